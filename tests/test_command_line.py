@@ -126,12 +126,12 @@ def test_exit_status(arguments, code, message, cli):
     assert message in done.err
 
 
-@pytest.mark.parametrize(("before", "hidden"), [("pass", True), ("sheerleg.example('tanker-upright').run()", False)])
-def test_dask_is_hidden_only_from_an_xarray_that_has_not_seen_it(before, hidden, python):
-    code = f"import atexit, sys, sheerleg; from sheerleg import _cli; {before}\n"
-    code += "atexit.register(lambda: print('dask.base' not in sys.modules)); _cli.main()"
-    done = python("-c", code, "run", "tanker-upright", "--vary", "heel=0,1")
-    assert (done.code, done.out.split()[-1]) == (0, str(hidden)), done.err
+@pytest.mark.parametrize("output", [["--report", "a.html"], ["--out", "a.nc"], ["--out", "a.zarr"]])
+def test_the_command_leaves_dask_in_reach_of_xarray(output, python, tmp_path):
+    code = "import sheerleg; from sheerleg import _cli; load = sheerleg.load\n"
+    code += "sheerleg.load = lambda path: __import__('dask.base') and load(path); _cli.main()"
+    done = python("-c", code, "run", "tanker-upright", "--vary", "heel=0,1", *output, cwd=tmp_path)
+    assert (done.code, (tmp_path / output[1]).exists()) == (0, True), done.err
 
 
 def test_no_equilibrium_exits_with_3(cli, tmp_path):

@@ -71,6 +71,4 @@ def main() -> None:
         print("error: there is not enough memory for this hull or sweep", file=sys.stderr)
         sys.exit(2)
     finally:
-        if sys.modules.get("dask", True) is None:
-            del sys.modules["dask"]
         gc.freeze()

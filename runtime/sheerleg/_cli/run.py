@@ -42,10 +42,6 @@ def run(
     chunk: Annotated[int | None, Option(metavar="N", help="The most points in a task. It changes no result.")] = None,
 ) -> None:
     """Solve a case, or sweep it."""
-    if scheduler is None and "xarray" not in sys.modules:
-        # Where Dask is installed, xarray and Pint import it unasked, which takes as long as a short run.
-        # Once xarray has seen it, hiding it would break xarray.
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     from sheerleg._engine.results import announce
     from sheerleg._jobs.run import Options
     from sheerleg._output import files, terminal
