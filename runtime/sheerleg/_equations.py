@@ -2,6 +2,7 @@
 
 import importlib
 import itertools
+import pkgutil
 import re
 import sys
 from typing import Any, NamedTuple
@@ -31,7 +32,7 @@ def equations_of(name: str) -> Equations:
     """`name` is `module.kernel`. A module of the user's own must be imported already, since a name is not code."""
     name = name.removeprefix("sheerleg_kernels.")
     home, _, short = name.rpartition(".")
-    ours = home in sheerleg_kernels.__all__
+    ours = home in [one.name for one in pkgutil.iter_modules(sheerleg_kernels.__path__)]
     module: Any = importlib.import_module(f"sheerleg_kernels.{home}") if ours else sys.modules.get(home)
     if short not in getattr(module, "_SPECS", ()):
         raise InputError(f"there is no kernel {name!r}; {suggest(name, kernel_names())}")

@@ -59,9 +59,10 @@ def own(root: Path) -> Project:
         importlib.import_module(f"{package.__name__}.{module.name}")
         for package in (papers, models)
         for module in pkgutil.iter_modules(package.__path__)
-        if not module.name.startswith("_")
     ]
-    return Project(modules, "sheerleg_kernels", root / "generated", shared=False)
+    return Project(
+        [one for one in modules if derivations_in(one)], "sheerleg_kernels", root / "generated", shared=False
+    )
 
 
 def outside(path: Path, folder: Path) -> Project:

@@ -69,8 +69,10 @@ def render(modules: Sequence[ModuleType], package: str) -> dict[str, str]:
     """The text of every generated file, by its path under the output folder."""
     template = _environment().get_template
     names = [module.__name__.rpartition(".")[2] for module in modules]
+    # A module that starts with an underscore holds kernels that only the runtime needs.
+    public = [name for name in names if not name.startswith("_")]
     files = {
-        f"{package}/__init__.py": template("package.py.jinja").render(modules=sorted(names)),
+        f"{package}/__init__.py": template("package.py.jinja").render(modules=sorted(public)),
         f"{package}/_support.py": template("support.py.jinja").render(fits=elementary.polynomials()),
         f"{package}/py.typed": "",
     }
