@@ -1,7 +1,7 @@
 """The base of every analysis's case."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from sheerleg._cases.notes import Sources, gathered, sources
@@ -98,6 +98,10 @@ class Case(Table):
     def _shaping(self, grid: "Grid") -> list[str]:
         """The varied paths whose every value costs some preparation."""
         return []
+
+    def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
+        """The dotted path of each key that has no effect in this case, given or not, and the reason."""
+        return iter(())
 
     def _extend(self, grid: "Grid") -> None:
         """Add any axis that the case itself asks for."""

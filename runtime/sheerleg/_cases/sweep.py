@@ -9,6 +9,7 @@ import xarray as xr
 
 from sheerleg._cases.grid import Grid
 from sheerleg._cases.model import Case
+from sheerleg._cases.unused import unused_notes
 from sheerleg._engine import digests
 from sheerleg._engine.results import warnings_of
 from sheerleg._engine.run import Request
@@ -19,7 +20,8 @@ from sheerleg._jobs.sweep import Sweep, Window
 class CaseSweep(Sweep):
     def __init__(self, case: Case, grid: Grid, read: Case) -> None:
         """`read` is the case as it was read, with its doubts and its sources."""
-        self.case, self.grid, self._notes, self._sources = case, grid, read._notes, read._sources
+        self.case, self.grid, self._sources = case, grid, read._sources
+        self._notes = [*read._notes, *unused_notes(case, read, grid.axis_of)]
         self.coords, self.slow = grid.coords, case._shaping(grid)
         self._keys = case.model_dump(mode="json", exclude_none=True)
         self.files = mesh_files(self._keys)

@@ -29,7 +29,7 @@ def failed_checks(result: xr.Dataset) -> list[str]:
 
 def unchecked(result: xr.Dataset) -> str:
     """What the case gives no limit for or did not work out, in a report's words."""
-    return str(module_of(result, "_account").unchecked(case_of(result), result))
+    return str(module_of(result, "_checks").unchecked(case_of(result), result))
 
 
 def _pieces(result: xr.Dataset) -> Iterator[xr.Dataset]:

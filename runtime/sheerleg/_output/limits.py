@@ -32,6 +32,7 @@ class Limit(NamedTuple):
 
     A margin is compared with others as a share of the bound, or of `scale`. With `needed`, NaN fails, and with
     `strict`, so does the bound itself. One that is not `listed` restates another, to be drawn in a plot.
+    A `flagged` limit is one that no point can pass with the status ok: the solver flags it, and so warns of it.
     """
 
     extreme: Extreme
@@ -41,6 +42,7 @@ class Limit(NamedTuple):
     needed: bool = False
     strict: bool = False
     listed: bool = True
+    flagged: bool = False
 
     def applies_to(self, array: xr.DataArray) -> bool:
         """Whether it is one level line on a plot of this array."""
@@ -68,7 +70,7 @@ def lost_limits(result: xr.Dataset) -> list[Limit]:
 
 
 def _stated(result: xr.Dataset) -> list[Limit]:
-    analysis, known = module_of(result, "_account"), names_in(result)
+    analysis, known = module_of(result, "_checks"), names_in(result)
     limits: list[Limit] = list(analysis.limits(case_of(result), result)) if analysis else []
     for key, one in result.items():
         if "limit" in one.attrs and one.attrs["reduces"] != "utilisation":

@@ -1,12 +1,11 @@
 """What an analysis says of itself in a report. Each has a module `_account` with these names."""
 
-from collections.abc import Collection
 from typing import Any, NamedTuple, Protocol
 
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sheerleg._output.limits import Extreme, Limit
+from sheerleg._output.limits import Extreme
 
 
 class Residual(NamedTuple):
@@ -21,14 +20,6 @@ class Residual(NamedTuple):
 class Account(Protocol):
     def answers(self, case: Any) -> list[Extreme]:
         """The first that the result has is the answer."""
-
-    def limits(self, case: Any, result: xr.Dataset) -> list[Limit]: ...
-
-    def unchecked(self, case: Any, result: xr.Dataset) -> str:
-        """What a reader would expect to be checked, and why it is not."""
-
-    def idle(self, case: Any) -> Collection[str]:
-        """Keys whose defaults take no part."""
 
     def alone(self, case: Any) -> Any:
         """The case as one run."""

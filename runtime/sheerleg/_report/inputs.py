@@ -33,7 +33,7 @@ def _listed(entries: Sequence[Table], varied: Container[str], idle: Container[st
         for entry, prefix in zip(entries, prefixes, strict=True):
             yield from input_tables(entry, varied, idle, prefix)
         return
-    used = {key for entry in entries for key in _keys(entry, idle, f"{path}.")}
+    used = {key for entry, prefix in zip(entries, prefixes, strict=True) for key in _keys(entry, idle, prefix)}
     columns = [] if "name" in used else [("number", [str(number + 1) for number in range(len(entries))])]
     for key in filter(used.__contains__, sorted(type(entries[0]).model_fields, key=lambda key: key != "name")):
         cells = [_cell(entry, key, varied, prefix) or ("", "") for entry, prefix in zip(entries, prefixes, strict=True)]

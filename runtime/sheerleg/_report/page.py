@@ -22,6 +22,7 @@ from sheerleg._equations import equations_of
 from sheerleg._errors import InputError, SheerlegError
 from sheerleg._jobs.run import Options
 from sheerleg._output import forces
+from sheerleg._output.checks import unchecked
 from sheerleg._output.columns import Place, axes_of, in_words, span
 from sheerleg._output.limits import MAX, MIN, Extreme, names_in
 from sheerleg._output.tables import Cells, laid_out
@@ -81,14 +82,10 @@ def page(result: xr.Dataset, command: str = "") -> str:
 def _of_case(result: xr.Dataset, account: Account) -> dict[str, Any]:
     require_same_meshes(result)
     case, known = case_of(result), names_in(result)
-    found = findings(
-        result,
-        [one for one in account.answers(case) if one.name in known],
-        account.unchecked(case, result),
-    )
+    found = findings(result, [one for one in account.answers(case) if one.name in known], unchecked(result))
     parts: dict[str, Any] = {
         "findings": found,
-        "inputs": list(input_tables(case, axes_of(result), account.idle(case))),
+        "inputs": list(input_tables(case, axes_of(result), dict(case._unused_keys(axes_of(result))))),
         "kernels": list(dict.fromkeys(account.kernels(case).split())),
         "assumptions": account.assumptions(case) + [_SAMPLED] * bool(case.uncertainty),
     }

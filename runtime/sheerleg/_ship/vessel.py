@@ -11,6 +11,7 @@ from sheerleg._cases.rows import Chunk
 from sheerleg._engine.memory import Floats
 from sheerleg._hull import forms
 from sheerleg._hull.build import build, moved
+from sheerleg._hull.deck_edge import deck_edge
 from sheerleg._hull.immerse import Three
 from sheerleg._hull.keys import Hull
 from sheerleg._hull.mesh import Mesh, bounds_of, cut
@@ -48,6 +49,15 @@ class Vessel:
 
 def vessel_of(case: ShipCase) -> Vessel:
     return _vessel(build(case.hull), tuple((tank.name, tank_mesh(tank)) for tank in case.tank))
+
+
+def deck_points(given: tuple[Three, ...], vessel: Vessel) -> Floats:
+    """The deck edge: the points that a case gives, on both sides, or else the hull's own."""
+    return both_sides(np.array(given)) if given else deck_edge(vessel.hull)
+
+
+def both_sides(points: Floats) -> Floats:
+    return np.concatenate([points, points * [1, -1, 1]], axis=-2)
 
 
 def loading(case: ShipCase, chunk: Chunk) -> tuple[Floats, Floats]:

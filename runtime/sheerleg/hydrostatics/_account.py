@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from sheerleg._hull.build import build
 from sheerleg._hull.mesh import cones
-from sheerleg._output.limits import MAX, MIN, Extreme, Limit
+from sheerleg._output.limits import MAX, MIN, Extreme
 from sheerleg._report.account import Residual
 from sheerleg._ship import examine
 from sheerleg._ship.drawing import arrangement
@@ -24,18 +24,6 @@ def answers(case: Hydrostatics) -> list[Extreme]:
         *angles,
         Extreme("least KM", "km", MIN),
     ]
-
-
-def limits(case: Hydrostatics, result: xr.Dataset) -> list[Limit]:
-    return [Limit(Extreme("least GM at rest", "gm", MIN), 0.0)]
-
-
-def unchecked(case: Hydrostatics, result: xr.Dataset) -> str:
-    return ""
-
-
-def idle(case: Hydrostatics) -> list[str]:
-    return []
 
 
 def alone(case: Hydrostatics) -> Hydrostatics:

@@ -10,7 +10,7 @@ from sheerleg._cases.grid import Grid
 from sheerleg._cases.rows import Chunk
 from sheerleg._engine.jit import on_arrays
 from sheerleg._engine.memory import Floats
-from sheerleg._output.limits import MAX, MIN, Extreme, Limit, given, names_in
+from sheerleg._output.limits import MAX, Extreme
 from sheerleg._report.account import Residual
 from sheerleg.lift._case import Lift
 from sheerleg.lift._drawing import attitude, rigging
@@ -29,41 +29,6 @@ def answers(case: Lift) -> list[Extreme]:
         Extreme("highest utilisation at the best held tension", "best_utilisation", MAX),
         Extreme("greatest lean of a rope", "lean", MAX),
     ]
-
-
-def limits(case: Lift, result: xr.Dataset) -> list[Limit]:
-    free = {"rope": [rope.name for rope in case.rope if rope.tension is None]}
-    slack = Extreme("least tension in a free rope", "load" if case.factors else "tension", MIN, free)
-    capacities = {rope.name: given(result, f"rope.{rope.name}.capacity", rope.capacity, True) for rope in case.rope}
-    drawn = [
-        Limit(Extreme("", "tension", MAX, {"rope": [name]}), one, listed=False) for name, one in capacities.items()
-    ]
-    return [
-        Limit(Extreme("highest utilisation", "utilisation", MAX), 1.0),
-        *(
-            [Limit(slack, 0.0, strict=True), Limit(slack._replace(name="tension"), 0.0, listed=False)]
-            * bool(free["rope"])
-        ),
-        Limit(Extreme("highest utilisation on the way out of the water", "emerging_utilisation", MAX), 1.0),
-        Limit(Extreme("least tension on the way out of the water", "emerging_tension", MIN), 0.0, needed=True),
-        Limit(Extreme("least tipping angle", "tipping_angle", MIN), LEAST_TIPPING),
-        *drawn * (not case.factors),
-    ]
-
-
-def unchecked(case: Lift, result: xr.Dataset) -> str:
-    found = {
-        "overload, since the ropes have no capacities": not case.rope[0].capacity,
-        "her way out of the water, which needs margins = true": (
-            case.weight_in_air and case.submerged > 0 and "emerging_tension" not in names_in(result)
-        ),
-    }
-    return "" if case.load_cells else "; ".join(text for text, holds in found.items() if holds)
-
-
-def idle(case: Lift) -> list[str]:
-    keys = ["yaw"] * (case.model != "hanging") + ["rope.length_error"] * (case.model == "rigid")
-    return keys + ([] if case.weight_in_air else ["material_density", "submerged", *["density"] * (not case.side_load)])
 
 
 def alone(case: Lift) -> Lift:

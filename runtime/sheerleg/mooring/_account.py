@@ -6,16 +6,14 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sheerleg._engine.jit import on_arrays
-from sheerleg._output.limits import MAX, MIN, Extreme, Limit, given
+from sheerleg._output.limits import MAX, MIN, Extreme
 from sheerleg._plots.style import COLOURS
 from sheerleg._report.account import Residual
 from sheerleg._ship import examine
 from sheerleg._ship.afloat import FROZEN
 from sheerleg._ship.drawing import arrangement
 from sheerleg._ship.vessel import vessel_of
-from sheerleg.mooring._case import Line, Mooring
-from sheerleg_kernels.lines import allowed_load
+from sheerleg.mooring._case import Mooring
 from sheerleg_kernels.mooring import on_heading
 
 
@@ -27,32 +25,6 @@ def answers(case: Mooring) -> list[Extreme]:
         Extreme("greatest uplift on an anchor", "anchor_uplift", MAX),
         Extreme("least freeboard", "least_freeboard", MIN),
     ]
-
-
-def limits(case: Mooring, result: xr.Dataset) -> list[Limit]:
-    found = [
-        Limit(Extreme("highest utilisation of a line", "utilisation", MAX), 1.0),
-        Limit(Extreme("least clearance under the keel", "keel_clearance", MIN), 0.0),
-    ]
-    for path, line in case._lines.items():
-        load = given(result, f"{path}.breaking_load", line.breaking_load, True)
-        factor = given(result, f"{path}.safety_factor", line.safety_factor)
-        pick = {} if isinstance(case.line, Line) else {"line": [path.removeprefix("line.")]}
-        if load is not None and factor is not None:
-            found.append(
-                Limit(Extreme("", "peak_tension", MAX, pick), on_arrays(allowed_load)(load, factor), listed=False)
-            )
-    return found
-
-
-def unchecked(case: Mooring, result: xr.Dataset) -> str:
-    return "overload of a line that has no breaking load" * any(
-        one.breaking_load is None for one in case._lines.values()
-    )
-
-
-def idle(case: Mooring) -> list[str]:
-    return ["sea.gamma", "sea.seed", "sea.seeds", "sea.components"] * (case.sea.spectrum == "regular")
 
 
 def alone(case: Mooring) -> Mooring:

@@ -10,10 +10,9 @@ from sheerleg._cases.grid import Grid
 from sheerleg._cases.rows import Chunk, labelled, split
 from sheerleg._engine.memory import Floats
 from sheerleg._engine.results import dataset, labels
-from sheerleg._hull.deck_edge import deck_edge
 from sheerleg._ship import sweep
 from sheerleg._ship.afloat import EXACT, FROZEN, SECOND_MOMENT
-from sheerleg._ship.vessel import Vessel, loading
+from sheerleg._ship.vessel import Vessel, both_sides, deck_points, loading
 from sheerleg.stability import _condition, _criteria, _levers, _turn
 from sheerleg.stability._case import Stability
 from sheerleg.stability._curve import KNOTS
@@ -90,7 +89,7 @@ def _solve_chunk(case: Stability, vessel: Vessel, chunk: Chunk) -> None:
         chunk.numbers(_condition.SETTINGS, **defaults),
         *loading(case, chunk),
         _openings(case, vessel, chunk),
-        _both_sides(np.array(case.deck_edge)) if case.deck_edge else deck_edge(vessel.hull),
+        deck_points(case.deck_edge, vessel),
         np.empty(KNOTS),
         FREE_SURFACE[case.free_surface],
         float(ship.midship[..., 2].min() + ship.origin[2] if len(ship.midship) else low[2]),
@@ -114,10 +113,6 @@ def _solve_chunk(case: Stability, vessel: Vessel, chunk: Chunk) -> None:
 
 def _openings(case: Stability, vessel: Vessel, chunk: Chunk) -> Floats:
     """The rim of a deck that we closed is an opening too."""
-    given = _both_sides(chunk.tables([f"opening.{one.name}" for one in case.opening], ["at.x", "at.y", "at.z"]))
+    given = both_sides(chunk.tables([f"opening.{one.name}" for one in case.opening], ["at.x", "at.y", "at.z"]))
     rim = vessel.hull.deck.reshape(1, -1, 3)
     return np.ascontiguousarray(np.concatenate([given, np.broadcast_to(rim, (len(given), *rim.shape[1:]))], axis=1))
-
-
-def _both_sides(points: Floats) -> Floats:
-    return np.concatenate([points, points * [1, -1, 1]], axis=-2)

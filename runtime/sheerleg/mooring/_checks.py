@@ -1,0 +1,30 @@
+"""The limits on a mooring, and what a case leaves unchecked."""
+
+import xarray as xr
+
+from sheerleg._engine.jit import on_arrays
+from sheerleg._output.limits import MAX, MIN, Extreme, Limit, given
+from sheerleg.mooring._case import Line, Mooring
+from sheerleg_kernels.lines import allowed_load
+
+
+def limits(case: Mooring, result: xr.Dataset) -> list[Limit]:
+    found = [
+        Limit(Extreme("highest utilisation of a line", "utilisation", MAX), 1.0),
+        Limit(Extreme("least clearance under the keel", "keel_clearance", MIN), 0.0),
+    ]
+    for path, line in case._lines.items():
+        load = given(result, f"{path}.breaking_load", line.breaking_load, True)
+        factor = given(result, f"{path}.safety_factor", line.safety_factor)
+        pick = {} if isinstance(case.line, Line) else {"line": [path.removeprefix("line.")]}
+        if load is not None and factor is not None:
+            found.append(
+                Limit(Extreme("", "peak_tension", MAX, pick), on_arrays(allowed_load)(load, factor), listed=False)
+            )
+    return found
+
+
+def unchecked(case: Mooring, result: xr.Dataset) -> str:
+    return "overload of a line that has no breaking load" * any(
+        one.breaking_load is None for one in case._lines.values()
+    )
