@@ -1,10 +1,16 @@
 """`sheerleg papers`."""
 
+import importlib
 import re
+from collections import Counter
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+import sheerleg
 from sheerleg import _papers
+from sheerleg._equations import kernel_names
 from support import ROOT
 
 
@@ -40,3 +46,42 @@ def test_a_wrong_number_fails_even_where_the_paper_is_known_to_differ(key, value
     monkeypatch.setattr(turning_capsize, "recompute", lambda given: right(given) | {key: value})
     done = cli("papers", "turning-capsize")
     assert (done.code, done.out.count("differs, with no reason")) == (1, 1)
+
+
+def test_the_manual_has_the_counts(cli):
+    printed = {words: int(count) for count, words in re.findall(r"(?m)^ *(\d+)  (.*)", cli("papers").err)}
+    stated = re.findall(r"(?m)^\| (\d+) \| (.*?) \|", (ROOT / "docs/errata.md").read_text())
+    assert printed == {words: int(count) for count, words in stated}
+
+
+def test_a_fit_is_not_counted_as_a_reproduction():
+    rows = Counter((row.where, row.basis) for row in _papers.rows("rope-elongation"))
+    assert rows["Table 3", "fitted"] == 64
+    assert {row.basis for row in _papers.rows("safe-lifting") if "of roll" in row.what} == {"borrowed"}
+
+
+@pytest.mark.parametrize("paper", _papers.PAPERS)
+def test_a_figure_is_arithmetic_exactly_if_no_kernel_has_a_part_in_it(paper, monkeypatch):
+    """Each kernel, and each case that is run, is made to give numbers that are a little wrong."""
+    right, rng = list(_papers.rows(paper)), np.random.default_rng(0)
+    module, run = importlib.import_module(f"sheerleg._papers.{paper.replace('-', '_')}"), sheerleg.Case.run
+
+    def spoilt(values):
+        return values + (1 + np.abs(values)) * rng.uniform(1e-7, 2e-7, np.shape(values))
+
+    for home, name in (one.split(".") for one in kernel_names()):
+        owner = importlib.import_module(f"sheerleg_kernels.{home}")
+        kernel = getattr(owner, name)
+        if getattr(module, name, None) is kernel:
+            monkeypatch.setattr(module, name, lambda *inputs, kernel=kernel: spoilt(np.array(kernel(*inputs))))
+        elif getattr(module, "paper", None) is owner:
+            own = {
+                one: lambda *inputs, kernel=getattr(owner, one): spoilt(np.array(kernel(*inputs)))
+                for one in owner.__all__
+            }
+            monkeypatch.setattr(module, "paper", SimpleNamespace(**own))
+    monkeypatch.setattr(sheerleg.Case, "run", lambda case: run(case).map(spoilt))
+    for before, after in zip(right, _papers.rows(paper), strict=True):
+        # The fill with the greatest loss is a choice among nine, which a small error does not change.
+        if before.ours is not None and "greatest loss" not in before.what:
+            assert (before.ours == after.ours) == (before.basis == "arithmetic"), before

@@ -2,8 +2,9 @@
 
 from sheerleg_derive._compare import Comparison, compare
 from sheerleg_derive._declare import Derivation, Quantity, derivation
+from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._jacobian import jacobian
-from sheerleg_derive._sheet import DerivationError, constant, flag_if, let, prove_zero, refuse_if
+from sheerleg_derive._sheet import constant, definition, empirical, flag_if, let, prove_zero, refuse_if
 
 __all__ = [
     "Comparison",
@@ -12,7 +13,9 @@ __all__ = [
     "Quantity",
     "compare",
     "constant",
+    "definition",
     "derivation",
+    "empirical",
     "flag_if",
     "jacobian",
     "let",

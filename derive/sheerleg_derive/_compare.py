@@ -4,9 +4,9 @@ import random
 from dataclasses import dataclass
 
 import mpmath
-from sympy import Expr, Float, Rational, Symbol, simplify, sympify
+from sympy import Expr, Float, Rational, Symbol, sympify
 
-from sheerleg_derive._precise import DIGITS, evaluate, gap
+from sheerleg_derive._precise import DIGITS, Tape, gap
 from sheerleg_derive._proof import is_zero
 
 _TRIES = 200
@@ -50,16 +50,18 @@ def compare(formula: Expr, derived: Expr, **example: float) -> Comparison:
         )
         for side in sides
     ]
-    rng = random.Random(0)
+    rng, valued = random.Random(0), False
     with mpmath.workdps(DIGITS):
+        tape = Tape(list(common.values()), {}, sides)
         for attempt in range(_TRIES):
             at = {
                 name: round(rng.uniform(0.1, 10) * 10 ** (attempt % 5 // 3 * rng.randint(-2, 2)), 3)
                 * (1 if symbol.is_positive or attempt < _TRIES / 4 else rng.choice([-1, 1]))
                 for name, symbol in common.items()
             } | {name: value for name, value in example.items() if name in common and not attempt}
-            mine, theirs = (evaluate(side, {common[n]: mpmath.mpf(str(v)) for n, v in at.items()}) for side in sides)
+            mine, theirs = tape(mpmath.mpf(str(value)) for value in at.values())
+            valued = valued or (mpmath.isfinite(mine) and mpmath.isfinite(theirs))
             if 1e-25 < gap(mine, theirs, 1e-10) <= 2:
                 return Comparison(False, at, (float(mine), float(theirs)))
     difference = sides[0] - sides[1]
-    return Comparison(True if is_zero(difference, {}) or simplify(difference) == 0 else None, {})
+    return Comparison(True if valued and is_zero(difference, {}) else None, {})

@@ -11,7 +11,8 @@ from typing import Any, get_type_hints
 from sympy import Expr, Matrix, MatrixBase, Symbol, sympify
 
 from sheerleg_derive import _dimensions
-from sheerleg_derive._sheet import DerivationError, Sheet, places
+from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._sheet import Sheet, places
 
 
 @dataclass(frozen=True)
@@ -74,8 +75,7 @@ class Derivation:
             raise DerivationError(f"{self.name} has no input {unknown[0]!r}; it takes {', '.join(self.inputs)}")
         given = {Symbol(name, real=True): sympify(value, strict=True) for name, value in inputs.items()}
         values = {name: self._sheet.expand(value).xreplace(given) for name, value in self._sheet.outputs.items()}
-        results = {name: _gather(name, quantity, values) for name, quantity in self._results.items()}
-        return self._returned(**results) if self._returned else SimpleNamespace(**results)
+        return self._gathered(values)
 
     def __repr__(self) -> str:
         return f"<derivation {self.name}({', '.join(self.inputs)}) -> {', '.join(self.outputs)}>"
@@ -85,13 +85,23 @@ class Derivation:
 
         return page_of(self)
 
+    def _gathered(self, values: Mapping[str, Expr]) -> Any:
+        results = {name: gather(name, quantity, values) for name, quantity in self._results.items()}
+        return self._returned(**results) if self._returned else SimpleNamespace(**results)
+
+    @property
+    def _in_degrees(self) -> list[bool]:
+        return [quantity.unit == "deg" for quantity in self.inputs.values()]
+
     @cached_property
     def _sheet(self) -> Sheet:
         symbols = {name: Symbol(name, real=True) for name in self.inputs}
-        sheet = Sheet(list(symbols.values()))
+        angles = [name for name, quantity in self.inputs.items() if quantity.unit == "deg"]
+        examples = [{n: math.radians(v) if n in angles else float(v) for n, v in one.items()} for one in self._examples]
+        sheet = Sheet(list(symbols.values()), examples)
         try:
             with sheet.recording():
-                results = self._function(*(_gather(name, q, symbols) for name, q in self._parameters.items()))
+                results = self._function(*(gather(name, q, symbols) for name, q in self._parameters.items()))
         except DerivationError as error:
             raise DerivationError(f"{self.name}: {error}") from error
         if not isinstance(results, tuple):
@@ -100,6 +110,8 @@ class Derivation:
         if len(values) != len(self.outputs):
             raise DerivationError(f"{self.name} declares {len(self.outputs)} outputs and returns {len(values)}")
         sheet.outputs = dict(zip(self.outputs, map(sympify, values), strict=True))
+        if strays := [name for mark in sheet.marks for name in mark.outputs if name not in self.outputs]:
+            raise DerivationError(f"{self.name} has no output {strays[0]!r}; it gives {', '.join(self.outputs)}")
         if self._check_units:
             try:
                 _dimensions.check(sheet, *({n: q.unit for n, q in one.items()} for one in (self.inputs, self.outputs)))
@@ -123,7 +135,7 @@ class Derivation:
         return scalars
 
 
-def _gather(name: str, quantity: Quantity, scalars: Mapping[str, Expr]) -> Expr | Matrix:
+def gather(name: str, quantity: Quantity, scalars: Mapping[str, Expr]) -> Expr | Matrix:
     entries = [scalars[part] for part in quantity._names(name)]
     return Matrix(*quantity.shape, entries) if quantity.shape else Matrix(entries) if quantity.parts else entries[0]
 

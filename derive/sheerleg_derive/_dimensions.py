@@ -8,7 +8,8 @@ from fractions import Fraction
 from sympy import Basic, Max, Min, Mod, Piecewise, S, Symbol, atan2
 from sympy.core.relational import Relational
 
-from sheerleg_derive._sheet import DerivationError, Sheet
+from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._sheet import Sheet
 
 # A name that is not here is a dimension of its own.
 _KNOWN = {

@@ -4,46 +4,71 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
-from sympy import Derivative, DiracDelta, Expr, Mod, S, Subs, Symbol, ceiling, floor
+from sympy import (
+    And,
+    Basic,
+    Derivative,
+    DiracDelta,
+    Eq,
+    Expr,
+    Heaviside,
+    Mod,
+    Not,
+    Or,
+    Piecewise,
+    S,
+    Subs,
+    Symbol,
+    ceiling,
+    floor,
+    sign,
+)
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
 
 from sheerleg_derive import _dimensions
 from sheerleg_derive._declare import Derivation, Quantity
-from sheerleg_derive._sheet import DerivationError, Sheet
+from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._graph import parts, rewriter
+from sheerleg_derive._precise import RELATIONS
+from sheerleg_derive._sheet import Sheet
 
 
-class _Jacobian(Derivation):
+class Jacobian(Derivation):
     def __init__(self, of: Derivation, inputs: tuple[str, ...]) -> None:
         if unknown := [name for name in inputs if name not in of.inputs]:
             raise DerivationError(f"{of.name} has no input {unknown[0]!r}; it takes {', '.join(of.inputs)}")
         vars(self).update({name: value for name, value in vars(of).items() if name != "_sheet"})
-        self._of, self._by, self.name = of, tuple(dict.fromkeys(inputs or of.inputs)), f"{of.name}_jacobian"
+        self.of, self._by, self.name = of, tuple(dict.fromkeys(inputs or of.inputs)), f"{of.name}_jacobian"
         self.__doc__ = f"`{of.name}`, and its derivatives. Angles in them are in radians."
         self.outputs = dict(of.outputs)
+        self.rates: dict[str, str] = {}
         for output, quantity in of.outputs.items():
             for name in self._by:
                 unit = _dimensions.times(_in_radians(quantity.unit), _in_radians(of.inputs[name].unit), -1)
                 if (rate := f"d{output}_d{name}") in self.outputs:
                     raise DerivationError(f"{self.name}: two of its quantities are named {rate}")
                 self.outputs[rate] = Quantity(_dimensions.spelled(unit), f"rate of {output} with {name}")
+                self.rates[rate] = output
         self._results, self._returned = self.outputs, None
 
     @cached_property
     def _sheet(self) -> Sheet:
         """The chain rule goes through the named steps, so the derivatives are as short as they are."""
-        old = self._of._sheet
+        old = self.of._sheet
         sheet, found = replace(old, steps=dict(old.steps)), dict[str, Expr]()
         taken = {symbol.name for symbol in [*old.inputs, *old.steps]}
         for name in self._by:
             rates: dict[Symbol, Expr] = {Symbol(name, real=True): S.One}
             for symbol, value in old.steps.items():
-                if isinstance(value, Expr) and (rate := _rate(value, rates)) != 0:
+                if isinstance(value, Expr) and (rate := _rate(value, rates, old)) != 0:
                     label = f"d{symbol.name}_d{name}"
                     while label in taken:
                         label += "_"
                     rates[symbol] = rate if rate.is_Atom else Symbol(label, real=True)
                     sheet.steps |= {} if rate.is_Atom else {rates[symbol]: rate}
                     taken.add(label)
-            found |= {f"d{output}_d{name}": _rate(value, rates) for output, value in old.outputs.items()}
+            found |= {f"d{output}_d{name}": _rate(value, rates, old) for output, value in old.outputs.items()}
         sheet.outputs = {name: (old.outputs | found)[name] for name in self.outputs}
         return sheet
 
@@ -52,7 +77,48 @@ def _in_radians(unit: str) -> dict[str, Fraction]:
     return _dimensions.parse("rad" if unit == "deg" else unit)
 
 
-def _rate(value: Expr, rates: dict[Symbol, Expr]) -> Expr:
+def _rate(value: Expr, rates: dict[Symbol, Expr], sheet: Sheet) -> Expr:
+    """NaN at a point that has a branch to itself, since that branch's formula says nothing of the slope there."""
+    lone = [_lone_points(part, rates, sheet) for part in parts([value], {})]
+    slope = _by_branch(value, rates)
+    return slope if (where := Or(*lone)) == S.false else Piecewise((S.NaN, where), (slope, True))
+
+
+def _lone_points(part: Basic, rates: dict[Symbol, Expr], sheet: Sheet) -> Boolean:
+    if isinstance(part, sign | Heaviside) and part.args[0].has(*rates):
+        return Eq(part.args[0], 0)
+    if not isinstance(part, Piecewise):
+        return S.false
+    named = {symbol: value for symbol, value in sheet.steps.items() if not isinstance(value, Expr)}
+    conditions = [rewriter(lambda one: one, named)(where) for _, where in part.args]
+    relations = [one for one in parts(conditions, {}) if isinstance(one, Relational) and one.has(*rates)]
+    found = []
+    for edge in dict.fromkeys(_edge(one)[0] for one in relations):
+        whole = sheet.expand(edge)
+        sides = [side for side, never in ((1, whole.is_nonpositive), (-1, whole.is_nonnegative)) if not never]
+        on, *beside = (_chosen(conditions, relations, edge, side) for side in (0, *sides))
+        found.append(Eq(edge, 0) & Or(*(And(here, *map(Not, near)) for here, *near in zip(on, *beside, strict=True))))
+    return Or(*found)
+
+
+def _edge(relation: Relational) -> tuple[Expr, int]:
+    """What is zero on a threshold, written alike for `x > 1` and `2 > 2*x`, and its sign against lhs - rhs."""
+    edge = (relation.lhs - relation.rhs).as_content_primitive()[1]
+    return (-edge, -1) if edge.could_extract_minus_sign() else (edge, 1)
+
+
+def _chosen(conditions: list[Boolean], relations: list[Relational], edge: Expr, side: int) -> list[Boolean]:
+    """Where each branch is the one taken, on one side of an edge or on it."""
+    known = {
+        one: S.true if RELATIONS[one.rel_op](side * _edge(one)[1], 0) else S.false
+        for one in relations
+        if _edge(one)[0] == edge
+    }
+    left = [condition.xreplace(known) for condition in conditions]
+    return [And(where, *map(Not, left[:index])) for index, where in enumerate(left)]
+
+
+def _by_branch(value: Expr, rates: dict[Symbol, Expr]) -> Expr:
     value = value.replace(Mod, lambda a, b: a - b * floor(a / b))
     total = sum((value.diff(symbol) * rate for symbol, rate in rates.items() if value.has(symbol)), S.Zero)
     # A step has no slope on either side of it.
@@ -65,4 +131,4 @@ def jacobian(of: Derivation, *inputs: str) -> Derivation:
 
     Assign it to a name in the module, and it gets a kernel like any other.
     """
-    return _Jacobian(of, inputs)
+    return Jacobian(of, inputs)

@@ -1,18 +1,24 @@
-"""Work out expressions in 50-digit arithmetic, with none of the generator's optimiser or printer."""
+"""Work out expressions in 50-digit arithmetic, with none of the generator's optimiser or printer.
+
+What has no real value is NaN, and NaN passes through every function. A condition on NaN is None: neither true nor
+false. A sum that cancels to its last few digits is exactly zero, so sin(pi) is 0, and 0/0 cannot hide in rounding.
+"""
 
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache, partial
 from typing import Any
 
 import mpmath
-from sympy import Basic, Piecewise, Symbol
+from sympy import Basic, Piecewise, Rational, Symbol
 from sympy.core.relational import Relational
 
-from sheerleg_derive._sheet import DerivationError
+from sheerleg_derive._errors import DerivationError
 
 DIGITS = 50
-_RELATIONS = {
+RELATIONS = {
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
@@ -20,42 +26,198 @@ _RELATIONS = {
     "==": operator.eq,
     "!=": operator.ne,
 }
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "Add": lambda *terms: mpmath.fsum(terms),
-    "Mul": lambda *factors: mpmath.fprod(factors),
-    "Pow": mpmath.power,
-    "Mod": operator.mod,
-    "Abs": abs,
-    "Min": min,
-    "Max": max,
-    "And": lambda *conditions: all(conditions),
-    "Or": lambda *conditions: any(conditions),
-    "Not": operator.not_,
-    "ITE": lambda condition, one, other: one if condition else other,
-    "Heaviside": lambda x, middle: middle if x == 0 else mpmath.mpf(x > 0),
-    "ceiling": mpmath.ceil,
-}
+_NOISE = 1e-44
+State = list[Any]
 
 
-def evaluate(expression: Basic, known: Mapping[Symbol, Any]) -> Any:
-    """A real number, a truth value, or NaN. Call it under `mpmath.workdps(DIGITS)`."""
-    if expression.is_Symbol:
-        return known[expression]
-    if expression.is_Boolean and expression.is_Atom:
-        return bool(expression)
-    if expression.is_Atom:
-        return expression._to_mpmath(mpmath.mp.prec, allow_ints=False) if expression.is_extended_real else mpmath.nan
-    if isinstance(expression, Piecewise):
-        return next((evaluate(value, known) for value, where in expression.args if evaluate(where, known)), mpmath.nan)
-    name, arguments = type(expression).__name__, [evaluate(part, known) for part in expression.args]
-    function = _RELATIONS[expression.rel_op] if isinstance(expression, Relational) else _FUNCTIONS.get(name)
-    if function is None and not hasattr(mpmath, name):
-        raise DerivationError(f"cannot work out {name}, in {expression}")
-    try:
-        value = (function or getattr(mpmath, name))(*arguments)
-    except (ZeroDivisionError, ValueError):
+def meant(number: float) -> Rational:
+    """The fraction that a float stands for: a simple one that rounds to it, or else the decimal that it spells."""
+    simple = Fraction(number).limit_denominator(10**4)
+    return Rational(simple.numerator, simple.denominator) if float(simple) == number else Rational(repr(number))
+
+
+def total(*terms: Any, noise: float = _NOISE) -> Any:
+    found = mpmath.fsum(terms)
+    # Comparing exponents first is quick, and rules out nearly every sum.
+    cancelled = found and mpmath.mag(found) < max(map(mpmath.mag, terms)) - 40 and abs(found) <= noise * max(map(abs, terms))
+    return mpmath.mp.zero if cancelled else found
+
+
+def rounded_down(x: Any, noise: float = _NOISE) -> Any:
+    if not mpmath.isfinite(x):
         return mpmath.nan
-    return mpmath.nan if isinstance(value, mpmath.mpc) else value
+    return mpmath.floor(x) if total(x, -mpmath.nint(x), noise=noise) else mpmath.nint(x)
+
+
+def _circular(function: Callable[[Any], Any], x: Any) -> Any:
+    found = function(x)
+    return mpmath.mp.zero if abs(found) <= _NOISE * abs(x) else found
+
+
+def _every(*conditions: bool | None) -> bool | None:
+    return False if False in conditions else None if None in conditions else True
+
+
+def _some(*conditions: bool | None) -> bool | None:
+    return True if True in conditions else None if None in conditions else False
+
+
+def _piecewise(*pieces: Any) -> Any:
+    for value, where in zip(pieces[::2], pieces[1::2], strict=True):
+        if where is None or where:
+            return value if where else math.nan
+    return math.nan
+
+
+def _strict(function: Callable[..., Any], unknown: Any = math.nan) -> Callable[..., Any]:
+    return lambda *values: unknown if any(one != one for one in values) else function(*values)
+
+
+def real(function: Callable[..., Any]) -> Callable[..., Any]:
+    """NaN in place of an exception or a complex number, and infinity where a double would overflow."""
+
+    def call(*arguments: Any) -> Any:
+        try:
+            value = function(*arguments)
+        except (ValueError, ZeroDivisionError, OverflowError, TypeError):
+            return math.nan
+        if isinstance(value, mpmath.mpc | complex):
+            return math.nan
+        return value * math.inf if isinstance(value, mpmath.mpf) and mpmath.mag(value) > 1024 else value
+
+    return call
+
+
+@cache
+def _functions(precise: bool) -> dict[str, Callable[..., Any]]:
+    one: Any = mpmath.mp.one if precise else 1.0
+    add: Any = total if precise else lambda *terms: sum(terms)
+    floor: Any = rounded_down if precise else lambda x: x // 1.0
+    sin, cos = (partial(_circular, mpmath.sin), partial(_circular, mpmath.cos)) if precise else (math.sin, math.cos)
+
+    def compared(relation: Callable[[Any, Any], bool], a: Any, b: Any) -> bool:
+        return relation(0 if a == b else add(a, -b), 0)
+
+    guarded: dict[str, Callable[..., Any]] = {
+        "Pow": _strict(mpmath.power if precise else math.pow),
+        "Mod": lambda a, b: add(a, -b * floor(a / b)),
+        "floor": floor,
+        "ceiling": lambda x: -floor(-x),
+        "sin": sin,
+        "cos": cos,
+        "tan": lambda x: sin(x) / cos(x),
+        "cot": lambda x: cos(x) / sin(x),
+        "sec": lambda x: 1 / cos(x),
+        "csc": lambda x: 1 / sin(x),
+    }
+    return {
+        **{name: real(function) for name, function in guarded.items()},
+        **{name: _strict(partial(compared, relation), None) for name, relation in RELATIONS.items()},
+        "Add": add,
+        "Mul": lambda first, *others: math.prod(others, start=first),
+        "Abs": abs,
+        "Min": _strict(min),
+        "Max": _strict(max),
+        "sign": _strict(lambda x: one * ((x > 0) - (x < 0))),
+        "Heaviside": _strict(lambda x, middle: middle if x == 0 else one * (x > 0)),
+        "And": _every,
+        "Or": _some,
+        "Not": lambda condition: None if condition is None else not condition,
+        "ITE": lambda condition, yes, no: None if condition is None else yes if condition else no,
+        "Piecewise": _piecewise,
+    }
+
+
+class Tape:
+    """Expressions in named steps, laid out once so that they can be worked out at many points.
+
+    Build and run it under `mpmath.workdps(DIGITS)`. With `precise=False` it works in doubles, which is for searching.
+    """
+
+    def __init__(
+        self, inputs: Sequence[Symbol], steps: Mapping[Symbol, Basic], results: Iterable[Basic], precise: bool = True
+    ) -> None:
+        self._steps, self._precise, self._inputs = steps, precise, len(inputs)
+        self._start: State = [None] * len(inputs)
+        self._work: list[tuple[int, Callable[..., Any], list[int]]] = []
+        self.place: dict[Basic, int] = {symbol: index for index, symbol in enumerate(inputs)}
+        self._results = [self._lay(result) for result in results]
+
+    def run(self, point: Iterable[Any]) -> State:
+        """The value of every part, at its `place`."""
+        state = [*point, *self._start[self._inputs :]]
+        for place, function, operands in self._work:
+            if len(operands) == 2:
+                state[place] = function(state[operands[0]], state[operands[1]])
+            else:
+                state[place] = function(*[state[operand] for operand in operands])
+        return state
+
+    def results(self, state: State) -> list[Any]:
+        return [state[place] for place in self._results]
+
+    def __call__(self, point: Iterable[Any]) -> list[Any]:
+        return self.results(self.run(point))
+
+    def rerun(self, state: State, held: Mapping[Symbol, Any]) -> list[Any]:
+        """The results with some inputs or steps held at these values. Only what they change is worked out again."""
+        state, fixed = state.copy(), {self.place[one]: value for one, value in held.items() if one in self.place}
+        changed = {place for place, value in fixed.items() if value != state[place]}
+        for place in changed:
+            state[place] = fixed[place]
+        for place, function, operands in self._work:
+            if not changed.isdisjoint(operands) and place not in fixed:
+                state[place] = function(*[state[operand] for operand in operands])
+                changed.add(place)
+        return self.results(state)
+
+    def _lay(self, part: Basic) -> int:
+        if part not in self.place:
+            if part.is_Atom and not part.is_Symbol:
+                self._start.append(self._constant(part))
+            else:
+                function, operands = self._operation(part)
+                places = [self._lay(operand) for operand in operands]
+                self._work.append((len(self._start), function, places))
+                self._start.append(None)
+            self.place[part] = len(self._start) - 1
+        return self.place[part]
+
+    def _constant(self, atom: Basic) -> Any:
+        if atom.is_Boolean:
+            return bool(atom)
+        if not atom.is_extended_real:
+            return math.nan
+        number = (meant(float(atom)) if atom.is_Float else atom)._to_mpmath(mpmath.mp.prec, allow_ints=False)
+        return number if self._precise else float(number)
+
+    def _operation(self, part: Basic) -> tuple[Callable[..., Any], Sequence[Basic]]:
+        if part.is_Symbol:
+            if part not in self._steps:
+                raise DerivationError(f"uses {part}, which is not one of its inputs")
+            return lambda value: value, [self._steps[part]]
+        name = part.rel_op if isinstance(part, Relational) else type(part).__name__
+        operands = [one for pair in part.args for one in pair] if isinstance(part, Piecewise) else part.args
+        if len(operands) == 2 and (name == "Mul" or (name == "Add" and not self._precise)):
+            return operator.mul if name == "Mul" else operator.add, operands
+        if name in RELATIONS and not self._precise:
+            relation = RELATIONS[name]
+            return lambda a, b: relation(a, b) if a == a and b == b else None, operands
+        if name in (functions := _functions(self._precise)):
+            return functions[name], operands
+        if not part.is_Function or not hasattr(mpmath, name):
+            raise DerivationError(f"cannot work out {name}, in {part}")
+        if self._precise:
+            return real(_strict(getattr(mpmath, name))), operands
+        return real(getattr(math, name, None) or (lambda *values: float(getattr(mpmath, name)(*values)))), operands
+
+
+def precisely(point: Iterable[float], in_degrees: Iterable[bool]) -> list[Any]:
+    """A kernel's inputs as its derivation takes them: each the decimal that it spells, and angles in radians."""
+    return [
+        mpmath.mpf(repr(float(value))) * (mpmath.pi / 180 if angle else 1)
+        for value, angle in zip(point, in_degrees, strict=True)
+    ]
 
 
 def gap(first: Any, second: Any, floor: float = 0.0) -> float:

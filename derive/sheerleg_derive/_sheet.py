@@ -1,6 +1,6 @@
 """The working of a derivation: its named steps, the cases it refuses, and what it has proved."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -8,11 +8,26 @@ from dataclasses import dataclass, field
 from sympy import Basic, Expr, Matrix, MatrixBase, Symbol, sympify
 from sympy.logic.boolalg import Boolean
 
-from sheerleg_derive._proof import is_zero
+from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._graph import rewriter
+from sheerleg_derive._proof import unproved
 
 
-class DerivationError(Exception):
-    """A derivation cannot be proved or compiled."""
+@dataclass(frozen=True)
+class Claim:
+    """Residuals that were proved to be zero."""
+
+    text: str
+    residuals: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Outputs that follow from nothing else. With none named, it is all of them."""
+
+    kind: str
+    source: str
+    outputs: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -30,10 +45,13 @@ class Sheet:
     """Everything that one run of a derivation wrote down."""
 
     inputs: list[Symbol]
+    # With angles in radians.
+    examples: Sequence[Mapping[str, float]] = ()
     steps: dict[Symbol, Expr] = field(default_factory=dict)
     constants: dict[Symbol, str] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
-    proved: list[str] = field(default_factory=list)
+    claims: list[Claim] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
     outputs: dict[str, Expr] = field(default_factory=dict)
 
     @property
@@ -42,9 +60,7 @@ class Sheet:
 
     def expand(self, expression: Basic) -> Basic:
         """Write an expression in the inputs alone."""
-        for symbol, value in reversed(self.steps.items()):
-            expression = expression.xreplace({symbol: value})
-        return expression
+        return rewriter(lambda part: part, self.steps)(expression)
 
     @contextmanager
     def recording(self) -> Iterator[None]:
@@ -63,7 +79,7 @@ def _current() -> Sheet:
         return _CURRENT.get()
     except LookupError:
         raise DerivationError(
-            "let, constant, prove_zero, refuse_if and flag_if work only inside a @derivation"
+            "let, constant, prove_zero, definition, empirical, refuse_if and flag_if work only inside a @derivation"
         ) from None
 
 
@@ -111,14 +127,32 @@ def constant(name: str, value: Expr | float, unit: str) -> Expr:
 
 
 def prove_zero(claim: str, residuals: Iterable[Expr]) -> None:
-    """Prove that every residual is exactly zero, or stop the derivation."""
-    sheet, residuals = _current(), list(residuals)
+    """Prove that every residual is exactly zero, or stop the derivation.
+
+    The claim pins an output only if that output is a name from `let`, and the residuals allow it no other value.
+    """
+    sheet, residuals = _current(), [sympify(residual).doit() for residual in residuals]
     if not residuals:
         raise DerivationError(f"nothing was given to prove: {claim}")
-    for residual in residuals:
-        if not is_zero(sympify(residual), sheet.steps):
-            raise DerivationError(f"not proved: {claim} (left with {residual})")
-    sheet.proved.append(claim)
+    if doubt := unproved(residuals, sheet.steps, sheet.examples):
+        raise DerivationError(f"not proved: {claim} ({doubt})")
+    sheet.claims.append(Claim(claim, tuple(residuals)))
+
+
+def definition(source: str, *outputs: str) -> None:
+    """Say that these outputs, or all if none is named, are so by definition. `source` says whose it is."""
+    _mark("definition", source, outputs)
+
+
+def empirical(source: str, *outputs: str) -> None:
+    """Say that these outputs, or all if none is named, come from measurement or a rule. `source` says which."""
+    _mark("empirical", source, outputs)
+
+
+def _mark(kind: str, source: str, outputs: tuple[str, ...]) -> None:
+    if not isinstance(source, str) or not source.strip():
+        raise DerivationError(f"{kind} needs its source, in words")
+    _current().marks.append(Mark(kind, source, outputs))
 
 
 def refuse_if(condition: Boolean, name: str, message: str) -> None:

@@ -47,7 +47,7 @@ _SPECS["add_mass"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["add_mass"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["add_mass"].floats)
 def add_mass(
     total: float,
     M_x: float, M_y: float, M_z: float,
@@ -94,7 +94,7 @@ _SPECS["liquid_mass"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["liquid_mass"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["liquid_mass"].floats)
 def liquid_mass(
     density: float,
     volume: float,
@@ -131,7 +131,7 @@ _SPECS["liquid_volume"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["liquid_volume"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["liquid_volume"].floats)
 def liquid_volume(
     density: float,
     mass: float,
@@ -184,7 +184,7 @@ _SPECS["ship_point"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["ship_point"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["ship_point"].floats)
 def ship_point(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
     R_yy: float, R_yz: float, R_zx: float, R_zy: float,
@@ -251,7 +251,7 @@ _SPECS["solid_load"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["solid_load"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["solid_load"].floats)
 def solid_load(
     trim: float,
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
@@ -324,7 +324,7 @@ _SPECS["liquid_load"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["liquid_load"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["liquid_load"].floats)
 def liquid_load(
     density: float,
     wanted: float,
@@ -362,7 +362,7 @@ def liquid_load(
     """
     sin_trim = sind(trim)
     cos_trim = cosd(trim)
-    per_area = 1.0 / A if A > 0.0 else 0.0
+    per_area = 0.0 if A <= 0.0 else 1.0 / A
     rise = per_area * (wanted - volume)
     Z_heel = A_Y * cos_trim * per_area
     Z_trim = -A_X * per_area
@@ -405,7 +405,7 @@ _SPECS["levers"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["levers"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["levers"].floats)
 def levers(
     mass: float,
     trim: float,
@@ -439,7 +439,7 @@ def levers(
         energy [m]: height of G above B
     """
     cos_trim = cosd(trim)
-    compliance = -free / N_X_trim if N_X_trim < 0.0 else 0.0
+    compliance = 0.0 if N_X_trim >= 0.0 else -free / N_X_trim
     step = N_X * compliance
     trim_rate = N_X_heel * compliance
     inv_mass = 1.0 / mass

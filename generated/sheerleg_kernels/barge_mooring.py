@@ -42,7 +42,7 @@ _SPECS["add_part"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["add_part"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["add_part"].floats)
 def add_part(
     V: float,
     M_x: float, M_y: float,
@@ -95,7 +95,7 @@ _SPECS["trim_from_drafts"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["trim_from_drafts"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["trim_from_drafts"].floats)
 def trim_from_drafts(
     stern: float,
     stem: float,
@@ -138,7 +138,7 @@ _SPECS["sine_buoyancy"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["sine_buoyancy"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["sine_buoyancy"].floats)
 def sine_buoyancy(
     T: float,
     kappa: float,
@@ -207,7 +207,7 @@ _SPECS["body_axes"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["body_axes"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["body_axes"].floats)
 def body_axes(
     excess: float,
     theta: float,

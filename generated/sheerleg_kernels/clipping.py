@@ -47,7 +47,7 @@ _SPECS["rotation"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["rotation"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rotation"].floats)
 def rotation(
     heel: float,
     trim: float,
@@ -107,7 +107,7 @@ _SPECS["cone"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["cone"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["cone"].floats)
 def cone(
     a_x: float, a_y: float, a_z: float,
     b_x: float, b_y: float, b_z: float,
@@ -191,7 +191,7 @@ _SPECS["cut_corner"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["cut_corner"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["cut_corner"].floats)
 def cut_corner(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
     R_yy: float, R_yz: float, R_zx: float, R_zy: float,
@@ -268,7 +268,7 @@ _SPECS["waterplane_sector"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["waterplane_sector"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["waterplane_sector"].floats)
 def waterplane_sector(
     p_X: float, p_Y: float, q_X: float, q_Y: float,
 ) -> tuple[float, float, float, float, float, float]:
@@ -335,7 +335,7 @@ _SPECS["immersion"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["immersion"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["immersion"].floats)
 def immersion(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
     R_yy: float, R_yz: float, R_zx: float, R_zy: float,
@@ -409,7 +409,7 @@ _SPECS["immersion_rates"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["immersion_rates"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["immersion_rates"].floats)
 def immersion_rates(
     trim: float,
     level: float,
@@ -488,7 +488,7 @@ _SPECS["section_edge"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["section_edge"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["section_edge"].floats)
 def section_edge(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
     R_yy: float, R_yz: float, R_zx: float, R_zy: float,
@@ -535,7 +535,7 @@ _SPECS["section_strip"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["section_strip"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["section_strip"].floats)
 def section_strip(
     width: float,
     depth_p: float,
@@ -558,8 +558,9 @@ def section_strip(
         area [m^2]: signed area between the wet part of the edge and the surface
     """
     area = (
-        width * (0.5 * (depth_p + depth_q) if depth_p >= 0.0 and depth_q >= 0.0 else depth_p ** 2 / (2.0 * (depth_p -
-        depth_q)) if depth_p > 0.0 else -depth_q ** 2 / (2.0 * (depth_p - depth_q)) if depth_q > 0.0 else 0.0)
+        width * (0.5 * (depth_p + depth_q) if depth_p >= 0.0 and depth_q >= 0.0 else (0.0 if depth_q <= 0.0 else
+        -depth_q ** 2 / (2.0 * (depth_p - depth_q))) if depth_p <= 0.0 else depth_p ** 2 / (2.0 * (depth_p -
+        depth_q)))
     )
     return area
 

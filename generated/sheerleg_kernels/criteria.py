@@ -8,7 +8,7 @@ import math
 
 import numba
 
-from ._support import Spec, describe
+from ._support import Spec, _max, describe
 
 __all__ = [
     "roll_to_windward",
@@ -37,7 +37,7 @@ _SPECS["wind_levers"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["wind_levers"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["wind_levers"].floats)
 def wind_levers(
     pressure: float,
     area: float,
@@ -69,7 +69,7 @@ def wind_levers(
 
 # From sheerleg_derive.models.criteria.roll_to_windward
 _SPECS["roll_to_windward"] = Spec(
-    operations=135,
+    operations=137,
     inputs={
         "length": ("m", "length of the waterline"),
         "breadth": ("m", "breadth"),
@@ -87,7 +87,7 @@ _SPECS["roll_to_windward"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["roll_to_windward"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["roll_to_windward"].floats)
 def roll_to_windward(
     length: float,
     breadth: float,
@@ -102,7 +102,7 @@ def roll_to_windward(
 
     Source: IS Code 2008, A 2.3.4.
     The manual's page on stability says where each constant was checked.
-    Operations: 135.
+    Operations: 137.
 
     Inputs:
         length [m]: length of the waterline
@@ -122,28 +122,28 @@ def roll_to_windward(
     ratio = breadth * inv_draft
     keel_share = 100.0 * keels / (breadth * length)
     C = 0.023 * ratio + 0.373 - 0.00043 * length
-    period = 2.0 * C * breadth / math.sqrt(max(1e-12, gm))
+    period = 2.0 * C * breadth / math.sqrt(_max(1e-12, gm))
     k = (
-        0.7 if sharp > 0.0 else 1.0 if keel_share <= 0.0 else 1.0 - 0.02 * keel_share if keel_share <= 1.0 else 1.04
+        0.7 if sharp > 0.0 else (1.0 if keel_share <= 0.0 else 1.0 - 0.02 * keel_share if keel_share <= 1.0 else 1.04
         - 0.06 * keel_share if keel_share <= 1.5 else 1.16 - 0.14 * keel_share if keel_share <= 2.0 else 1.24 - 0.18
-        * keel_share if keel_share <= 2.5 else 1.04 - 0.1 * keel_share if keel_share <= 3.0 else 0.86 - 0.04 *
-        keel_share if keel_share <= 3.5 or keel_share <= 4.0 else 0.7
+        * keel_share if keel_share <= 2.5 else (0.7 if keel_share > 3.5 and keel_share > 4.0 else 0.86 - 0.04 *
+        keel_share) if keel_share > 3.0 else 1.04 - 0.1 * keel_share) if sharp <= 0.0 else math.nan
     )
     r = 0.6 * OG * inv_draft + 0.73
     X1 = (
         1.0 if ratio <= 2.4 else 1.48 - 0.2 * ratio if ratio <= 2.5 or ratio <= 2.6 else 1.22 - 0.1 * ratio if ratio
-        <= 2.7 else 1.49 - 0.2 * ratio if ratio <= 2.8 or ratio <= 2.9 else 1.2 - 0.1 * ratio if ratio <= 3.0 else
-        1.5 - 0.2 * ratio if ratio <= 3.1 or ratio <= 3.2 or ratio <= 3.4 or (ratio <= 3.5) else 0.8
+        <= 2.7 else 1.49 - 0.2 * ratio if ratio <= 2.8 or ratio <= 2.9 else (0.8 if ratio > 3.1 and ratio > 3.2 and
+        (ratio > 3.4) and (ratio > 3.5) else 1.5 - 0.2 * ratio) if ratio > 3.0 else 1.2 - 0.1 * ratio
     )
     X2 = (
         0.75 if block <= 0.45 else 1.4 * block + 0.12 if block <= 0.5 or block <= 0.55 else 1.2 * block + 0.23 if
-        block <= 0.6 else 0.4 * block + 0.71 if block <= 0.65 else 0.6 * block + 0.58 if block <= 0.7 else 1.0
+        block <= 0.6 else 0.4 * block + 0.71 if block <= 0.65 else 1.0 if block > 0.7 else 0.6 * block + 0.58
     )
     s = (
         0.1 if period <= 6.0 else 0.112 - 0.002 * period if period <= 7.0 else 0.133 - 0.005 * period if period <=
         8.0 else 0.149 - 0.007 * period if period <= 12.0 else 0.137 - 0.006 * period if period <= 14.0 else 0.116 -
-        0.0045 * period if period <= 16.0 else 0.092 - 0.003 * period if period <= 18.0 else 0.065 - 0.0015 * period
-        if period <= 20.0 else 0.035
+        0.0045 * period if period <= 16.0 else 0.092 - 0.003 * period if period <= 18.0 else 0.035 if period > 20.0
+        else 0.065 - 0.0015 * period
     )
     roll = 109.0 * X1 * X2 * k * math.sqrt(r * s)
     return roll, period
@@ -165,7 +165,7 @@ _SPECS["surplus_area"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["surplus_area"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["surplus_area"].floats)
 def surplus_area(
     lever: float,
     start: float, stop: float,
@@ -207,7 +207,7 @@ _SPECS["turning_lever"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["turning_lever"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["turning_lever"].floats)
 def turning_lever(
     speed: float,
     length: float,

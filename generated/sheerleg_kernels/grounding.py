@@ -29,7 +29,7 @@ _SPECS: dict[str, Spec] = {}
 
 # From sheerleg_derive.models.grounding.energy
 _SPECS["energy"] = Spec(
-    operations=35,
+    operations=39,
     inputs={
         "mass": ("t", "mass of the ship"),
         "density": ("t/m^3", "density of the liquid"),
@@ -68,7 +68,7 @@ _SPECS["energy"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["energy"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["energy"].floats)
 def energy(
     mass: float,
     density: float,
@@ -84,11 +84,11 @@ def energy(
 ) -> tuple[float, float, float, float, float, float, float, float, float, float]:
     """The energy of weight and buoyancy, and its rates. `loading` sums the weights and tanks, but not the sea.
 
-    Source: virtual work, and the transport theorem.
+    Source: the potential energy, differentiated.
     Ship frame: x forward, y to port, z up; world axes X, Y, Z, from the origin of the mesh. She has three freedoms:
     the water's level (l), trim (t) and heel (h). Her balance is where the gradient of the potential energy against
     them is zero.
-    Operations: 35.
+    Operations: 39.
 
     Inputs:
         mass [t]: mass of the ship
@@ -121,7 +121,8 @@ def energy(
     H_lh = -A_Y * cos_trim * density
     H_tt = density * (A_XX + moment_Z) - N_X_trim
     H_th = density * (moment_Y * sin_trim - A_XY * cos_trim) - N_X_heel
-    H_hh = cos_trim * (N_Y_heel - density * (-A_YY * cos_trim - cos_trim * moment_Z - moment_X * sin_trim))
+    term = 2.0 * cos_trim ** 2
+    H_hh = N_Y_heel * cos_trim + 0.5 * density * (A_YY * term + moment_X * sind(2.0 * trim) + moment_Z * term)
     potential = N_Z + g_l * level - density * moment_Z
     return g_l, g_t, g_h, H_ll, H_lt, H_lh, H_tt, H_th, H_hh, potential
 
@@ -139,7 +140,7 @@ _SPECS["spring_energy"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["spring_energy"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["spring_energy"].floats)
 def spring_energy(
     push: float,
     rate: float,
@@ -159,7 +160,7 @@ def spring_energy(
     Returns:
         potential [t m]: potential energy
     """
-    potential = 0.5 * push ** 2 / rate if push > 0.0 else 0.0
+    potential = 0.0 if push <= 0.0 else 0.5 * push ** 2 / rate
     return potential
 
 
@@ -189,7 +190,7 @@ _SPECS["support"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["support"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["support"].floats)
 def support(
     heel: float,
     trim: float,
@@ -279,7 +280,7 @@ _SPECS["add_support"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["add_support"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["add_support"].floats)
 def add_support(
     g_l: float,
     g_t: float, g_h: float,
@@ -359,7 +360,7 @@ _SPECS["newton_step"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["newton_step"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["newton_step"].floats)
 def newton_step(
     g_l: float,
     g_t: float, g_h: float,
@@ -429,7 +430,7 @@ _SPECS["reaction_line"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["reaction_line"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["reaction_line"].floats)
 def reaction_line(
     trim: float,
     g_l: float,
@@ -478,7 +479,7 @@ _SPECS["gm_aground"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["gm_aground"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["gm_aground"].floats)
 def gm_aground(
     stiffness: float,
     buoyancy: float,
@@ -536,7 +537,7 @@ _SPECS["pierce"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["pierce"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["pierce"].floats)
 def pierce(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
     R_yy: float, R_yz: float, R_zx: float, R_zy: float,
@@ -597,7 +598,7 @@ _SPECS["attitude_of_plane"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["attitude_of_plane"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["attitude_of_plane"].floats)
 def attitude_of_plane(
     slope_x: float,
     slope_y: float,

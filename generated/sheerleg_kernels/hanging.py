@@ -8,7 +8,7 @@ import math
 
 import numba
 
-from ._support import Spec, cosd, describe, sind
+from ._support import Spec, _max, cosd, describe, sind
 
 __all__ = [
     "arm",
@@ -49,7 +49,7 @@ _SPECS["rotation"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["rotation"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rotation"].floats)
 def rotation(
     heel: float,
     trim: float,
@@ -112,7 +112,7 @@ _SPECS["attitude"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["attitude"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["attitude"].floats)
 def attitude(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
     R_yy: float, R_yz: float, R_zx: float, R_zy: float,
@@ -170,7 +170,7 @@ _SPECS["turned"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["turned"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["turned"].floats)
 def turned(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
     R_yy: float, R_yz: float, R_zx: float, R_zy: float,
@@ -249,7 +249,7 @@ _SPECS["arm"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["arm"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["arm"].floats)
 def arm(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
     R_yy: float, R_yz: float, R_zx: float, R_zy: float,
@@ -303,7 +303,7 @@ _SPECS["reach"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["reach"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["reach"].floats)
 def reach(
     hook_X: float, hook_Y: float, hook_Z: float,
     X: float, Y: float, Z: float,
@@ -349,7 +349,7 @@ _SPECS["lean"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["lean"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["lean"].floats)
 def lean(
     n_X: float, n_Y: float, n_Z: float,
 ) -> float:
@@ -383,7 +383,7 @@ _SPECS["rope_rate"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["rope_rate"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rope_rate"].floats)
 def rope_rate(
     ea: float,
     length: float,
@@ -423,7 +423,7 @@ _SPECS["rope_energy"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["rope_energy"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rope_energy"].floats)
 def rope_energy(
     distance: float,
     length: float,
@@ -447,7 +447,7 @@ def rope_energy(
         tension [tf]: tension, or if negative what it would take to close the slack
     """
     stretch = distance - length
-    energy = held * stretch + 0.5 * rate * max(0.0, stretch) ** 2
+    energy = held * stretch + 0.5 * rate * _max(0.0, stretch) ** 2
     tension = held + rate * stretch
     return energy, tension
 
@@ -472,7 +472,7 @@ _SPECS["load_energy"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["load_energy"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["load_energy"].floats)
 def load_energy(
     F_X: float, F_Y: float, F_Z: float,
     X: float, Y: float, Z: float,
@@ -542,7 +542,7 @@ _SPECS["pull"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["pull"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["pull"].floats)
 def pull(
     tension: float,
     rate: float,
@@ -653,7 +653,7 @@ _SPECS["tipping"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["tipping"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tipping"].floats)
 def tipping(
     X1: float, Y1: float, Z1: float,
     X2: float, Y2: float, Z2: float,

@@ -45,7 +45,7 @@ _SPECS["level_at"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["level_at"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["level_at"].floats)
 def level_at(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
     R_yy: float, R_yz: float, R_zx: float, R_zy: float,
@@ -98,7 +98,7 @@ _SPECS["draft_at"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["draft_at"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["draft_at"].floats)
 def draft_at(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
     R_yy: float, R_yz: float, R_zx: float, R_zy: float,
@@ -173,7 +173,7 @@ _SPECS["particulars"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["particulars"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["particulars"].floats)
 def particulars(
     density: float,
     length: float,
@@ -227,8 +227,9 @@ def particulars(
     inv_A = 1.0 / A
     F_X = A_X * inv_A
     F_Y = A_Y * inv_A
-    bm = inv_volume * (A * F_Y ** 2 + A_YY - 2.0 * A_Y * F_Y if A > 0.0 else 0.0)
-    bml = inv_volume * (A * F_X ** 2 + A_XX - 2.0 * A_X * F_X if A > 0.0 else 0.0)
+    A_not_positive = A <= 0.0
+    bm = inv_volume * (0.0 if A_not_positive else A * F_Y ** 2 + A_YY - 2.0 * A_Y * F_Y)
+    bml = inv_volume * (0.0 if A_not_positive else A * F_X ** 2 + A_XX - 2.0 * A_X * F_X)
     displacement = density * volume
     m_per_cm = 0.01
     lcb = B_x
@@ -239,7 +240,7 @@ def particulars(
     km = B_z + bm
     kml = B_z + bml
     tpc = A * density * m_per_cm
-    mct = bml * displacement * m_per_cm / length if A > 0.0 else 0.0
+    mct = bml * displacement * m_per_cm / length if A > 0.0 else 0.0 if A_not_positive else math.nan
     return displacement, lcb, tcb, vcb, lcf, tcf, bm, bml, km, kml, tpc, mct
 
 
@@ -263,7 +264,7 @@ _SPECS["coefficients"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["coefficients"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["coefficients"].floats)
 def coefficients(
     volume: float,
     area: float,

@@ -47,7 +47,7 @@ _SPECS["lever"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["lever"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["lever"].floats)
 def lever(
     heel: float,
     trim: float,
@@ -101,7 +101,7 @@ _SPECS["weight_load"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["weight_load"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["weight_load"].floats)
 def weight_load(
     weight: float,
     lever_x: float, lever_y: float, lever_z: float,
@@ -143,7 +143,7 @@ _SPECS["held_load"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["held_load"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["held_load"].floats)
 def held_load(
     tension: float,
     lever_x: float, lever_y: float, lever_z: float,
@@ -186,7 +186,7 @@ _SPECS["error_load"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["error_load"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["error_load"].floats)
 def error_load(
     rate: float,
     error: float,
@@ -256,14 +256,14 @@ _SPECS["three_ropes"] = Spec(
     flags=[
         (
             "rope_pushes",
-            "-1e-09 * abs(weight) > T0 or -1e-09 * abs(weight) > T1 or -1e-09 * abs(weight) > T2",
+            "not -1e-09 * abs(weight) <= T0 or not -1e-09 * abs(weight) <= T1 or (not -1e-09 * abs(weight) <= T2)",
             "a rope would have to push, so the lift cannot hold",
         ),
     ],
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["three_ropes"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["three_ropes"].floats)
 def three_ropes(
     weight: float,
     force: float,
@@ -305,9 +305,9 @@ def three_ropes(
     term_3 = lever_1_x * moment_x + lever_1_y * moment_y
     T2 = -inv_determinant * term_3
     T0 = -T1 - T2 - force
-    singular = term <= 1e-12 * size
-    condition = abs(determinant) <= 1e-06 * size
-    load_off_line = condition and term_2 ** 2 + term_3 ** 2 > 1e-12 * size ** 2 * weight ** 2
+    singular = not term > 1e-12 * size
+    condition = not abs(determinant) > 1e-06 * size
+    load_off_line = condition and (not term_2 ** 2 + term_3 ** 2 <= 1e-12 * size ** 2 * weight ** 2)
     indeterminate = condition
     if singular or load_off_line or indeterminate:
         return math.nan, math.nan, math.nan
@@ -346,14 +346,14 @@ _SPECS["two_ropes"] = Spec(
     flags=[
         (
             "rope_pushes",
-            "-1e-09 * abs(weight) > T0 or -1e-09 * abs(weight) > T1",
+            "not -1e-09 * abs(weight) <= T0 or not -1e-09 * abs(weight) <= T1",
             "a rope would have to push, so the lift cannot hold",
         ),
     ],
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["two_ropes"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["two_ropes"].floats)
 def two_ropes(
     weight: float,
     force: float,
@@ -385,8 +385,8 @@ def two_ropes(
     size = lever_1_z ** 2 + span_squared
     T1 = (lever_1_x * moment_y - lever_1_y * moment_x) / span_squared
     T0 = -T1 - force
-    singular = span_squared <= 1e-12 * size
-    load_off_line = (lever_1_x * moment_x + lever_1_y * moment_y) ** 2 > 1e-12 * size ** 2 * weight ** 2
+    singular = not span_squared > 1e-12 * size
+    load_off_line = not (lever_1_x * moment_x + lever_1_y * moment_y) ** 2 <= 1e-12 * size ** 2 * weight ** 2
     if singular or load_off_line:
         return math.nan, math.nan
     return T1, T0
@@ -426,7 +426,7 @@ _SPECS["rope_stiffness"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["rope_stiffness"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rope_stiffness"].floats)
 def rope_stiffness(
     heel: float,
     trim: float,
@@ -498,7 +498,7 @@ _SPECS["rate_stiffness"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["rate_stiffness"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rate_stiffness"].floats)
 def rate_stiffness(
     rate: float,
     lever_x: float, lever_y: float, lever_z: float,
@@ -529,7 +529,7 @@ def rate_stiffness(
 
 # From sheerleg_derive.models.lift.settlement
 _SPECS["settlement"] = Spec(
-    operations=71,
+    operations=67,
     inputs={
         "weight": ("tf", "weight of the body"),
         "force": ("tf", "upward force and its moments"),
@@ -570,7 +570,7 @@ _SPECS["settlement"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["settlement"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["settlement"].floats)
 def settlement(
     weight: float,
     force: float,
@@ -583,7 +583,7 @@ def settlement(
 
     Source: balance of forces and moments.
     Ship frame: x forward, y to port, z up. Levers are world vectors from one lug, and moments are about that lug.
-    Operations: 71.
+    Operations: 67.
 
     Inputs:
         weight [tf]: weight of the body
@@ -617,19 +617,14 @@ def settlement(
     left_over_x = J_xx * line_tilt_x + J_xy * line_tilt_y - unbalanced_x
     left_over_y = J_xy * line_tilt_x + J_yy * line_tilt_y - unbalanced_y
     least_spread = 1e-06
-    tilt_x = (
-        line_tilt_x if determinant <= 1e-12 * (J_xx + J_yy) ** 2 else (J_yy * unbalanced_x - J_xy * unbalanced_y) /
-        determinant
-    )
-    tilt_y = (
-        line_tilt_y if determinant <= 1e-12 * (J_xx + J_yy) ** 2 else (J_xx * unbalanced_y - J_xy * unbalanced_x) /
-        determinant
-    )
+    condition = determinant <= 1e-12 * (J_xx + J_yy) ** 2
+    tilt_x = line_tilt_x if condition else (J_yy * unbalanced_x - J_xy * unbalanced_y) / determinant
+    tilt_y = line_tilt_y if condition else (J_xx * unbalanced_y - J_xy * unbalanced_x) / determinant
     sinkage = -inv_K_ss * (K_sx * tilt_x + K_sy * tilt_y + force)
     singular = J_xx_plus_J_yy <= K_ss * least_spread ** 2
     load_off_line = (
-        determinant <= 1e-12 * J_xx_plus_J_yy ** 2 and K_ss * (left_over_x ** 2 + left_over_y ** 2) > 1e-12 *
-        J_xx_plus_J_yy * weight ** 2
+        not determinant > 1e-12 * J_xx_plus_J_yy ** 2 and (not K_ss * (left_over_x ** 2 + left_over_y ** 2) <= 1e-12
+        * J_xx_plus_J_yy * weight ** 2)
     )
     if singular or load_off_line:
         return math.nan, math.nan, math.nan
@@ -656,14 +651,14 @@ _SPECS["elastic_tension"] = Spec(
     flags=[
         (
             "rope_pushes",
-            "-1e-09 * abs(weight) > tension",
+            "not -1e-09 * abs(weight) <= tension",
             "a rope would have to push, so the lift cannot hold",
         ),
     ],
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["elastic_tension"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["elastic_tension"].floats)
 def elastic_tension(
     weight: float,
     rate: float,

@@ -8,7 +8,7 @@ import math
 
 import numba
 
-from ._support import Spec, cosd, describe, sind
+from ._support import Spec, _max, _min, cosd, describe, sind
 
 __all__ = [
     "factored_tension",
@@ -37,7 +37,7 @@ _SPECS["weight_in_water"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["weight_in_water"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["weight_in_water"].floats)
 def weight_in_water(
     weight_in_air: float,
     material: float,
@@ -78,7 +78,7 @@ _SPECS["factored_weight"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["factored_weight"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["factored_weight"].floats)
 def factored_weight(
     weight: float,
     contingency: float,
@@ -120,7 +120,7 @@ _SPECS["factored_tension"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["factored_tension"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["factored_tension"].floats)
 def factored_tension(
     tension: float,
     dynamic: float,
@@ -152,7 +152,7 @@ def factored_tension(
 
 # From sheerleg_derive.models.lift_planning.held_window
 _SPECS["held_window"] = Spec(
-    operations=184,
+    operations=187,
     inputs={
         "low_1": ("tf", "each free rope's least tension in any load case, with nothing held"),
         "low_2": ("tf", "each free rope's least tension in any load case, with nothing held"),
@@ -176,7 +176,7 @@ _SPECS["held_window"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["held_window"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["held_window"].floats)
 def held_window(
     low_1: float, low_2: float, low_3: float,
     high_1: float, high_2: float, high_3: float,
@@ -187,7 +187,7 @@ def held_window(
 
     Source: the lowest point of the highest of four lines.
     Ship frame: x forward, y to port, z up.
-    Operations: 184.
+    Operations: 187.
 
     Inputs:
         low_1, low_2, low_3 [tf]: each free rope's least tension in any load case, with nothing held
@@ -210,63 +210,87 @@ def held_window(
     inv_slope_3 = 1.0 / slope_3
     slack_3 = -inv_slope_3 * low_3
     full_3 = inv_slope_3 * (allowed_3 - high_3)
-    taut_from_1 = slack_1 if slope_1 > 0.0 else -math.inf if slope_1 < 0.0 else math.inf if low_1 < 0.0 else -math.inf
-    taut_from_2 = slack_2 if slope_2 > 0.0 else -math.inf if slope_2 < 0.0 else math.inf if low_2 < 0.0 else -math.inf
-    taut_from_3 = slack_3 if slope_3 > 0.0 else -math.inf if slope_3 < 0.0 else math.inf if low_3 < 0.0 else -math.inf
-    taut_to_1 = slack_1 if slope_1 < 0.0 else math.inf
-    taut_to_2 = slack_2 if slope_2 < 0.0 else math.inf
-    taut_to_3 = slack_3 if slope_3 < 0.0 else math.inf
-    taut_from = max(0.0, taut_from_1, taut_from_2, taut_from_3)
-    taut_to = min(taut_to_1, taut_to_2, taut_to_3)
+    slope_1_positive = slope_1 > 0.0
+    slope_1_negative = slope_1 < 0.0
+    slope_1_not_negative = slope_1 >= 0.0
+    taut_from_1 = (
+        slack_1 if slope_1_positive else -math.inf if slope_1_negative else (math.inf if low_1 < 0.0 else -math.inf
+        if low_1 >= 0.0 else math.nan) if slope_1_not_negative else math.nan
+    )
+    slope_2_positive = slope_2 > 0.0
+    slope_2_negative = slope_2 < 0.0
+    slope_2_not_negative = slope_2 >= 0.0
+    taut_from_2 = (
+        slack_2 if slope_2_positive else -math.inf if slope_2_negative else (math.inf if low_2 < 0.0 else -math.inf
+        if low_2 >= 0.0 else math.nan) if slope_2_not_negative else math.nan
+    )
+    slope_3_positive = slope_3 > 0.0
+    slope_3_negative = slope_3 < 0.0
+    slope_3_not_negative = slope_3 >= 0.0
+    taut_from_3 = (
+        slack_3 if slope_3_positive else -math.inf if slope_3_negative else (math.inf if low_3 < 0.0 else -math.inf
+        if low_3 >= 0.0 else math.nan) if slope_3_not_negative else math.nan
+    )
+    taut_to_1 = math.inf if slope_1_not_negative else slack_1
+    taut_to_2 = math.inf if slope_2_not_negative else slack_2
+    taut_to_3 = math.inf if slope_3_not_negative else slack_3
+    taut_from = _max(_max(_max(0.0, taut_from_1), taut_from_2), taut_from_3)
+    taut_to = _min(_min(taut_to_1, taut_to_2), taut_to_3)
+    slope_1_not_positive = slope_1 <= 0.0
     safe_from_1 = (
-        full_1 if slope_1 < 0.0 else -math.inf if slope_1 > 0.0 else math.inf if allowed_1 < high_1 else -math.inf
+        full_1 if slope_1_negative else -math.inf if slope_1_positive else (math.inf if allowed_1 < high_1 else
+        -math.inf if allowed_1 >= high_1 else math.nan) if slope_1_not_positive else math.nan
     )
+    slope_2_not_positive = slope_2 <= 0.0
     safe_from_2 = (
-        full_2 if slope_2 < 0.0 else -math.inf if slope_2 > 0.0 else math.inf if allowed_2 < high_2 else -math.inf
+        full_2 if slope_2_negative else -math.inf if slope_2_positive else (math.inf if allowed_2 < high_2 else
+        -math.inf if allowed_2 >= high_2 else math.nan) if slope_2_not_positive else math.nan
     )
+    slope_3_not_positive = slope_3 <= 0.0
     safe_from_3 = (
-        full_3 if slope_3 < 0.0 else -math.inf if slope_3 > 0.0 else math.inf if allowed_3 < high_3 else -math.inf
+        full_3 if slope_3_negative else -math.inf if slope_3_positive else (math.inf if allowed_3 < high_3 else
+        -math.inf if allowed_3 >= high_3 else math.nan) if slope_3_not_positive else math.nan
     )
-    safe_to_1 = full_1 if slope_1 > 0.0 else math.inf
-    safe_to_2 = full_2 if slope_2 > 0.0 else math.inf
-    safe_to_3 = full_3 if slope_3 > 0.0 else math.inf
-    safe_from = max(safe_from_1, safe_from_2, safe_from_3, taut_from)
-    safe_to = min(allowed_4, safe_to_1, safe_to_2, safe_to_3, taut_to)
+    safe_to_1 = math.inf if slope_1_not_positive else full_1
+    safe_to_2 = math.inf if slope_2_not_positive else full_2
+    safe_to_3 = math.inf if slope_3_not_positive else full_3
+    safe_from = _max(_max(_max(safe_from_1, safe_from_2), safe_from_3), taut_from)
+    safe_to = _min(_min(_min(_min(allowed_4, safe_to_1), safe_to_2), safe_to_3), taut_to)
     meet_1_2 = (
-        (allowed_2 * high_1 - allowed_1 * high_2) / (allowed_1 * slope_2 - allowed_2 * slope_1) if slope_2 < 0.0 else
-        -math.inf
+        -math.inf if slope_2_not_negative else (allowed_2 * high_1 - allowed_1 * high_2) / (allowed_1 * slope_2 -
+        allowed_2 * slope_1)
     )
     meet_1_3 = (
-        (allowed_3 * high_1 - allowed_1 * high_3) / (allowed_1 * slope_3 - allowed_3 * slope_1) if slope_3 < 0.0 else
-        -math.inf
+        -math.inf if slope_3_not_negative else (allowed_3 * high_1 - allowed_1 * high_3) / (allowed_1 * slope_3 -
+        allowed_3 * slope_1)
     )
-    passes_1 = max(meet_1_2, meet_1_3) if slope_1 > 0.0 else math.inf
+    passes_1 = _max(meet_1_2, meet_1_3) if slope_1_positive else math.inf if slope_1_not_positive else math.nan
     meet_2_1 = (
-        (allowed_2 * high_1 - allowed_1 * high_2) / (allowed_1 * slope_2 - allowed_2 * slope_1) if slope_1 < 0.0 else
-        -math.inf
+        -math.inf if slope_1_not_negative else (allowed_2 * high_1 - allowed_1 * high_2) / (allowed_1 * slope_2 -
+        allowed_2 * slope_1)
     )
     meet_2_3 = (
-        (allowed_3 * high_2 - allowed_2 * high_3) / (allowed_2 * slope_3 - allowed_3 * slope_2) if slope_3 < 0.0 else
-        -math.inf
+        -math.inf if slope_3_not_negative else (allowed_3 * high_2 - allowed_2 * high_3) / (allowed_2 * slope_3 -
+        allowed_3 * slope_2)
     )
-    passes_2 = max(meet_2_1, meet_2_3) if slope_2 > 0.0 else math.inf
+    passes_2 = _max(meet_2_1, meet_2_3) if slope_2_positive else math.inf if slope_2_not_positive else math.nan
     meet_3_1 = (
-        (allowed_3 * high_1 - allowed_1 * high_3) / (allowed_1 * slope_3 - allowed_3 * slope_1) if slope_1 < 0.0 else
-        -math.inf
+        -math.inf if slope_1_not_negative else (allowed_3 * high_1 - allowed_1 * high_3) / (allowed_1 * slope_3 -
+        allowed_3 * slope_1)
     )
     meet_3_2 = (
-        (allowed_3 * high_2 - allowed_2 * high_3) / (allowed_2 * slope_3 - allowed_3 * slope_2) if slope_2 < 0.0 else
-        -math.inf
+        -math.inf if slope_2_not_negative else (allowed_3 * high_2 - allowed_2 * high_3) / (allowed_2 * slope_3 -
+        allowed_3 * slope_2)
     )
-    passes_3 = max(meet_3_1, meet_3_2) if slope_3 > 0.0 else math.inf
-    meet_4_1 = allowed_4 * high_1 / (allowed_1 - allowed_4 * slope_1) if slope_1 < 0.0 else -math.inf
-    meet_4_2 = allowed_4 * high_2 / (allowed_2 - allowed_4 * slope_2) if slope_2 < 0.0 else -math.inf
-    meet_4_3 = allowed_4 * high_3 / (allowed_3 - allowed_4 * slope_3) if slope_3 < 0.0 else -math.inf
-    passes_4 = max(meet_4_1, meet_4_2, meet_4_3)
-    lowest_point = min(passes_1, passes_2, passes_3, passes_4)
+    passes_3 = _max(meet_3_1, meet_3_2) if slope_3_positive else math.inf if slope_3_not_positive else math.nan
+    meet_4_1 = -math.inf if slope_1_not_negative else allowed_4 * high_1 / (allowed_1 - allowed_4 * slope_1)
+    meet_4_2 = -math.inf if slope_2_not_negative else allowed_4 * high_2 / (allowed_2 - allowed_4 * slope_2)
+    meet_4_3 = -math.inf if slope_3_not_negative else allowed_4 * high_3 / (allowed_3 - allowed_4 * slope_3)
+    passes_4 = _max(_max(meet_4_1, meet_4_2), meet_4_3)
+    lowest_point = _min(_min(_min(passes_1, passes_2), passes_3), passes_4)
     least = safe_from
     most = safe_to
-    best = min(taut_to, max(lowest_point, taut_from))
+    best = _min(taut_to, _max(lowest_point, taut_from))
     return least, most, best
 
 
@@ -297,7 +321,7 @@ _SPECS["plumb_moments"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["plumb_moments"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["plumb_moments"].floats)
 def plumb_moments(
     heel: float,
     trim: float,
@@ -356,7 +380,7 @@ _SPECS["plumb_attitude"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["plumb_attitude"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["plumb_attitude"].floats)
 def plumb_attitude(
     M_x: float, M_y: float, M_z: float,
 ) -> tuple[float, float]:

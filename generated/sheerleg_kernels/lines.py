@@ -9,7 +9,7 @@ import math
 
 import numba
 
-from ._support import Spec, asinh, describe
+from ._support import Spec, _max, _min, asinh, describe
 
 __all__ = [
     "allowed_load",
@@ -27,7 +27,7 @@ _SPECS: dict[str, Spec] = {}
 
 # From sheerleg_derive.models.lines.spring
 _SPECS["spring"] = Spec(
-    operations=22,
+    operations=24,
     inputs={
         "span": ("m", "horizontal distance from the anchor to the fairlead"),
         "height": ("m", "height of the fairlead above the seabed"),
@@ -48,7 +48,7 @@ _SPECS["spring"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["spring"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["spring"].floats)
 def spring(
     span: float,
     height: float,
@@ -63,7 +63,7 @@ def spring(
     Source: Hooke's law, with a dashpot beside the spring.
     A line lies in a vertical plane. H and V are the horizontal and vertical parts of its tension at the fairlead.
     The seabed has no friction.
-    Operations: 22.
+    Operations: 24.
 
     Inputs:
         span [m]: horizontal distance from the anchor to the fairlead
@@ -92,7 +92,7 @@ def spring(
     H = direction_H * tension
     V = direction_V * tension
     uplift = V
-    tautness = pull if taut > 0.0 else min(elastic, pull)
+    tautness = pull if taut > 0.0 else _min(elastic, pull) if taut <= 0.0 else math.nan
     return H, V, tension, uplift, tautness
 
 
@@ -117,7 +117,7 @@ _SPECS["catenary"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["catenary"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["catenary"].floats)
 def catenary(
     H: float,
     V: float,
@@ -146,8 +146,8 @@ def catenary(
         grounded [m]: unstretched length on the seabed
     """
     inv_weight = 1.0 / weight
-    hung = min(length, V * inv_weight)
-    foot = max(0.0, V - length * weight)
+    hung = _min(length, V * inv_weight)
+    foot = _max(0.0, V - length * weight)
     H_squared = H ** 2
     T = math.sqrt(H_squared + V ** 2)
     T0 = math.sqrt(H_squared + foot ** 2)
@@ -188,7 +188,7 @@ _SPECS["catenary_step"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["catenary_step"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["catenary_step"].floats)
 def catenary_step(
     span_miss: float, height_miss: float,
     span_by_H: float, span_by_V: float, height_by_V: float,
@@ -228,7 +228,7 @@ _SPECS["allowed_load"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["allowed_load"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["allowed_load"].floats)
 def allowed_load(
     breaking_load: float,
     safety_factor: float,
@@ -265,7 +265,7 @@ _SPECS["utilisation"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["utilisation"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["utilisation"].floats)
 def utilisation(
     peak: float,
     breaking_load: float,
@@ -292,7 +292,7 @@ def utilisation(
 
 # From sheerleg_derive.models.lines.plumb
 _SPECS["plumb"] = Spec(
-    operations=18,
+    operations=20,
     inputs={
         "height": ("m", "height of the fairlead above the seabed"),
         "length": ("m", "unstretched length"),
@@ -306,7 +306,7 @@ _SPECS["plumb"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["plumb"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["plumb"].floats)
 def plumb(
     height: float,
     length: float,
@@ -318,7 +318,7 @@ def plumb(
     Source: the catenary with H = 0.
     A line lies in a vertical plane. H and V are the horizontal and vertical parts of its tension at the fairlead.
     The seabed has no friction.
-    Operations: 18.
+    Operations: 20.
 
     Inputs:
         height [m]: height of the fairlead above the seabed
@@ -332,8 +332,11 @@ def plumb(
     """
     term = 2.0 * height
     hung = term / (math.sqrt(1.0 + term * weight / ea) + 1.0)
-    V = hung * weight if hung <= length else ea * (height - length) / length + 0.5 * length * weight
-    slack_span = max(0.0, length - hung)
+    V = (
+        hung * weight if hung <= length else ea * (height - length) / length + 0.5 * length * weight if hung > length
+        else math.nan
+    )
+    slack_span = _max(0.0, length - hung)
     return V, slack_span
 
 
@@ -354,7 +357,7 @@ _SPECS["catenary_guess"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["catenary_guess"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["catenary_guess"].floats)
 def catenary_guess(
     span: float,
     height: float,
@@ -385,10 +388,10 @@ def catenary_guess(
     strain = chord / length - 1.0
     sag = 0.041666666666666664 * span_squared * weight ** 2
     just_taut = math.pow(ea * sag, 0.3333333333333333)
-    tension = min(just_taut, math.sqrt(-sag / strain)) if strain < 0.0 else ea * strain + just_taut
+    tension = _min(just_taut, math.sqrt(-sag / strain)) if strain < 0.0 else ea * strain + just_taut
     H = span * tension / chord
     touching = math.sqrt((H + height * weight) ** 2 - H ** 2)
-    V = touching if touching > 0.0 and touching < length * weight else H * height / span + 0.5 * length * weight
+    V = H * height / span + 0.5 * length * weight if touching <= 0.0 or touching >= length * weight else touching
     return H, V
 
 
@@ -411,7 +414,7 @@ _SPECS["catenary_loads"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["catenary_loads"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["catenary_loads"].floats)
 def catenary_loads(
     H: float,
     V: float,
@@ -440,7 +443,7 @@ def catenary_loads(
     """
     spare = V - length * weight
     tension = math.sqrt(H ** 2 + V ** 2)
-    uplift = max(0.0, spare)
+    uplift = _max(0.0, spare)
     tautness = spare
     return H, V, tension, uplift, tautness
 

@@ -51,7 +51,7 @@ _SPECS["carried"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["carried"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["carried"].floats)
 def carried(
     pitch: float,
     u: float, w: float,
@@ -108,7 +108,7 @@ _SPECS["point_load"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["point_load"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["point_load"].floats)
 def point_load(
     F_X: float, F_Z: float,
     M: float,
@@ -152,7 +152,7 @@ _SPECS["drag"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["drag"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["drag"].floats)
 def drag(
     density: float,
     area: float,
@@ -192,7 +192,7 @@ _SPECS["on_heading"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["on_heading"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["on_heading"].floats)
 def on_heading(
     size: float,
     heading: float,
@@ -234,7 +234,7 @@ _SPECS["lead"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["lead"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["lead"].floats)
 def lead(
     ahead: float,
     abeam: float,
@@ -258,7 +258,7 @@ def lead(
         forward [1]: share of the horizontal pull that is along X
     """
     span = math.sqrt(abeam ** 2 + ahead ** 2)
-    forward = ahead / span if span > 0.0 else 0.0
+    forward = 0.0 if span <= 0.0 else ahead / span
     span_rate = -forward * point_u
     return span, span_rate, forward
 
@@ -285,7 +285,7 @@ _SPECS["net_load"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["net_load"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["net_load"].floats)
 def net_load(
     mass: float,
     density: float,
@@ -351,7 +351,7 @@ _SPECS["accelerations"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["accelerations"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["accelerations"].floats)
 def accelerations(
     mass: float,
     gyradius: float,
@@ -416,7 +416,7 @@ _SPECS["carried_along"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["carried_along"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["carried_along"].floats)
 def carried_along(
     added_surge: float, added_heave: float, added_pitch: float,
     damping_surge: float, damping_heave: float, damping_pitch: float,
@@ -476,7 +476,7 @@ _SPECS["rectangle"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["rectangle"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rectangle"].floats)
 def rectangle(
     A: float,
     A_X: float, A_Y: float,
@@ -506,7 +506,7 @@ def rectangle(
     spread = A_XX * inv_A - middle ** 2
     length = 3.4641016151377544 * math.sqrt(spread)
     breadth = A / length
-    no_waterplane = spread <= 0.0
+    no_waterplane = not spread > 0.0
     if no_waterplane:
         return math.nan, math.nan, math.nan
     return length, breadth, middle
@@ -530,7 +530,7 @@ _SPECS["added_mass"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["added_mass"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["added_mass"].floats)
 def added_mass(
     mass: float,
     gyradius: float,
@@ -583,7 +583,7 @@ _SPECS["natural_frequencies"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["natural_frequencies"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["natural_frequencies"].floats)
 def natural_frequencies(
     mass: float,
     gyradius: float,
@@ -634,7 +634,7 @@ _SPECS["damping"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["damping"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["damping"].floats)
 def damping(
     heave_frequency: float, pitch_frequency: float,
     length: float,

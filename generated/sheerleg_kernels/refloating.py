@@ -8,7 +8,7 @@ import math
 
 import numba
 
-from ._support import Spec, cosd, describe, sind
+from ._support import Spec, _min, cosd, describe, sind
 
 __all__ = [
     "box_barge",
@@ -44,7 +44,7 @@ _SPECS["survey"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["survey"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["survey"].floats)
 def survey(
     FW: float,
     xG: float,
@@ -95,7 +95,7 @@ _SPECS["shared_load"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["shared_load"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["shared_load"].floats)
 def shared_load(
     FW: float,
     xG: float,
@@ -139,7 +139,7 @@ _SPECS["freeing_force"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["freeing_force"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["freeing_force"].floats)
 def freeing_force(
     mu: float,
     FR: float,
@@ -190,7 +190,7 @@ _SPECS["box_barge"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["box_barge"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["box_barge"].floats)
 def box_barge(
     L: float,
     B: float,
@@ -232,7 +232,7 @@ def box_barge(
     FB = B * L * draft * rho
     xB = centre_x * cos_theta - centre_y * sin_theta
     yB = beta + centre_x * sin_theta + centre_y * cos_theta
-    off_the_ends = min(draft, D - draft) < 0.5 * L * abs(slope)
+    off_the_ends = not _min(draft, D - draft) >= 0.5 * L * abs(slope)
     if off_the_ends:
         return math.nan, math.nan, math.nan
     return FB, xB, yB
@@ -260,7 +260,7 @@ _SPECS["rules_of_thumb"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["rules_of_thumb"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rules_of_thumb"].floats)
 def rules_of_thumb(
     L: float,
     B: float,

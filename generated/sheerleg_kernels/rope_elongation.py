@@ -8,7 +8,7 @@ import math
 
 import numba
 
-from ._support import Spec, cosd, describe, sind
+from ._support import Spec, _min, cosd, describe, sind
 
 __all__ = [
     "compatibility",
@@ -48,7 +48,7 @@ _SPECS["compatibility"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["compatibility"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["compatibility"].floats)
 def compatibility(
     psi: float,
     theta: float,
@@ -170,7 +170,7 @@ _SPECS["tensions"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["tensions"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tensions"].floats)
 def tensions(
     psi: float,
     theta: float,
@@ -282,7 +282,7 @@ def tensions(
     T2 = k_2 * (lever_2_x * tilt_z + sinkage - lever_2_z * tilt_x)
     T3 = k_3 * (lever_3_x * tilt_z + sinkage - lever_3_z * tilt_x)
     T4 = k_4 * sinkage
-    lug_above_hook = min(length_1, length_2, length_3, length_4) <= 0.0
+    lug_above_hook = _min(_min(_min(length_1, length_2), length_3), length_4) <= 0.0
     singular = determinant <= 1e-12 * (J_xx + J_zz) ** 2
     if lug_above_hook or singular:
         return math.nan, math.nan, math.nan, math.nan

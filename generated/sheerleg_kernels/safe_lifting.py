@@ -57,7 +57,7 @@ _SPECS["tensions_2d"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["tensions_2d"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tensions_2d"].floats)
 def tensions_2d(
     phi: float,
     T3: float,
@@ -147,7 +147,7 @@ _SPECS["tensions_2d_level"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["tensions_2d_level"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tensions_2d_level"].floats)
 def tensions_2d_level(
     phi: float,
     T3: float,
@@ -243,7 +243,7 @@ _SPECS["tensions_3d"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["tensions_3d"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tensions_3d"].floats)
 def tensions_3d(
     psi: float,
     theta: float,
@@ -333,7 +333,7 @@ def tensions_3d(
 
 # From sheerleg_derive.papers.safe_lifting.tensions_3d_rectangle
 _SPECS["tensions_3d_rectangle"] = Spec(
-    operations=78,
+    operations=82,
     inputs={
         "psi": ("deg", "roll, about x"),
         "theta": ("deg", "yaw, about y"),
@@ -371,7 +371,7 @@ _SPECS["tensions_3d_rectangle"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["tensions_3d_rectangle"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tensions_3d_rectangle"].floats)
 def tensions_3d_rectangle(
     psi: float,
     theta: float,
@@ -387,7 +387,7 @@ def tensions_3d_rectangle(
 
     Source: Shin and Choi, eqs. (17)-(19); Choi and Shin (2003), eqs. (6)-(8).
     Frame of the paper: x forward, y up, z to starboard; R = Rx(psi) Ry(theta) Rz(phi).
-    Operations: 78.
+    Operations: 82.
 
     Inputs:
         psi [deg]: roll, about x
@@ -438,7 +438,7 @@ def tensions_3d_rectangle(
     T3_per_W = inv_z1_minus_z3 * (z1 - zc)
     T3_tilt = cos_theta_sin_psi * inv_up_y * inv_z1_minus_z3
     T3 = W * (T3_per_W + T3_tilt * d_minus_yc) - T4
-    singular = x1 == x2 or z1 == z3 or abs(up_y) <= 1e-12
+    singular = not abs(up_y) > 1e-12 or (not x1 > x2 and (not x1 < x2)) or (not z1 > z3 and (not z1 < z3))
     if singular:
         return math.nan, math.nan, math.nan
     return T1, T2, T3

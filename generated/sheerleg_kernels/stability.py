@@ -39,7 +39,7 @@ _SPECS["wall_sided"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["wall_sided"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["wall_sided"].floats)
 def wall_sided(
     heel: float,
     gm: float,
@@ -85,7 +85,7 @@ _SPECS["centre_of_mass"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["centre_of_mass"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["centre_of_mass"].floats)
 def centre_of_mass(
     total: float,
     M_x: float, M_y: float, M_z: float,
@@ -136,7 +136,7 @@ _SPECS["cross_curve"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["cross_curve"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["cross_curve"].floats)
 def cross_curve(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
     R_yy: float, R_yz: float, R_zx: float, R_zy: float,
@@ -177,7 +177,7 @@ _SPECS["area_between"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["area_between"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["area_between"].floats)
 def area_between(
     energy_1: float,
     trim_1: float,
@@ -232,7 +232,7 @@ _SPECS["freeboard"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["freeboard"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["freeboard"].floats)
 def freeboard(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
     R_yy: float, R_yz: float, R_zx: float, R_zy: float,
@@ -279,7 +279,7 @@ _SPECS["sunk_attitude"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["sunk_attitude"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["sunk_attitude"].floats)
 def sunk_attitude(
     draft: float,
     draft_x: float,
@@ -333,7 +333,7 @@ _SPECS["trimming_couple"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["trimming_couple"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["trimming_couple"].floats)
 def trimming_couple(
     total: float,
     M_x: float, M_y: float, M_z: float,
@@ -389,7 +389,7 @@ _SPECS["tilted_load"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["tilted_load"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tilted_load"].floats)
 def tilted_load(
     tilt: float,
     trim: float,
@@ -458,7 +458,7 @@ _SPECS["tilt_lever"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["tilt_lever"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tilt_lever"].floats)
 def tilt_lever(
     gg0: float,
     tilt: float,

@@ -9,7 +9,7 @@ import math
 
 import numba
 
-from ._support import Spec, cosd, describe, sind
+from ._support import Spec, _min, _step, cosd, describe, sind
 
 __all__ = [
     "exact_shift",
@@ -39,7 +39,7 @@ _SPECS["free_surface"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["free_surface"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["free_surface"].floats)
 def free_surface(
     phi: float,
     W: float,
@@ -72,7 +72,7 @@ def free_surface(
 
 # From sheerleg_derive.papers.turning_capsize.exact_shift
 _SPECS["exact_shift"] = Spec(
-    operations=139,
+    operations=119,
     inputs={
         "phi": ("deg", "heel"),
         "W": ("t", "displacement"),
@@ -96,7 +96,7 @@ _SPECS["exact_shift"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["exact_shift"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["exact_shift"].floats)
 def exact_shift(
     phi: float,
     W: float,
@@ -110,7 +110,7 @@ def exact_shift(
 
     Source: Kong, Kim and Sadakane (2002), eq. (3); the paper does not print gz.
     Frame of the paper: a cross-section, with phi the heel. Across the ship, positive is towards the low side.
-    Operations: 139.
+    Operations: 119.
 
     Inputs:
         phi [deg]: heel
@@ -131,24 +131,28 @@ def exact_shift(
     cos_phi = cosd(phi)
     rise = abs(sin_phi)
     ullage = d - h
-    least = min(h, ullage)
+    least = _min(h, ullage)
+    condition = b * rise <= 2.0 * cos_phi * least
+    condition_2 = h <= ullage
+    condition_3 = b * least * rise <= 0.5 * cos_phi * d ** 2
+    condition_4 = b * rise > 2.0 * cos_phi * least
     across = (
-        0.08333333333333333 * b ** 2 * rise / (cos_phi * h) if b * rise <= 2.0 * cos_phi * least else 0.5 * b -
-        0.4714045207910317 * math.sqrt(b) * math.sqrt(h) / math.sqrt(rise / cos_phi) if h <= ullage and b * least *
-        rise <= 0.5 * cos_phi * d ** 2 else 0.5 * b * ullage / h - 0.4714045207910317 * math.sqrt(b) *
-        math.pow(ullage, 1.5) / (h * math.sqrt(rise / cos_phi)) if b * least * rise <= 0.5 * cos_phi * d ** 2 else
-        0.5 * b * ullage / d - 0.041666666666666664 * cos_phi ** 2 * d ** 3 / (b * h * rise ** 2)
+        0.08333333333333333 * b ** 2 * rise / (cos_phi * h) if condition else (0.5 * b - 0.4714045207910317 *
+        math.sqrt(b) * math.sqrt(h) / math.sqrt(rise / cos_phi) if condition_2 and condition_3 else 0.5 * b * ullage
+        / h - 0.4714045207910317 * math.sqrt(b) * math.pow(ullage, 1.5) / (h * math.sqrt(rise / cos_phi)) if
+        condition_3 else 0.5 * b * ullage / d - 0.041666666666666664 * cos_phi ** 2 * d ** 3 / (b * h * rise ** 2))
+        if condition_4 else math.nan
     )
     up = (
-        0.041666666666666664 * b ** 2 * rise ** 2 / (cos_phi ** 2 * h) if b * rise <= 2.0 * cos_phi * least else
-        0.4714045207910317 * math.sqrt(b) * math.sqrt(h) * math.sqrt(rise / cos_phi) - 0.5 * h if h <= ullage and b *
-        least * rise <= 0.5 * cos_phi * d ** 2 else 0.4714045207910317 * math.sqrt(b) * math.pow(ullage, 1.5) *
-        math.sqrt(rise / cos_phi) / h - 0.5 * ullage ** 2 / h if b * least * rise <= 0.5 * cos_phi * d ** 2 else 0.5
-        * ullage - 0.08333333333333333 * cos_phi * d ** 3 / (b * h * rise)
+        0.041666666666666664 * b ** 2 * rise ** 2 / (cos_phi ** 2 * h) if condition else (0.4714045207910317 *
+        math.sqrt(b) * math.sqrt(h) * math.sqrt(rise / cos_phi) - 0.5 * h if condition_2 and condition_3 else
+        0.4714045207910317 * math.sqrt(b) * math.pow(ullage, 1.5) * math.sqrt(rise / cos_phi) / h - 0.5 * ullage ** 2
+        / h if condition_3 else 0.5 * ullage - 0.08333333333333333 * cos_phi * d ** 3 / (b * h * rise)) if
+        condition_4 else math.nan
     )
-    gz = (across * cos_phi + rise * up) * (1.0 if sin_phi > 0.0 else -1.0 if sin_phi < 0.0 else 0.0)
+    gz = (across * cos_phi + rise * up) * _step(sin_phi, -1.0, 0.0)
     loss = b * gamma * gz * h * length / W
-    out_of_range = h >= d or h <= 0.0 or cos_phi < 0.0
+    out_of_range = not cos_phi >= 0.0 or not h > 0.0 or (not h < d)
     if out_of_range:
         return math.nan, math.nan
     return gz, loss
@@ -172,7 +176,7 @@ _SPECS["turning_moment"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["turning_moment"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["turning_moment"].floats)
 def turning_moment(
     W: float,
     V: float,
@@ -218,7 +222,7 @@ _SPECS["liquid_tilt"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["liquid_tilt"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["liquid_tilt"].floats)
 def liquid_tilt(
     V: float,
     R: float,
@@ -261,7 +265,7 @@ _SPECS["tilted_liquid"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["tilted_liquid"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tilted_liquid"].floats)
 def tilted_liquid(
     W: float,
     V: float,

@@ -9,7 +9,7 @@ import math
 
 import numba
 
-from ._support import Spec, cosd, describe, exp, log, sind
+from ._support import Spec, _max, _min, cosd, describe, exp, log, sind
 
 __all__ = [
     "amplitude",
@@ -45,7 +45,7 @@ _SPECS["dispersion"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["dispersion"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["dispersion"].floats)
 def dispersion(
     k: float,
     frequency: float,
@@ -90,7 +90,7 @@ _SPECS["breaking_height"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["breaking_height"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["breaking_height"].floats)
 def breaking_height(
     k: float,
     depth: float,
@@ -126,7 +126,7 @@ _SPECS["highest_wave"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["highest_wave"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["highest_wave"].floats)
 def highest_wave(
     height: float,
     waves: float,
@@ -162,7 +162,7 @@ _SPECS["jonswap"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["jonswap"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["jonswap"].floats)
 def jonswap(
     ratio: float,
     gamma: float,
@@ -199,7 +199,7 @@ _SPECS["amplitude"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["amplitude"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["amplitude"].floats)
 def amplitude(
     height: float,
     share: float,
@@ -238,7 +238,7 @@ _SPECS["component"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["component"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["component"].floats)
 def component(
     amplitude: float,
     k: float,
@@ -269,7 +269,7 @@ def component(
 
 # From sheerleg_derive.models.waves.phase
 _SPECS["phase"] = Spec(
-    operations=6,
+    operations=7,
     inputs={
         "k": ("rad/m", "wavenumber"),
         "frequency": ("rad/s", "angular frequency"),
@@ -283,7 +283,7 @@ _SPECS["phase"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["phase"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["phase"].floats)
 def phase(
     k: float,
     frequency: float,
@@ -296,7 +296,7 @@ def phase(
     Source: a travelling wave.
     World axes: X forward, and Z up from the calm surface. A head is a pressure over the weight of a cubic metre of
     water.
-    Operations: 6.
+    Operations: 7.
 
     Inputs:
         k [rad/m]: wavenumber
@@ -309,7 +309,7 @@ def phase(
         phase [deg]: phase: the surface is amplitude times its sine
     """
     start_radians = 0.017453292519943295 * start
-    phase = 57.29577951308232 * (X * k + frequency * t + start_radians)
+    phase = 0.3183098861837907 * (180.0 * (X * k + frequency * t + start_radians))
     return phase
 
 
@@ -327,7 +327,7 @@ _SPECS["ramp"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["ramp"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["ramp"].floats)
 def ramp(
     t: float,
     start: float,
@@ -348,7 +348,7 @@ def ramp(
     Returns:
         share [1]: share of the wave's full height
     """
-    share = min(1.0, max(0.0, (t - start) / (end - start)))
+    share = _min(1.0, _max(0.0, (t - start) / (end - start)))
     return share
 
 
@@ -374,7 +374,7 @@ _SPECS["head"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["head"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["head"].floats)
 def head(
     phase: float,
     strength: float,
@@ -404,7 +404,7 @@ def head(
     """
     sin_phase = sind(phase)
     cos_phase = cosd(phase)
-    rising = exp(max(-300.0, Z * k))
+    rising = exp(_max(-300.0, Z * k))
     falling = echo / rising
     even = strength * (falling + rising)
     odd = strength * (rising - falling)
@@ -443,7 +443,7 @@ _SPECS["surface"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["surface"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["surface"].floats)
 def surface(
     phase: float,
     strength: float,
@@ -512,7 +512,7 @@ _SPECS["flow"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["flow"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["flow"].floats)
 def flow(
     phase: float,
     half: float,
@@ -553,7 +553,7 @@ def flow(
     half_radians = 0.017453292519943295 * half
     mean = sin_half / half_radians
     tilt = 1.5 * (2.0 * (sin_half - cos_half * half_radians)) / half_radians ** 3
-    rising = exp(max(-300.0, Z * k))
+    rising = exp(_max(-300.0, Z * k))
     falling = echo / rising
     even = strength * (falling + rising)
     odd = strength * (rising - falling)
@@ -576,7 +576,7 @@ def flow(
 
 # From sheerleg_derive.models.waves.stretch_load
 _SPECS["stretch_load"] = Spec(
-    operations=88,
+    operations=90,
     inputs={
         "X0": ("m", "where the wet stretch starts; the hull is on its left"),
         "Z0": ("m", "where the wet stretch starts; the hull is on its left"),
@@ -610,7 +610,7 @@ _SPECS["stretch_load"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["stretch_load"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["stretch_load"].floats)
 def stretch_load(
     X0: float, Z0: float,
     X1: float, Z1: float,
@@ -632,7 +632,7 @@ def stretch_load(
     Source: pressure, integrated in closed form.
     World axes: X forward, and Z up from the calm surface. A head is a pressure over the weight of a cubic metre of
     water.
-    Operations: 88.
+    Operations: 90.
 
     Inputs:
         X0, Z0 [m]: where the wet stretch starts; the hull is on its left
@@ -659,16 +659,18 @@ def stretch_load(
     sink = d_Z * decays
     d_X_squared = d_X ** 2
     span_squared = d_X_squared + sink ** 2
+    condition = k ** 2 * span_squared < 0.0001
+    condition_2 = k ** 2 * span_squared >= 0.0001
     wave_mean = (
         0.08333333333333333 * d_X * head_X_0 + 0.5 * head_0 + 0.5 * head_1 + 0.08333333333333333 * head_Z_0 * sink -
-        0.08333333333333333 * d_X * head_X_1 - 0.08333333333333333 * head_Z_1 * sink if k ** 2 * span_squared <
-        0.0001 else (d_X * (along_1 - along_0) + sink * (down_1 - down_0)) / span_squared
+        0.08333333333333333 * d_X * head_X_1 - 0.08333333333333333 * head_Z_1 * sink if condition else (d_X *
+        (along_1 - along_0) + sink * (down_1 - down_0)) / span_squared if condition_2 else math.nan
     )
     wave_moment = (
         0.03333333333333333 * d_X * head_X_0 + 0.15 * head_0 + 0.35 * head_1 + 0.03333333333333333 * head_Z_0 * sink
-        - 0.05 * d_X * head_X_1 - 0.05 * head_Z_1 * sink if k ** 2 * span_squared < 0.0001 else (along_1 * d_X +
-        down_1 * sink) / span_squared - (2.0 * d_X * sink * (along_down_1 - along_down_0) + (along_along_1 -
-        along_along_0) * (d_X ** 2 - sink ** 2)) / span_squared ** 2
+        - 0.05 * d_X * head_X_1 - 0.05 * head_Z_1 * sink if condition else (along_1 * d_X + down_1 * sink) /
+        span_squared - (2.0 * d_X * sink * (along_down_1 - along_down_0) + (along_along_1 - along_along_0) * (d_X **
+        2 - sink ** 2)) / span_squared ** 2 if condition_2 else math.nan
     )
     normal_X = -d_Z * pushes
     mean = wave_mean - Z0 - 0.5 * d_Z
@@ -693,7 +695,7 @@ _SPECS["gumbel"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["gumbel"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["gumbel"].floats)
 def gumbel(
     mean: float,
     deviation: float,

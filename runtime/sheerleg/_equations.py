@@ -12,20 +12,22 @@ from sheerleg._errors import InputError, suggest
 
 
 class Equations(NamedTuple):
-    """`lines` are LaTeX, and `page` is the whole section in Markdown."""
+    """`lines` are LaTeX, and `page` is the whole section in Markdown. `bases` are outputs, and what they rest on."""
 
     name: str
     about: str
     source: str
     symbols: list[str]
     lines: list[str]
-    proved: list[str]
+    bases: list[tuple[str, str]]
     page: str
 
 
-def kernel_names() -> list[str]:
-    modules = {name: importlib.import_module(f"sheerleg_kernels.{name}") for name in sheerleg_kernels.__all__}
-    return [f"{name}.{kernel}" for name, module in modules.items() for kernel in module.__all__]
+def kernel_names(private: bool = False) -> list[str]:
+    """With `private`, also those that only the runtime needs."""
+    names = [one.name for one in pkgutil.iter_modules(sheerleg_kernels.__path__) if private or one.name[0] != "_"]
+    modules = {name: importlib.import_module(f"sheerleg_kernels.{name}") for name in names}
+    return [f"{name}.{kernel}" for name, module in modules.items() for kernel in sorted(getattr(module, "_SPECS", ()))]
 
 
 def equations_of(name: str) -> Equations:
@@ -46,10 +48,10 @@ def equations_of(name: str) -> Equations:
         names = ", ".join(names.replace("`", "") + f" [{unit}]" * (unit != "1") for names, unit, _ in group)
         symbols.append(f"{names}: {meaning}")
     lines = [line.replace("&=", "=", 1).removesuffix(r" \\") for line in found[3].splitlines()]
-    proved = re.findall(r"(?m)^- (.*)", page.partition("Proved exactly:")[2])
-    return Equations(
-        name, _plain(found[1]), _plain(found[2]), [*map(_plain, symbols)], lines, [*map(_plain, proved)], page
-    )
+    # A page from an older generator has no such table, and its claims were never tested.
+    listed = re.findall(r"(?m)^\| (`.*?`) \| (.*) \|$", page.partition("| output | rests on |")[2])
+    bases = [(names.replace("`", ""), _plain(basis)) for names, basis in listed] or [("every output", "not proved")]
+    return Equations(name, _plain(found[1]), _plain(found[2]), [*map(_plain, symbols)], lines, bases, page)
 
 
 def _plain(markdown: str) -> str:

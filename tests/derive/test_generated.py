@@ -9,12 +9,14 @@ import numba
 import numpy as np
 import pytest
 
-import sheerleg_kernels
+from sheerleg._equations import equations_of, kernel_names
 from sheerleg_kernels.safe_lifting import tensions_3d
 from support import ROOT, UPRIGHT
 
-MODULES = [importlib.import_module(f"sheerleg_kernels.{name}") for name in sheerleg_kernels.__all__]
-KERNELS = {f"{module.__name__.split('.')[1]}.{name}": (module, name) for module in MODULES for name in module.__all__}
+KERNELS = {
+    key: (importlib.import_module(f"sheerleg_kernels.{key.split('.')[0]}"), key.split(".")[1])
+    for key in kernel_names(private=True)
+}
 CEILINGS = dict(line.split() for line in (ROOT / "tests/derive/operation_ceilings.txt").read_text().splitlines())
 
 
@@ -26,6 +28,16 @@ def test_operation_count_is_honest_and_under_its_ceiling(key):
     assert f"Operations: {stated}." in getattr(module, name).__doc__
     body = re.search(rf'(?s)def {name}\(.*?""".*?"""(.*?)\n    return', (ROOT / module.__file__).read_text())[1]
     assert len(re.findall(r"\s(?:[-+*/]|\*\*)\s", body)) <= stated
+
+
+@pytest.mark.parametrize("key", KERNELS)
+def test_every_output_is_pinned_or_names_its_source(key):
+    module, name = KERNELS[key]
+    bases = {output: basis for outputs, basis in equations_of(key).bases for output in outputs.split(", ")}
+    assert bases.keys() == module._SPECS[name].outputs.keys()
+    assert all(
+        re.match(r"(proved|a definition|an empirical formula): \w|the derivative of", one) for one in bases.values()
+    )
 
 
 def test_the_3d_solution_beats_a_plain_cse():
@@ -116,6 +128,9 @@ def test_a_wrong_sign_in_a_derivation_fails_its_proof(checkout, python):
 def test_changing_one_derivation_changes_only_that_kernels_lines(checkout, python):
     paper = checkout / "derive/sheerleg_derive/papers/refloating.py"
     paper.write_text(paper.read_text().replace("Freeing(factor * mu * FR)", 'Freeing(-factor * let("grip", mu * FR))'))
+    # A new formula gets no further until its check agrees.
+    check = checkout / "derive/sheerleg_derive/_proofs/refloating.py"
+    check.write_text(check.read_text().replace("(mu * FR) - factor", "(mu * FR) + factor"))
     done = python("-m", "sheerleg", "derive", cwd=checkout)
     assert re.findall(r"(?m)^(\w+\.\w+): (.*);", done.err) == [("refloating.freeing_force", "NUMBERS CHANGED")]
     changed = []

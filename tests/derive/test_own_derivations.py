@@ -133,7 +133,7 @@ def test_matrices_and_jacobians(tmp_path):
 
 
 def test_a_kernel_that_is_not_its_expression_is_never_written(monkeypatch):
-    monkeypatch.setitem(printer._FUNCTIONS, "Max", "min")
+    monkeypatch.setitem(printer._FUNCTIONS, "Max", "_min")
     with pytest.raises(DerivationError, match=r"awkward: its kernel gives y = .* where the expression gives"):
         render([model_module(awkward)], "k")
 

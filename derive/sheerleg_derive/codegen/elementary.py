@@ -6,6 +6,7 @@ import mpmath
 
 # Rounding angle / 90 can leave a remainder a little past 45 degrees.
 _REACH = 45.01
+_RAISE = 4e-17
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ def polynomials() -> Polynomials:
         fits.append(mpmath.chebyfit(lambda r: (mpmath.expm1(r) - r) / r**2, [-0.347, 0.347], 12))
         fits.append(mpmath.chebyfit(lambda z: 2 * (mpmath.atanh(z**0.5) / z**0.5 - 1) / z, [0, 0.0295], 8))
         sines, cosines, powers, logs = ([float(coefficient) for coefficient in reversed(fit)] for fit in fits)
+        # The fit is a hair low at 45 degrees. Raised by this, its cosine there is the sine, and the tangent is 1.
+        cosines[-1] += _RAISE / 45**14
         high = mpmath.floor(mpmath.ln2 * 2**32) / 2**32
         log_2 = float(high), float(mpmath.ln2 - high)
         return Polynomials([float(radian - mpmath.mpf(1) / 64), *sines], cosines, powers, logs, log_2)

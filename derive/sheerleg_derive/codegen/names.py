@@ -5,13 +5,15 @@ import unicodedata
 from collections.abc import Iterable
 
 from sympy import Expr, Symbol
+from sympy.core.relational import Relational
 
-from sheerleg_derive._sheet import DerivationError
+from sheerleg_derive._errors import DerivationError
 from sheerleg_derive.codegen.printer import HELPERS
 
 # Names that a kernel's body or a sweep needs for itself.
 _RESERVED = {"math", "numba", *HELPERS, "abs", "min", "max", "status", "threads", "out", "reduce", "client", "chunk"}
 _LONGEST = 32
+_SIGNS = {">": "positive", "<": "negative", ">=": "not_negative", "<=": "not_positive", "==": "zero", "!=": "not_zero"}
 
 
 class Names:
@@ -66,6 +68,8 @@ def describe(expression: Expr) -> str:
 def _words(expression: Expr) -> str | None:
     if expression.is_Symbol:
         return str(expression.name)
+    if isinstance(expression, Relational) and expression.rhs == 0 and (side := _words(expression.lhs)):
+        return f"{side}_{_SIGNS[expression.rel_op]}"
     if not isinstance(expression, Expr):
         return "condition"
     if expression.is_Pow and (base := _words(expression.base)):

@@ -1,16 +1,20 @@
 """Turn a derivation's sheet into an ordered list of assignments with nothing computed twice."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from sympy import Basic, Dummy, Function, Piecewise, Symbol, cos, cse, expand_trig, numbered_symbols, pi, sin, tan
+from sympy import Basic, Dummy, Expr, Symbol, cse, numbered_symbols, preorder_traversal
+from sympy.core.relational import Relational
 
 from sheerleg_derive._declare import Derivation
-from sheerleg_derive._sheet import DerivationError, Fault
+from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._graph import parts, rewriter, unknowns
+from sheerleg_derive._sheet import Fault
+from sheerleg_derive.codegen.angles import Degrees
+from sheerleg_derive.codegen.guards import Choice, guarded
 from sheerleg_derive.codegen.names import Names, describe, require_free
 from sheerleg_derive.codegen.printer import require_printable
-
-sind, cosd = Function("sind", real=True), Function("cosd", real=True)
 
 
 @dataclass(frozen=True)
@@ -38,58 +42,39 @@ def optimise(derivation: Derivation) -> Body:
     names = Names([*derivation.inputs, *derivation.outputs, *(symbol.name for symbol in sheet.steps)])
     renamed = {symbol: Symbol(names[symbol.name], real=True) for symbol in [*sheet.inputs, *sheet.steps]}
     inputs = [renamed[symbol] for symbol in sheet.inputs]
-    work = {renamed[symbol]: value.xreplace(renamed) for symbol, value in sheet.steps.items()}
-    faults = [replace(fault, condition=fault.condition.xreplace(renamed)) for fault in sheet.faults]
+    # A named condition is written out where it is used, since its guard depends on the place.
+    conditions = {symbol: value for symbol, value in sheet.steps.items() if not isinstance(value, Expr)}
+    write = rewriter(lambda part: renamed.get(part, part) if part.is_Symbol else part, conditions)
+    steps = {renamed[symbol]: write(value) for symbol, value in sheet.steps.items() if symbol not in conditions}
+    if strays := [one for one in unknowns([*sheet.steps, *sheet.results], sheet.steps) if one not in sheet.inputs]:
+        raise DerivationError(f"{derivation.name} uses {strays[0]}, which is not one of its inputs")
 
-    outputs = {}
+    degrees = Degrees([one for one, angle in zip(inputs, derivation._in_degrees, strict=True) if angle], steps, names)
+    work, outputs = {symbol: degrees(value) for symbol, value in steps.items()}, {}
     for name, value in sheet.outputs.items():
-        value = value.xreplace(renamed) * (180 / pi if derivation.outputs[name].unit == "deg" else 1)
+        value = (degrees.output if derivation.outputs[name].unit == "deg" else degrees)(write(value))
         symbol = Symbol(names[name], real=True)
         if value != symbol:
             symbol = names.fresh(f"{name}_out") if symbol in work or symbol in inputs else symbol
             work[symbol] = value
         outputs[names[name]] = symbol
+    faults = [replace(fault, condition=degrees(write(fault.condition))) for fault in sheet.faults]
+    work, faults = guarded(degrees.steps | work, list(outputs.values()), faults)
     refusals = []
     for index, fault in enumerate(faults):
         if fault.fatal:
             refusals.append(names.fresh(fault.name))
             work[refusals[-1]] = fault.condition
             faults[index] = replace(fault, condition=refusals[-1])
-    known = {*inputs, *work}
-    for value in [*work.values(), *(fault.condition for fault in faults)]:
-        if strays := _in_order(value.free_symbols - known):
-            raise DerivationError(f"{derivation.name} uses {strays[0]}, which is not one of its inputs")
-
-    angles = [symbol for symbol, q in zip(inputs, derivation.inputs.values(), strict=True) if q.unit == "deg"]
-    trigonometry, in_degrees = _degrees(angles, names)
-    work = trigonometry | {symbol: in_degrees(value) for symbol, value in work.items()}
-    faults = [replace(fault, condition=in_degrees(fault.condition)) for fault in faults]
     flagged = [symbol for fault in faults for symbol in _in_order(fault.condition.free_symbols)]
     wanted = [*outputs.values(), *flagged]
-    work = _needed(_share(_needed(work, wanted), names), wanted)
+    work = _share_comparisons(_needed(_share(_needed(work, wanted), names), wanted), names)
     return Body([symbol.name for symbol in inputs], list(work.items()), outputs, faults, refusals)
 
 
 def _in_order(symbols: Iterable[Symbol]) -> list[Symbol]:
     """Sets of symbols iterate in an order that depends on the hash seed."""
     return sorted(symbols, key=lambda symbol: symbol.name)
-
-
-def _degrees(angles: list[Symbol], names: Names) -> tuple[dict[Symbol, Basic], Callable[[Basic], Basic]]:
-    """Named sines and cosines of the angles, and a function that writes an expression in them."""
-    steps, replacements = {}, {}
-    for angle in angles:
-        for function, in_degrees in ((sin, sind), (cos, cosd)):
-            replacements[function(angle)] = symbol = names.fresh(f"{function.__name__}_{angle}")
-            steps[symbol] = in_degrees(angle)
-        replacements[tan(angle)] = replacements[sin(angle)] / replacements[cos(angle)]
-        replacements[angle] = symbol = names.fresh(f"{angle}_radians")
-        steps[symbol] = angle * pi / 180
-
-    def of_angles_alone(part: Basic) -> bool:
-        return isinstance(part, sin | cos | tan) and part.free_symbols <= set(angles)
-
-    return steps, lambda value: value.replace(of_angles_alone, expand_trig).xreplace(replacements)
 
 
 def _needed(work: Mapping[Symbol, Basic], wanted: Iterable[Symbol]) -> dict[Symbol, Basic]:
@@ -106,9 +91,9 @@ def _share(work: Mapping[Symbol, Basic], names: Names) -> dict[Symbol, Basic]:
     hidden: dict[Basic, Dummy] = {}
 
     def hide(value: Basic) -> Basic:
-        if isinstance(value, Piecewise):
+        if isinstance(value, Choice):
             return hidden.setdefault(value, Dummy(f"piecewise_{len(hidden)}", real=True))
-        return value.func(*map(hide, value.args)) if value.has(Piecewise) else value
+        return value.func(*map(hide, value.args)) if value.has(Choice) else value
 
     found, reduced = cse([hide(value) for value in work.values()], numbered_symbols(cls=Dummy, real=True))
     pending = dict(found) | {dummy: value for value, dummy in hidden.items()}
@@ -135,4 +120,26 @@ def _share(work: Mapping[Symbol, Basic], names: Names) -> dict[Symbol, Basic]:
             result[symbol], named[value] = resolve(pending[value]), symbol
         else:
             result[symbol] = resolve(value)
+    return result
+
+
+def _share_comparisons(work: Mapping[Symbol, Basic], names: Names) -> dict[Symbol, Basic]:
+    """Name a comparison that is made more than once. One of sums and products alone needs no guard."""
+
+    def safe(part: Basic) -> bool:
+        return bool(
+            part.is_Atom or part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer and part.exp > 0)
+        )
+
+    uses = Counter(
+        part for value in work.values() for part in preorder_traversal(value) if isinstance(part, Relational)
+    )
+    named: dict[Basic, Symbol] = {}
+    result: dict[Symbol, Basic] = {}
+    for symbol, value in work.items():
+        for part in parts([value], {}):
+            if uses[part] > 1 and part not in named and all(map(safe, parts(part.args, {}))):
+                named[part] = names.fresh(describe(part))
+                result[named[part]] = part
+        result[symbol] = value.xreplace(named)
     return result

@@ -4,20 +4,21 @@ import ast
 import math
 from functools import reduce
 
-from sympy import Add, And, Basic, Expr, Mul, Not, Or, Piecewise, Pow, S, preorder_traversal
+from sympy import ITE, Add, And, Basic, Dummy, Expr, Mul, Not, Or, Piecewise, Pow, S, preorder_traversal
 from sympy.core.relational import Relational
 from sympy.functions.elementary.piecewise import ExprCondPair
 
-from sheerleg_derive._sheet import DerivationError
+from sheerleg_derive._errors import DerivationError
+from sheerleg_derive.codegen.guards import Choice, Unless
 
 _MATH = "sin cos tan asin acos atan atan2 sinh cosh tanh acosh atanh erf erfc gamma"
-# These are in each generated package, and let a loop vectorise.
-HELPERS = ("asinh", "cosd", "exp", "log", "sind")
+# These are in each generated package. They let a loop vectorise, and NaN pass. An underscore keeps a name free.
+HELPERS = ("_max", "_min", "_step", "asinh", "cosd", "exp", "log", "sind")
 _FUNCTIONS = {
     **{name: f"math.{name}" for name in _MATH.split()},
     "Abs": "abs",
-    "Min": "min",
-    "Max": "max",
+    "Min": "_min",
+    "Max": "_max",
     **{name: name for name in HELPERS},
 }
 _RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh", "csch": "sinh"}
@@ -28,9 +29,9 @@ def require_printable(expression: Basic) -> None:
     """Refuse by name, while the expression still has the derivation's own symbols."""
     for part in preorder_traversal(expression):
         if not part.is_Atom and not isinstance(
-            part, ExprCondPair | Piecewise | Add | Mul | Pow | Relational | And | Or | Not
+            part, ExprCondPair | Piecewise | Add | Mul | Pow | Relational | And | Or | Not | ITE
         ):
-            _tree(part)
+            _tree(part.xreplace({one: Dummy("branches", real=True) for one in part.atoms(Piecewise)}))
 
 
 def python(expression: Basic) -> str:
@@ -43,10 +44,9 @@ def operations(expression: Basic) -> int:
     for node in ast.walk(_tree(expression)):
         if isinstance(node, ast.BoolOp):
             count += len(node.values) - 1
-        elif isinstance(node, ast.Call) and ast.unparse(node.func) in ("min", "max"):
-            count += len(node.args) - 1
         elif isinstance(node, ast.UnaryOp):
-            count += not isinstance(node.operand, ast.Constant)
+            # A negated comparison is one instruction.
+            count += not isinstance(node.operand, ast.Constant | ast.Compare)
         else:
             count += isinstance(node, ast.BinOp | ast.Compare | ast.IfExp | ast.Call)
     return count
@@ -57,6 +57,9 @@ def _tree(expression: Basic) -> ast.expr:
         return ast.Name(expression.name)
     if expression in (S.true, S.false):
         return ast.Constant(bool(expression))
+    if isinstance(expression, Choice):
+        yes, condition, no = map(_tree, expression.args)
+        return ast.IfExp(condition, yes, no)
     if isinstance(expression, Expr) and expression.is_number:
         return _number(expression)
     if expression.is_Add:
@@ -69,30 +72,29 @@ def _tree(expression: Basic) -> ast.expr:
         if not expression.exp.is_Integer:
             return _call("math.pow", *expression.args)
         return ast.BinOp(_tree(expression.base), ast.Pow(), ast.Constant(int(expression.exp)))
-    if isinstance(expression, Piecewise):
-        tree = _number(S.NaN)
-        for value, condition in reversed(expression.args):
-            tree = _tree(value) if condition == S.true else ast.IfExp(_tree(condition), _tree(value), tree)
-        return tree
     if isinstance(expression, Relational):
         return ast.Compare(_tree(expression.lhs), [_COMPARISONS[expression.rel_op]()], [_tree(expression.rhs)])
     if isinstance(expression, And | Or):
         return ast.BoolOp(ast.And() if isinstance(expression, And) else ast.Or(), list(map(_tree, expression.args)))
-    if isinstance(expression, Not):
+    if isinstance(expression, Not | Unless):
         return ast.UnaryOp(ast.Not(), _tree(expression.args[0]))
     return _function(expression)
 
 
 def _function(expression: Basic) -> ast.expr:
     name = type(expression).__name__
+    if name in ("Min", "Max"):
+        return reduce(lambda a, b: ast.Call(ast.Name(_FUNCTIONS[name]), [a, b], []), map(_tree, expression.args))
+    if name == "quotient":
+        return ast.BinOp(_tree(expression.args[0]), ast.Div(), _tree(expression.args[1]))
     if name in _FUNCTIONS:
         return _call(_FUNCTIONS[name], *expression.args)
     if name == "Mod":
         return ast.BinOp(_tree(expression.args[0]), ast.Mod(), _tree(expression.args[1]))
     if name == "sign":
-        return _tree(Piecewise((1, expression.args[0] > 0), (-1, expression.args[0] < 0), (0, True)))
+        return _call("_step", expression.args[0], S.NegativeOne, S.Zero)
     if name == "Heaviside":
-        return _tree(Piecewise((1, expression.args[0] > 0), (0, expression.args[0] < 0), (expression.args[1], True)))
+        return _call("_step", expression.args[0], S.Zero, expression.args[1])
     if name == "floor":
         return ast.BinOp(_tree(expression.args[0]), ast.FloorDiv(), ast.Constant(1.0))
     if name == "ceiling":

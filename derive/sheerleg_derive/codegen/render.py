@@ -6,6 +6,7 @@ import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby
 from types import ModuleType
 
@@ -13,9 +14,12 @@ import jinja2
 from sympy import Symbol
 
 from sheerleg_derive._declare import Derivation, Quantity
-from sheerleg_derive._sheet import DerivationError
+from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._evidence import Basis, Evidence, evidence
 from sheerleg_derive.codegen import elementary, printer, trial, typeset, values
+from sheerleg_derive.codegen.angles import warn_of_bare_degrees
 from sheerleg_derive.codegen.optimise import Body, optimise
+from sheerleg_derive.codegen.written import kernels_in
 
 _WIDTH = 120
 
@@ -39,6 +43,18 @@ class _Kernel:
     def operations(self) -> int:
         guard = max(len(self.body.refusals) - 1, 0)
         return guard + sum(printer.operations(value) for _, value in self.body.statements)
+
+    @property
+    def evidence(self) -> Evidence:
+        return evidence(self.derivation)
+
+    @property
+    def bases(self) -> list[tuple[list[str], Basis]]:
+        """Outputs that rest on the same thing share a row."""
+        found: dict[Basis, list[str]] = {}
+        for name, basis in zip(self.outputs, self.evidence.outputs.values(), strict=True):
+            found.setdefault(basis, []).append(name)
+        return [(names, basis) for basis, names in found.items()]
 
     @property
     def equations(self) -> list[str]:
@@ -67,34 +83,45 @@ class _Kernel:
 
 def render(modules: Sequence[ModuleType], package: str) -> dict[str, str]:
     """The text of every generated file, by its path under the output folder."""
+    files = render_package(modules, package)
+    for module in modules:
+        files |= render_module(module, package)
+    return files
+
+
+def render_package(modules: Sequence[ModuleType], package: str) -> dict[str, str]:
     template = _environment().get_template
     names = [module.__name__.rpartition(".")[2] for module in modules]
     # A module that starts with an underscore holds kernels that only the runtime needs.
     public = [name for name in names if not name.startswith("_")]
-    files = {
+    return {
         f"{package}/__init__.py": template("package.py.jinja").render(modules=sorted(public)),
         f"{package}/_support.py": template("support.py.jinja").render(fits=elementary.polynomials()),
         f"{package}/py.typed": "",
     }
-    for name, module in zip(names, modules, strict=True):
-        kernels = [_Kernel(derivation, optimise(derivation)) for derivation in derivations_in(module)]
-        used = " ".join(printer.python(value) for kernel in kernels for _, value in kernel.body.statements)
-        title, _, frame = (inspect.getdoc(module) or name).partition("\n\n")
-        context = {
-            "name": name,
-            "origin": module.__name__,
-            "title": title,
-            "frame": frame,
-            "kernels": kernels,
-            "needs_math": "math." in used or any(kernel.body.refusals for kernel in kernels),
-            "helpers": [helper for helper in printer.HELPERS if re.search(rf"\b{helper}\(", used)],
-        }
-        files[f"{package}/{name}.py"] = template("kernels.py.jinja").render(context)
-        written = trial.kernels_in(files[f"{package}/{name}.py"])
-        for kernel in kernels:
-            trial.verify(kernel.derivation, written[kernel.derivation.name])
-        files[f"equations/{name}.md"] = template("equations.md.jinja").render(context)
-        files[f"values/{name}.md"] = template("values.md.jinja").render(context)
+
+
+def render_module(module: ModuleType, package: str) -> dict[str, str]:
+    template, name, files = _environment().get_template, module.__name__.rpartition(".")[2], {}
+    kernels = [_Kernel(derivation, optimise(derivation)) for derivation in derivations_in(module)]
+    used = " ".join(printer.python(value) for kernel in kernels for _, value in kernel.body.statements)
+    title, _, frame = (inspect.getdoc(module) or name).partition("\n\n")
+    context = {
+        "name": name,
+        "origin": module.__name__,
+        "title": title,
+        "frame": frame,
+        "kernels": kernels,
+        "needs_math": "math." in used or any(kernel.body.refusals for kernel in kernels),
+        "helpers": [helper for helper in printer.HELPERS if re.search(rf"\b{helper}\(", used)],
+    }
+    files[f"{package}/{name}.py"] = template("kernels.py.jinja").render(context)
+    written = kernels_in(files[f"{package}/{name}.py"])
+    for kernel in kernels:
+        warn_of_bare_degrees(kernel.derivation)
+        trial.verify(kernel.derivation, written[kernel.derivation.name])
+    files[f"equations/{name}.md"] = template("equations.md.jinja").render(context)
+    files[f"values/{name}.md"] = template("values.md.jinja").render(context)
     return files
 
 
@@ -110,7 +137,8 @@ def render_printed() -> str:
     equations = printed.equations()
     for one in equations:
         sound = one.printed if one.corrected is None else one.corrected
-        if sound is not None and not (compare(sound, one.derived) and bool(one.comparison) == (one.corrected is None)):
+        proved = one.comparison if one.corrected is None else compare(sound, one.derived) and not one.comparison
+        if sound is not None and not proved:
             raise DerivationError(
                 f"{one.paper} ({one.number}) is neither proved nor corrected: {compare(sound, one.derived)}"
             )
@@ -130,6 +158,7 @@ def page_of(derivation: Derivation) -> str:
     return "#### " + page.partition("\n## ")[2].replace("```math", "$$").replace("```", "$$")
 
 
+@cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("sheerleg_derive.codegen"),

@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple
 
 from sympy import Dummy, Expr, Matrix, Piecewise, cos, solve
 
-from sheerleg_derive import Quantity, derivation, let, prove_zero
+from sheerleg_derive import Quantity, definition, derivation, let, prove_zero
 from sheerleg_derive.mechanics.integrals import immersion_jacobian, spins
 from sheerleg_derive.models._ship import (
     Density,
@@ -75,6 +75,7 @@ def add_mass(
 @derivation("density")
 def liquid_mass(density: Density, volume: Volume) -> Mass:
     """The mass of a volume of liquid."""
+    definition("density is mass over volume")
     return Mass(density * volume)
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 
 from sympy import Dummy, Expr, Matrix, Max, Piecewise, Rational, integrate, pi, sqrt
 
-from sheerleg_derive import Quantity, derivation, let
+from sheerleg_derive import Quantity, derivation, empirical, let
 
 __all__ = ["roll_to_windward", "surplus_area", "turning_lever", "wind_levers"]
 
@@ -53,6 +53,7 @@ def wind_levers(
     mass: Annotated[Expr, Quantity("t", "displacement")],
 ) -> Wind:
     """The wind's heeling levers, with the water's reaction at half the draft."""
+    empirical("IS Code 2008, A 2.3.2")
     steady = let("steady", pressure * area * (height + draft / 2) / (1000 * _GRAVITY * mass))
     return Wind(steady, Rational(3, 2) * steady)
 
@@ -70,6 +71,7 @@ def roll_to_windward(
     sharp: Annotated[Expr, Quantity("1", "1 for sharp bilges, and 0 for round ones")],
 ) -> Roll:
     """How far the waves roll her. With no positive GM the period is endless."""
+    empirical("IS Code 2008, A 2.3.4")
     ratio, keel_share = let("ratio", breadth / draft), let("keel_share", 100 * keels / (length * breadth))
     C = let("C", Rational("0.373") + Rational("0.023") * ratio - Rational("0.043") * length / 100)
     period = let("period", 2 * C * breadth / sqrt(Max(gm, Rational(1, 10**12))))
@@ -95,6 +97,7 @@ def turning_lever(
     speed: Annotated[Expr, Quantity("m/s", "service speed")], length: _Length, draft: _Draft, OG: _OG
 ) -> Turning:
     """The heeling moment of a passenger ship in a turn, over her weight."""
+    empirical("IS Code 2008, A 3.1.2")
     return Turning(Rational("0.2") * speed**2 / length * (OG + draft / 2) / _GRAVITY)
 
 

@@ -7,11 +7,11 @@ zero.
 
 from typing import Annotated, NamedTuple
 
-from sympy import Dummy, Expr, Matrix, Piecewise, atan, cos, simplify, solve, sqrt, tan, zeros
+from sympy import Dummy, Expr, Matrix, Piecewise, atan, cos, factor_terms, simplify, solve, sqrt, tan, trigsimp, zeros
 
 from sheerleg_derive import Quantity, derivation, let, prove_zero
 from sheerleg_derive.mechanics.balance import symmetric, upper
-from sheerleg_derive.mechanics.integrals import immersion_jacobian, simplex_size, spins
+from sheerleg_derive.mechanics.integrals import over_waterplane, simplex_size, spins
 from sheerleg_derive.mechanics.rotation import ship_to_world
 from sheerleg_derive.models._ship import (
     Density,
@@ -97,7 +97,7 @@ class Attitude(NamedTuple):
     trim: Trim
 
 
-@derivation("virtual work, and the transport theorem")
+@derivation("the potential energy, differentiated")
 def energy(
     mass: Annotated[Expr, Quantity("t", "mass of the ship")],
     density: Density,
@@ -109,17 +109,42 @@ def energy(
     loading: Loading,
 ) -> Potential:
     """The energy of weight and buoyancy, and its rates. `loading` sums the weights and tanks, but not the sea."""
-    sea = -density * immersion_jacobian(trim, level, moment, waterplane)[:, [0, 2, 1]]
-    N = loading[:3, :] - density * moment
-    N_X_heel, N_X_trim, N_Y_heel, N_Y_trim = loading[3:]
-    rates = Matrix([[0, N_X_trim, N_X_heel], [0, N_Y_trim, N_Y_heel], [0, 0, 0]]) + sea[1:, :]
-    by_heel, by_trim = (spin[2, :] for spin in spins(trim))
-    # Against heel, the rate of the work arm with trim belongs above the diagonal, which is taken from the trim row.
-    hessian = Matrix.vstack(-sea[0, :], by_trim * rates, by_heel * rates)
-    prove_zero("the level's row and column agree", (hessian - hessian.T)[0, :])
-    gradient = Matrix([density * volume - mass, *(by_trim * N), *(by_heel * N)])
-    # Heights are from the water's surface.
-    return Potential(gradient, upper(hessian), N[2] + level * gradient[0])
+    moves = dl, dt, dh = [Dummy(real=True) for _ in range(3)]
+    turn = ship_to_world(dh, trim + dt) * ship_to_world(0, trim).T
+    # Her present axes are turned, and this is the vertical in them. Heights are from the water's surface.
+    up, surface = Matrix([_to_second_order(one, [dt, dh]) for one in turn[2, :]]), level + dl
+    layer = over_waterplane(lambda X, Y: (dl - up[0] * X - up[1] * Y) ** 2 / 2, waterplane)
+    sea = density * (surface * volume - up.dot(moment) + layer)
+    # The weights gain the work of heeling her, and then of trimming her. Liquids shift on the way.
+    plan = loading[:2, :] + loading[3:, :].reshape(2, 2) * Matrix([dh, dt])
+    by_heel, by_trim = (spin[2, :2].dot(plan) for spin in spins(trim))
+    weights = loading[2] + by_heel.subs(dt, 0).integrate(dh) + by_trim.integrate(dt) - mass * surface
+    potential, gradient, hessian = _derivatives(weights + sea, moves)
+
+    def by_density(value: Expr) -> Expr:
+        return factor_terms(value.expand().collect(density))
+
+    gradient = gradient.applyfunc(by_density)
+    return Potential(
+        gradient, hessian.applyfunc(by_density), by_density(potential - level * gradient[0]) + level * gradient[0]
+    )
+
+
+def _to_second_order(value: Expr, moves: list[Dummy]) -> Expr:
+    at_rest, step = dict.fromkeys(moves, 0), Matrix(moves)
+    slope = Matrix([value]).jacobian(moves)
+    terms = [
+        value.subs(at_rest),
+        (slope.subs(at_rest) * step)[0],
+        (step.T * slope.jacobian(moves).subs(at_rest) * step)[0] / 2,
+    ]
+    return trigsimp(sum(terms).expand())
+
+
+def _derivatives(energy: Expr, moves: list[Dummy]) -> tuple[Expr, Matrix, Matrix]:
+    """The energy, its gradient, and the upper triangle of its Hessian, before she moves."""
+    at_rest, gradient = dict.fromkeys(moves, 0), Matrix([energy]).jacobian(moves).T
+    return energy.xreplace(at_rest), gradient.xreplace(at_rest), upper(gradient.jacobian(moves).xreplace(at_rest))
 
 
 # A tonne stands for its weight here.
@@ -153,9 +178,11 @@ def add_support(
     bend: _Bend,
 ) -> Energy:
     """Add a contact that is pushing."""
-    curvature = symmetric([0, 0, 0, *bend])
-    total = symmetric(hessian) + rate * rise * rise.T - reaction * curvature
-    return Energy(gradient - push * rise, upper(total))
+    moves, lift = [Dummy(real=True) for _ in range(3)], Dummy(real=True)
+    step = Matrix(moves)
+    spring = (rate * lift - push).integrate(lift).subs(lift, rise.dot(step))
+    _, slopes, curvatures = _derivatives(spring - reaction * step.dot(symmetric([0, 0, 0, *bend]) * step) / 2, moves)
+    return Energy(gradient + slopes, hessian + curvatures)
 
 
 @derivation("Newton's method")

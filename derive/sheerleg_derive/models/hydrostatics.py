@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 
 from sympy import Dummy, Expr, Matrix, Piecewise, Rational, factor_terms, solve
 
-from sheerleg_derive import Quantity, constant, derivation, let
+from sheerleg_derive import Quantity, constant, definition, derivation, let
 from sheerleg_derive.mechanics.integrals import over_waterplane
 from sheerleg_derive.models._ship import Density, Level, Moment, Origin, Rotation, Volume, Waterplane
 from sheerleg_derive.models.afloat import liquid_mass, ship_point
@@ -99,6 +99,7 @@ def coefficients(
     depth: Annotated[Expr, Quantity("m", "depth of the midship section's lowest point")],
 ) -> Coefficients:
     """The form coefficients."""
+    definition("the form coefficients of naval architecture")
     ratios = [
         (volume, length * breadth * depth),
         (volume, length * section),

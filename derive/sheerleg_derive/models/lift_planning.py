@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 
 from sympy import Dummy, Expr, Matrix, Max, Min, Piecewise, atan2, oo, solve, sqrt
 
-from sheerleg_derive import Quantity, derivation, let, prove_zero
+from sheerleg_derive import Quantity, definition, derivation, let, prove_zero
 from sheerleg_derive.mechanics.balance import square, vertical_load
 from sheerleg_derive.mechanics.rotation import Z_UP, ship_to_world
 from sheerleg_derive.models._ship import Heel, Trim
@@ -74,6 +74,7 @@ def factored_weight(
     breakout: Annotated[Expr, Quantity("tf", "force that frees her from the seabed")],
 ) -> Weights:
     """The loads that the ropes are solved for."""
+    definition("the case's own contingency and breakout")
     heavier = let("with_contingency", contingency * weight)
     return Weights(heavier, heavier + breakout)
 
@@ -86,6 +87,7 @@ def factored_tension(
     capacity: Annotated[Expr, Quantity("tf", "capacity of the rope and its crane")],
 ) -> Tensions:
     """From a tension to a utilisation."""
+    definition("the case's own factors and capacity")
     shaken = let("with_dynamic", dynamic * tension)
     skewed = let("with_skew", skew * shaken)
     return Tensions(shaken, skewed, skewed / capacity)

@@ -23,7 +23,7 @@ from sympy import (
     sqrt,
 )
 
-from sheerleg_derive import Quantity, derivation, let, prove_zero
+from sheerleg_derive import Quantity, definition, derivation, let, prove_zero
 from sheerleg_derive.mechanics.balance import solve_linear
 from sheerleg_derive.mechanics.ropes import spring_rate
 
@@ -173,6 +173,7 @@ def catenary_step(
 @derivation("the definition of a safety factor")
 def allowed_load(breaking_load: _Breaking, safety_factor: _Factor) -> Allowed:
     """The most that a line may be asked to carry."""
+    definition("a safety factor is the breaking load over the allowed load")
     allowed = Dummy()
     return Allowed(solve(breaking_load - safety_factor * allowed, allowed)[0])
 
@@ -182,6 +183,7 @@ def utilisation(
     peak: Annotated[Expr, Quantity("tf", "greatest tension")], breaking_load: _Breaking, safety_factor: _Factor
 ) -> Usage:
     """How near a line comes to its allowed load."""
+    definition("utilisation is a load over the allowed load")
     return Usage(peak / allowed_load(breaking_load=breaking_load, safety_factor=safety_factor).allowed)
 
 

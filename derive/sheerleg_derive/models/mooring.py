@@ -16,7 +16,7 @@ from sympy.physics.mechanics import (
     inertia,
 )
 
-from sheerleg_derive import Quantity, constant, derivation, let, prove_zero, refuse_if
+from sheerleg_derive import Quantity, constant, derivation, empirical, let, prove_zero, refuse_if
 from sheerleg_derive.models._ship import Density, Gravity, Waterplane
 
 __all__ = [
@@ -253,6 +253,7 @@ def rectangle(waterplane: Waterplane) -> Rectangle:
 @derivation("Söding's formula in surge; strips of a flat plate in heave and pitch")
 def added_mass(mass: _Mass, gyradius: _Gyradius, density: Density, length: _Length, breadth: _Breadth) -> Added:
     """The added masses that are used when a case gives none."""
+    empirical("Söding's formula", "added_surge")
     x, y, half = Dummy(real=True), Dummy(real=True), Dummy(positive=True)
     # Under a plate that moves at unit speed the potential is sqrt(half^2 - y^2), and the surface beside it is at 0.
     strip = density * (half**2 * integrate(sqrt(1 - y**2), (y, -1, 1))).subs(half, breadth / 2)
@@ -280,5 +281,6 @@ def natural_frequencies(
 @derivation("the supply vessel of Fossen's Marine Systems Simulator, scaled by Froude's law")
 def damping(frequencies: _Frequencies, length: _Length, gravity: Gravity) -> Damping:
     """The damping that is used when a case gives none: 100 s in surge at 83 m, and 0.2 and 0.3 of critical."""
+    empirical("the supply vessel of Fossen's Marine Systems Simulator")
     surge = sqrt(83 * gravity / (length * _STANDARD_GRAVITY)) / 100
     return Damping(Matrix([surge, 2 * Rational(2, 10) * frequencies[0], 2 * Rational(3, 10) * frequencies[1]]))

@@ -27,7 +27,7 @@ from sympy import (
     tanh,
 )
 
-from sheerleg_derive import Quantity, derivation, let, prove_zero
+from sheerleg_derive import Quantity, definition, derivation, empirical, let, prove_zero
 from sheerleg_derive.models._ship import Gravity
 
 __all__ = [
@@ -139,6 +139,7 @@ def dispersion(k: _Wavenumber, frequency: _Frequency, depth: _Depth, gravity: Gr
 @derivation("Miche's limit of steepness, which is empirical")
 def breaking_height(k: _Wavenumber, depth: _Depth) -> Limit:
     """The highest wave of this length that does not break."""
+    empirical("Miche's limit of steepness")
     return Limit(Rational(142, 1000) * (2 * pi / k) * tanh(k * depth))
 
 
@@ -162,6 +163,7 @@ def jonswap(
     gamma: Annotated[Expr, Quantity("1", "peak enhancement")],
 ) -> Density:
     """The shape of the spectrum."""
+    empirical("the JONSWAP spectrum")
     width = let("width", Piecewise((Rational(7, 100), ratio <= 1), (Rational(9, 100), True)))
     developed = exp(-Rational(5, 4) / ratio**4) / ratio**5
     prove_zero("it peaks at the peak frequency", [developed.diff(ratio).subs(ratio, 1)])
@@ -198,6 +200,7 @@ def phase(
     X: Annotated[Expr, Quantity("m", "distance forward")],
 ) -> Phase:
     """The phase of one wave."""
+    definition("the phase of a wave that runs from bow to stern")
     return Phase(start + frequency * t + k * X)
 
 
@@ -208,6 +211,7 @@ def ramp(
     end: Annotated[Expr, Quantity("s", "time at which they reach their full height")],
 ) -> Share:
     """The waves grow from nothing at an even rate."""
+    definition("Park, Kim, Moon and Jang, section 3.4")
     return Share(Min(Max((t - start) / (end - start), 0), 1))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from sympy import Expr, Symbol, atan, cos, sin, symbols, tan
+from sympy import Expr, Piecewise, atan, cos, sin, symbols, tan
 
 from sheerleg_derive import Comparison, compare
 from sheerleg_derive.papers import safe_lifting, turning_capsize
@@ -92,18 +92,26 @@ def _in_space() -> Iterator[Printed]:
             yield Printed(paper, start + index, name, printed[index], derived, kernel, corrected[index], note)
 
 
+def _between_walls(loss: Expr) -> Expr:
+    """The first of `exact_shift`'s regimes."""
+    return loss.replace(Piecewise, lambda *regimes: regimes[0][0])
+
+
 def _in_a_turn() -> Iterator[Printed]:
     phi, W, gamma, length, b, V, R, g, OG, h = symbols("phi W gamma length b V R g OG h", real=True)
     paper, module = "turning-capsize", "turning_capsize"
-    rise, shift = turning_capsize.free_surface(), turning_capsize.exact_shift._sheet
+    rise, shift = turning_capsize.free_surface(), turning_capsize.exact_shift()
     outward, liquid = turning_capsize.turning_moment(), turning_capsize.tilted_liquid()
     inertia = length * b**3 / 12
     note = "For a box tank, whose surface has the second moment i = length b^3 / 12."
     yield Printed(paper, 1, "GG0", inertia * gamma / W, rise.GG0, f"{module}.free_surface", note=note)
     yield Printed(paper, 2, "loss", inertia * gamma / W * sin(phi), rise.loss, f"{module}.free_surface", note=note)
-    note = "The liquid weighs w = gamma length b h. The paper does not print gz, which the kernel gives."
-    printed = gamma * length * b * h * Symbol("gz", real=True) / W
-    yield Printed(paper, 3, "loss", printed, shift.outputs["loss"], f"{module}.exact_shift", note=note)
+    note = (
+        "The liquid weighs w = gamma length b h. The paper does not print gz, so this has the wall-sided formula for it, "
+        "and is compared where the surface meets both walls. The kernel's page has the proof for the other regimes."
+    )
+    printed = gamma * length * b * h * (b**2 / (12 * h) * sin(phi) * (1 + tan(phi) ** 2 / 2)) / W
+    yield Printed(paper, 3, "loss", printed, _between_walls(shift.loss), f"{module}.exact_shift", note=note)
     printed, corrected = (W * V**power / (g * R) * (OG + h) for power in (1, 2))
     note = "The speed must be squared, as it is in the paper's own 14.4 t m."
     yield Printed(paper, 4, "M", printed, outward.moment, f"{module}.turning_moment", corrected, note)

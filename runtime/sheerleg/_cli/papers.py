@@ -33,11 +33,25 @@ def papers(
                 "" if row.ours is None else f"{row.ours:z.{len(row.printed.partition('.')[2]) + 2}f}" for row in rows
             ],
             "unit": [row.unit for row in rows],
-            "verdict": [row.verdict + (f" [{notes.index(row.note) + 1}]" if row.note else "") for row in rows],
+            "verdict": [
+                _verdict(row.verdict, row.basis) + (f" [{notes.index(row.note) + 1}]" if row.note else "")
+                for row in rows
+            ],
         }
         listed = [f"[{number}] {note}" for number, note in enumerate(notes, 1)]
         terminal.show_parts(f"{name}: {_papers.read(name).title}", [Cells(list(cells.items()), {2, 3}), *listed, ""])
-    counts = Counter(row.verdict for row in every)
-    print("; ".join(f"{verdict}: {count}" for verdict, count in counts.items()), file=sys.stderr)
+    counts = Counter(row.standing for row in every)
+    for standing in dict.fromkeys([*_papers.BASES.values(), *sorted(counts, reverse=True)]):
+        print(f"{counts[standing]:4}  {standing}", file=sys.stderr)
     if counts[_papers.UNEXPLAINED]:
         raise Exit(1)
+
+
+def _verdict(verdict: str, basis: str | None) -> str:
+    endings = {
+        "borrowed": ", borrowed input",
+        "assumed": ", assumed input",
+        "fitted": ", fitted input",
+        "arithmetic": ", arithmetic only",
+    }
+    return verdict.removesuffix(" with a recovered input") + endings.get(basis or "", "")

@@ -21,9 +21,12 @@ from numba.core import caching, compiler
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _log = logging.getLogger("sheerleg.compile")
-# No `fastmath`: NaN checks stay, and a result has the same bits in a vector lane as in a scalar one.
+# No `fastmath`: NaN checks stay, and a result has the same bits in a vector lane as in a scalar one. It has to be
+# said, or a function would take the setting of its first caller, and keep it in the cache.
 # No reference counting: it costs more than a small solver's arithmetic.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": False, "_nrt": False}
+# What sets this process's machine code apart from that of others with the same source.
+VARIANTS: list[str] = []
 
 
 def compiled(function: _Function) -> _Function:
@@ -62,7 +65,7 @@ def on_arrays(kernel: Any) -> Any:
 
 def fingerprint(function: object, *extras: object) -> str:
     """A digest of a function as it is loaded, and of every function and constant that it refers to."""
-    digest = hashlib.sha256(f"{numba.__version__} {np.__version__} {_OPTIONS} {extras}".encode())
+    digest = hashlib.sha256(f"{numba.__version__} {np.__version__} {_OPTIONS} {VARIANTS} {extras}".encode())
     for piece in _pieces(function, set()):
         digest.update(repr(piece).encode())
     return digest.hexdigest()[:24]

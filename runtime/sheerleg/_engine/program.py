@@ -9,6 +9,7 @@ from sheerleg._engine.source import Source, source_of
 from sheerleg._engine.status import NOT_FINITE, Fault
 
 MARK = 8
+_CHEAP = ("abs", "min", "max", "_min", "_max", "_step")
 _OPERATORS: dict[type, str] = {
     ast.Add: "+",
     ast.Sub: "-",
@@ -95,15 +96,21 @@ class Program:
         The statuses named in `order` get the codes 1, 2, ... whether or not this program can raise them.
         `MARK` is added to the code of an answered point at which any value in `marked` is above its limit.
         """
-        finite = self._combine(
-            "&", [self._add("abs({}) < math.inf", v) for v in [*self._fixed, *self._varied, *results]]
+        given, found = (
+            [self._add("abs({}) < math.inf", one) for one in values]
+            for values in ([*self._fixed, *self._varied], results)
         )
-        faults = [*self._faults, (NOT_FINITE, self._add("not {}", finite))]
+        sound = self._combine("&", given or ["True"])
+        faults = [*self._faults, (NOT_FINITE, self._add("not {}", self._combine("&", [sound, *found])))]
         faults.sort(key=lambda pair: not pair[0].fatal)
-        names = list(dict.fromkeys([*order, *(fault.name for fault, _ in faults)]))
+        listed = (fault.name for fault, _ in faults if fault is NOT_FINITE or fault.name != NOT_FINITE.name)
+        names = list(dict.fromkeys([*order, *listed]))
         status = "0"
         for fault, condition in reversed(faults):
             status = self._add("select({}, {}, {})", condition, str(names.index(fault.name) + 1), status)
+        if faults[0][0] is not NOT_FINITE:
+            # A kernel refuses whatever it cannot rule out, so at an input of NaN its reason would be a false one.
+            status = self._add("select({}, {}, {})", sound, status, str(names.index(NOT_FINITE.name) + 1))
         refused = self._combine("|", [condition for fault, condition in faults if fault.fatal])
         if marked:
             past = self._combine("|", [self._add("{} > {}", value, repr(limit)) for value, limit in marked])
@@ -152,17 +159,12 @@ class Program:
             case ast.IfExp(test, body, orelse):
                 # Both sides are worked out. Compiled arithmetic does not raise, and the unwanted side is dropped.
                 return self._add("select({}, {}, {})", *each(test, body, orelse))
-            case ast.Call(ast.Name("min" | "max" as name), arguments):
-                beats = "{} < {}" if name == "min" else "{} > {}"
-                return reduce(
-                    lambda a, b: self._add("select({}, {}, {})", self._add(beats, b, a), b, a), each(*arguments)
-                )
             case ast.Call(function, arguments):
                 name = function.id if isinstance(function, ast.Name) else ast.unparse(function)
                 if name in source.namespace:
                     self._functions[name] = source.namespace[name]
                 code = f"{name}({', '.join(['{}'] * len(arguments))})"
-                return self._add(code, *each(*arguments), costly=name != "abs")
+                return self._add(code, *each(*arguments), costly=name not in _CHEAP)
         return ast.unparse(node)
 
 

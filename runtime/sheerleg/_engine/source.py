@@ -25,7 +25,8 @@ class Source:
 
 
 def source_of(kernel: object) -> Source:
-    function = getattr(kernel, "py_func", kernel)
+    function: Any = getattr(kernel, "py_func", kernel)
+    function = getattr(function, "__wrapped__", function)
     if getattr(function, "__name__", None) not in getattr(function, "__globals__", {}).get("_SPECS", {}):
         raise InputError(f"expected a generated kernel, such as one from sheerleg_kernels, not {kernel!r}")
     return _read(function)

@@ -15,6 +15,14 @@ from sheerleg._errors import InputError, suggest
 
 PAPERS = ["safe-lifting", "rope-elongation", "refloating", "barge-mooring", "turning-capsize"]
 UNEXPLAINED = "differs, with no reason"
+# What a figure that agrees rests on, from the strongest evidence to the weakest.
+BASES = {
+    "printed": "recomputed from printed inputs",
+    "borrowed": "recomputed with an input from another paper",
+    "assumed": "recomputed with an assumed input",
+    "fitted": "agrees after an input was fitted to the paper's figures",
+    "arithmetic": "arithmetic on printed numbers, with no kernel",
+}
 
 
 class _Figure(Table):
@@ -22,6 +30,9 @@ class _Figure(Table):
 
     `tolerance` replaces half the last printed digit, and needs its `cause`. A figure that `differs` gives the reason
     and the value that is `expected` from a separate calculation, so that the reason excuses that value alone.
+
+    An input that the paper omits is `borrowed`, `assumed` or `fitted`. A figure that no kernel has a part in is
+    `arithmetic`: it checks the paper, and says nothing of Sheerleg.
     """
 
     where: str
@@ -29,7 +40,11 @@ class _Figure(Table):
     unit: str = ""
     printed: str = ""
     parts: str = ""
-    recovered: str = ""
+    borrowed: str = ""
+    assumed: str = ""
+    fitted: str = ""
+    arithmetic: bool = False
+    remark: str = ""
     tolerance: float | None = None
     cause: str = ""
     differs: str = ""
@@ -41,6 +56,17 @@ class _Figure(Table):
         if (self.tolerance is None) != (not self.cause) or bool(self.differs) != bool(self.expected):
             raise ValueError("a `tolerance` needs its `cause`, and `differs` what is `expected`")
         return self
+
+    @property
+    def basis(self) -> str:
+        return next(
+            (kind for kind in ("arithmetic", "fitted", "assumed", "borrowed") if getattr(self, kind)), "printed"
+        )
+
+    @property
+    def recovered(self) -> str:
+        inputs = {"from another paper": self.borrowed, "assumed": self.assumed, "fitted": self.fitted}
+        return "; ".join(f"{kind}: {words}" for kind, words in inputs.items() if words)
 
 
 class _Paper(Table):
@@ -59,6 +85,12 @@ class Row(NamedTuple):
     tolerance: float | None
     verdict: str
     note: str
+    basis: str | None = None
+
+    @property
+    def standing(self) -> str:
+        """The heading that it is counted under."""
+        return BASES[self.basis] if self.basis and self.verdict.startswith("agrees") else self.verdict
 
 
 def read(name: str) -> _Paper:
@@ -90,9 +122,12 @@ def rows(name: str) -> Iterator[Row]:
             printed, parts, np.ravel(ours[key]).tolist(), figure.expected.split() or printed, strict=True
         ):
             tolerance = _half_digit(text) if figure.tolerance is None else figure.tolerance
-            recovered = f"recovered: {figure.recovered}" * bool(figure.recovered)
+            recovered = figure.recovered
             if _near(value, text, tolerance):
-                verdict, notes = "agrees" + " with a recovered input" * bool(recovered), [recovered, figure.cause]
+                verdict, notes = (
+                    "agrees" + " with a recovered input" * bool(recovered),
+                    [recovered, figure.remark, figure.cause],
+                )
             elif figure.differs and _near(value, expected, _half_digit(expected)):
                 verdict, notes = "differs", [figure.differs, recovered]
             else:
@@ -107,6 +142,7 @@ def rows(name: str) -> Iterator[Row]:
                 tolerance,
                 verdict,
                 "; ".join(filter(None, notes)),
+                figure.basis,
             )
 
 

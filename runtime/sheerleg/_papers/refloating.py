@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 import sheerleg
 from sheerleg_kernels import refloating as paper
+from sheerleg_kernels.clipping import rotation
 
 
 def recompute(given: dict[str, Any]) -> dict[str, Any]:
@@ -27,7 +28,9 @@ def _stages(name: str) -> tuple[Any, Callable[[Any, int], complex]]:
     contact = survey * complex(x, z) - 1j * result["draft"][0].item() * survey.real
 
     def world(point: Any, step: int = 0) -> complex:
-        return complex(contact + _turn(-result["trim"][step].item()) * complex(point[0] - x, point[-1] - z))
+        turn = np.reshape(rotation(0.0, result["trim"][step].item()), (3, 3))
+        X, _, Z = turn @ [point[0] - x, 0, point[-1] - z]
+        return complex(contact + complex(X, Z))
 
     return result, world
 

@@ -26,9 +26,6 @@ class Account(Protocol):
 
     def drawing(self, case: Any, single: xr.Dataset) -> Figure: ...
 
-    def kernels(self, case: Any) -> str:
-        """Those that it uses, as `module.kernel` with spaces between."""
-
     def assumptions(self, case: Any) -> list[str]: ...
 
     def residuals(self, case: Any, single: xr.Dataset) -> tuple[str, list[Residual]]:

@@ -33,6 +33,7 @@ from sheerleg._report.account import Account
 from sheerleg._report.findings import findings
 from sheerleg._report.html import rendered
 from sheerleg._report.inputs import input_tables
+from sheerleg._report.ran import kernels_of
 
 # Letters across a page of A4.
 _WIDTH = 112
@@ -83,10 +84,12 @@ def _of_case(result: xr.Dataset, account: Account) -> dict[str, Any]:
     require_same_meshes(result)
     case, known = case_of(result), names_in(result)
     found = findings(result, [one for one in account.answers(case) if one.name in known], unchecked(result))
+    ran = kernels_of(result, found.place)
     parts: dict[str, Any] = {
         "findings": found,
         "inputs": list(input_tables(case, axes_of(result), dict(case._unused_keys(axes_of(result))))),
-        "kernels": list(dict.fromkeys(account.kernels(case).split())),
+        "kernels": ran.kernels,
+        "kernels_doubt": ran.doubt,
         "assumptions": account.assumptions(case) + [_SAMPLED] * bool(case.uncertainty),
     }
     place = {path: one for path, one in found.place.items() if path in axes_of(result)}
@@ -133,6 +136,7 @@ def _of_kernel(result: xr.Dataset) -> dict[str, Any]:
         "drawing": "A kernel alone has none. Its inputs and outputs are defined with its equations.",
         "inputs": [Cells.of_rows(["input", "value", "unit", "meaning"], rows, {1})] if rows else [],
         "kernels": [name],
+        "kernels_doubt": "",
         "assumptions": [f"There is no answer where {message}." for _, _, message in spec.refuses],
         "residuals": [
             "None was worked out. The kernel is a closed form; what was proved of it is under its equations."

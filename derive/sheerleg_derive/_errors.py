@@ -1,0 +1,5 @@
+"""The one error that deriving raises."""
+
+
+class DerivationError(Exception):
+    """A derivation cannot be proved or compiled."""

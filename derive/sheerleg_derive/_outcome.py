@@ -1,0 +1,37 @@
+"""What a derivation gives at some inputs, worked out from its expressions alone."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import mpmath
+
+from sheerleg_derive._declare import Derivation
+from sheerleg_derive._precise import DIGITS, Tape, precisely
+
+
+class Outcome(NamedTuple):
+    """`outputs` are what a direct call of the kernel must return, and `flags` say which flags a sweep must raise."""
+
+    outputs: list[Any]
+    flags: list[bool]
+    status: str
+
+
+def outcomes(derivation: Derivation, points: Iterable[Sequence[float]]) -> list[Outcome]:
+    """Angles are in degrees. A fault whose condition has no value cannot be ruled out, and so counts."""
+    sheet, found = derivation._sheet, []
+    with mpmath.workdps(DIGITS):
+        tape = Tape(sheet.inputs, sheet.steps, sheet.results)
+        scales = [180 / mpmath.pi if quantity.unit == "deg" else 1 for quantity in derivation.outputs.values()]
+        for point in points:
+            results = tape(precisely(point, derivation._in_degrees))
+            outputs = [value * scale for value, scale in zip(results, scales, strict=False)]
+            faults = list(zip(sheet.faults, results[len(scales) :], strict=True))
+            refused = [
+                fault.name if holds else "not_finite" for fault, holds in faults if fault.fatal and holds is not False
+            ]
+            names = refused + ["not_finite"] * (not all(map(mpmath.isfinite, outputs)))
+            names += [fault.name for fault, holds in faults if holds is not False]
+            flags = [holds is not False for fault, holds in faults if not fault.fatal]
+            found.append(Outcome([mpmath.nan] * len(outputs) if refused else outputs, flags, [*names, "ok"][0]))
+    return found
