@@ -69,16 +69,16 @@ def test_a_figure_is_arithmetic_exactly_if_no_kernel_has_a_part_in_it(paper, mon
     def spoilt(values):
         return values + (1 + np.abs(values)) * rng.uniform(1e-7, 2e-7, np.shape(values))
 
+    def spoiling(kernel):
+        return lambda *inputs: spoilt(np.array(kernel(*inputs)))
+
     for home, name in (one.split(".") for one in kernel_names()):
         owner = importlib.import_module(f"sheerleg_kernels.{home}")
         kernel = getattr(owner, name)
         if getattr(module, name, None) is kernel:
-            monkeypatch.setattr(module, name, lambda *inputs, kernel=kernel: spoilt(np.array(kernel(*inputs))))
+            monkeypatch.setattr(module, name, spoiling(kernel))
         elif getattr(module, "paper", None) is owner:
-            own = {
-                one: lambda *inputs, kernel=getattr(owner, one): spoilt(np.array(kernel(*inputs)))
-                for one in owner.__all__
-            }
+            own = {one: spoiling(getattr(owner, one)) for one in owner.__all__}
             monkeypatch.setattr(module, "paper", SimpleNamespace(**own))
     monkeypatch.setattr(sheerleg.Case, "run", lambda case: run(case).map(spoilt))
     for before, after in zip(right, _papers.rows(paper), strict=True):

@@ -63,8 +63,9 @@ def evidence(derivation: Derivation) -> Evidence:
 
 
 def require_pinned(derivation: Derivation) -> None:
-    """Sheerleg's own outputs may not go unproved."""
-    if loose := [name for name, basis in evidence(derivation).outputs.items() if basis.kind == NOT_PROVED]:
+    """Sheerleg's own outputs may not go unproved. Those of a paper may not rest on a source either."""
+    weak = {NOT_PROVED, "definition", "empirical"} if ".papers." in derivation.__module__ else {NOT_PROVED}
+    if loose := [name for name, basis in evidence(derivation).outputs.items() if basis.kind in weak]:
         raise DerivationError(
             f"{derivation.name}: not proved: no claim pins {', '.join(loose)}. Add a proof in "
             f"sheerleg_derive/_proofs/{derivation.__module__.rpartition('.')[2]}.py; docs/reviewing.md says how"

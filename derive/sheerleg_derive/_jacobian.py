@@ -33,6 +33,8 @@ from sheerleg_derive._graph import parts, rewriter
 from sheerleg_derive._precise import RELATIONS
 from sheerleg_derive._sheet import Sheet
 
+_NARROW = 1e-3
+
 
 class Jacobian(Derivation):
     def __init__(self, of: Derivation, inputs: tuple[str, ...]) -> None:
@@ -92,13 +94,28 @@ def _lone_points(part: Basic, rates: dict[Symbol, Expr], sheet: Sheet) -> Boolea
     named = {symbol: value for symbol, value in sheet.steps.items() if not isinstance(value, Expr)}
     conditions = [rewriter(lambda one: one, named)(where) for _, where in part.args]
     relations = [one for one in parts(conditions, {}) if isinstance(one, Relational) and one.has(*rates)]
-    found = []
+    found = [_flat_window(part, conditions, one, rates, sheet) for one in relations]
     for edge in dict.fromkeys(_edge(one)[0] for one in relations):
         whole = sheet.expand(edge)
         sides = [side for side, never in ((1, whole.is_nonpositive), (-1, whole.is_nonnegative)) if not never]
         on, *beside = (_chosen(conditions, relations, edge, side) for side in (0, *sides))
         found.append(Eq(edge, 0) & Or(*(And(here, *map(Not, near)) for here, *near in zip(on, *beside, strict=True))))
     return Or(*found)
+
+
+def _flat_window(
+    part: Piecewise, conditions: list[Boolean], relation: Relational, rates: dict[Symbol, Expr], sheet: Sheet
+) -> Boolean:
+    """Where a constant stands in for a quotient, as in `Abs(x) < 1e-9`. The quotient's limit has a slope of its own."""
+    edge = sheet.expand(relation.lhs - relation.rhs)
+    width, distance = edge.as_independent(*edge.free_symbols, as_Add=True)
+    inside = parts([value for value, _ in part.args], sheet.steps)
+    if not 0 < abs(width) <= _NARROW or not any(
+        one.is_Pow and one.exp.is_negative and one.has(*rates) for one in inside
+    ):
+        return S.false
+    flat = [index for index, (value, _) in enumerate(part.args) if not value.has(*rates) and value is not S.NaN]
+    return (abs(distance) <= abs(width)) & Or(*(And(conditions[one], *map(Not, conditions[:one])) for one in flat))
 
 
 def _edge(relation: Relational) -> tuple[Expr, int]:

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import mpmath
+from sympy import Basic, pi
 
 from sheerleg_derive._declare import Derivation
-from sheerleg_derive._precise import DIGITS, Tape, precisely
+from sheerleg_derive._graph import rewriter
+from sheerleg_derive._precise import DIGITS, Tape, precisely, unrounded
 
 
 class Outcome(NamedTuple):
@@ -17,11 +19,22 @@ class Outcome(NamedTuple):
     status: str
 
 
+def _as_meant(part: Basic) -> Basic:
+    """`math.radians(57)` is a float, and means 57 degrees all the same."""
+    if not part.is_Float:
+        return part
+    if (plain := unrounded(part)).is_Rational:
+        return plain
+    return degrees * pi / 180 if (degrees := unrounded(part * 180 / pi)).is_Rational else part
+
+
 def outcomes(derivation: Derivation, points: Iterable[Sequence[float]]) -> list[Outcome]:
     """Angles are in degrees. A fault whose condition has no value cannot be ruled out, and so counts."""
     sheet, found = derivation._sheet, []
     with mpmath.workdps(DIGITS):
-        tape = Tape(sheet.inputs, sheet.steps, sheet.results)
+        exact = rewriter(_as_meant)
+        steps = {symbol: exact(value) for symbol, value in sheet.steps.items()}
+        tape = Tape(sheet.inputs, steps, map(exact, sheet.results))
         scales = [180 / mpmath.pi if quantity.unit == "deg" else 1 for quantity in derivation.outputs.values()]
         for point in points:
             results = tape(precisely(point, derivation._in_degrees))

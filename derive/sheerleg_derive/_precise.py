@@ -12,7 +12,7 @@ from functools import cache, partial
 from typing import Any
 
 import mpmath
-from sympy import Basic, Piecewise, Rational, Symbol
+from sympy import Basic, Expr, Float, Piecewise, Rational, Symbol
 from sympy.core.relational import Relational
 
 from sheerleg_derive._errors import DerivationError
@@ -36,10 +36,20 @@ def meant(number: float) -> Rational:
     return Rational(simple.numerator, simple.denominator) if float(simple) == number else Rational(repr(number))
 
 
+def unrounded(number: Expr) -> Expr:
+    """The short decimal or simple fraction within rounding of a number that holds a float, if there is one."""
+    if not number.has(Float) or not number.is_finite or not 1e-100 < abs(size := float(number)) < 1e100:
+        return number
+    near = [Rational(f"{size:.8g}"), Rational(Fraction(size).limit_denominator(3600)), 1 / Rational(f"{1 / size:.8g}")]
+    return next((one for one in near if math.isclose(one, size, rel_tol=1e-15)), number)
+
+
 def total(*terms: Any, noise: float = _NOISE) -> Any:
     found = mpmath.fsum(terms)
     # Comparing exponents first is quick, and rules out nearly every sum.
-    cancelled = found and mpmath.mag(found) < max(map(mpmath.mag, terms)) - 40 and abs(found) <= noise * max(map(abs, terms))
+    cancelled = (
+        found and mpmath.mag(found) < max(map(mpmath.mag, terms)) - 40 and abs(found) <= noise * max(map(abs, terms))
+    )
     return mpmath.mp.zero if cancelled else found
 
 

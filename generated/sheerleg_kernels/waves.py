@@ -9,7 +9,7 @@ import math
 
 import numba
 
-from ._support import Spec, _max, _min, cosd, describe, exp, log, sind
+from ._support import Spec, _max, _min, _pow, cosd, describe, exp, log, sind
 
 __all__ = [
     "amplitude",
@@ -182,7 +182,7 @@ def jonswap(
         density [1]: spectral density, to be scaled to the significant height
     """
     width = 0.07 if ratio <= 1.0 else 0.09
-    density = math.pow(gamma, exp(-0.5 * (ratio - 1.0) ** 2 / width ** 2)) * exp(-1.25 / ratio ** 4) / ratio ** 5
+    density = _pow(gamma, exp(-0.5 * (ratio - 1.0) ** 2 / width ** 2)) * exp(-1.25 / ratio ** 4) / ratio ** 5
     return density
 
 

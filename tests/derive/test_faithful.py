@@ -33,7 +33,7 @@ from sympy import (
 import sheerleg
 from sheerleg_derive import DerivationError, Quantity, constant, derivation, flag_if, jacobian, let, refuse_if
 from sheerleg_derive.codegen import printer
-from sheerleg_derive.codegen.render import render
+from sheerleg_derive.codegen.render import _environment, render
 from support import compile_derivations, meaning, model_module
 
 Number = Annotated[Expr, Quantity("1", "a number")]
@@ -58,6 +58,10 @@ def step(condition):
     return Piecewise((1, condition), (0, True))
 
 
+def on(value, threshold):
+    return step((value >= threshold) & (value <= threshold))
+
+
 # Each has its inputs x, a and b, and then its right value.
 CASES = {
     "below_sixty": (
@@ -75,6 +79,14 @@ CASES = {
         lambda x, a, b: step(Eq(sin(a), Rational(1, 2)) & Eq(tan(b), 1)),
         [(0, 30, 45, 1), (0, 150, 225, 1)],
     ),
+    "by_its_tangent": (lambda x, a, b: on(tan(a), tan(pi / 6)), [(0, 30, 0, 1), (0, -150, 0, 1), (0, 31, 0, 0)]),
+    "by_its_cosine": (lambda x, a, b: on(let("c", cos(a)), cos(17 * pi / 36)), [(0, 85, 0, 1), (0, -85, 0, 1)]),
+    "a_ratio": (lambda x, a, b: floor(a / b) + on(a / b, 3), [(0, 7 * n, 7, n + (n == 3)) for n in range(-20, 21)]),
+    "a_share_of_pi": (lambda x, a, b: on(a / pi, Rational(1, 3)), [(0, 60, 0, 1)]),
+    "squared": (lambda x, a, b: on(a**2 + b**2, (pi / 3) ** 2), [(0, 60, 0, 1), (0, 36, -48, 1), (0, 36, 47, 0)]),
+    "decimals": (lambda x, a, b: on(a, 12.3 * pi / 180) + on(b, math.radians(12.34)), [(0, 12.3, 12.34, 2)]),
+    "at_the_edge": (lambda x, a, b: sqrt(pi / 3 - a) + sqrt(b - pi / 3), [(0, 60, 60, 0), (0, 61, 60, NAN)]),
+    "a_power": (lambda x, a, b: x ** sqrt(a), [(1, -9, 0, NAN), (NAN, 0, 0, NAN), (1, 9, 0, 1)]),
     "forty_ninths": (lambda x, a, b: floor(x / 49) + step(x / 49 >= 1), [(49, 0, 0, 2)]),
     "harmonic": (lambda x, a, b: cos(24 * a), [(0, n, 0, math.cos(math.radians(24 * n))) for n in range(-20, 21)]),
     "high_harmonic": (lambda x, a, b: cos(40 * a), [(0, 1, 0, 0.766044443118978)]),
@@ -99,6 +111,9 @@ SLOPES = {
     "between": lambda x, a, b: Piecewise(((exp(x) - 1) / x, x > 0), (x / 2 + 1, x < 0), (1, True)),
     "by_size": lambda x, a, b: Piecewise(((exp(x) - 1) / x, let("size", Abs(x)) > 0), (1, True)),
     "by_sign": lambda x, a, b: 1 + sign(x) * Abs(x) / 2,
+    "in_a_window": lambda x, a, b: Piecewise((1, Abs(x) < 1e-9), ((exp(x) - 1) / x, True)),
+    "by_its_square": lambda x, a, b: Piecewise(((exp(x) - 1) / x, x**2 > constant("tiny", 1e-20, "1")), (1, True)),
+    "by_a_series": lambda x, a, b: Piecewise((1 + x / 2, Abs(x) < 1e-9), ((exp(x) - 1) / x, True)),
     "one_sided": lambda x, a, b: Piecewise(((exp(x) - 1) / x, x > 0), (1 + x / 2, True)),
 }
 
@@ -139,7 +154,7 @@ def test_an_input_of_nan_is_not_given_a_refusals_reason(kernels):
 @pytest.mark.parametrize("name", SLOPES)
 def test_the_slope_at_a_removable_point_is_its_limit_or_nan(name, kernels):
     value, slope = getattr(kernels, f"{name}_jacobian")(0.0, 0.0, 0.0)
-    assert value == 1 and (slope == 0.5 if name == "one_sided" else math.isnan(slope))
+    assert value == 1 and (slope == 0.5 if name in ("by_a_series", "one_sided") else math.isnan(slope))
     assert getattr(kernels, f"{name}_jacobian")(1e-4, 0.0, 0.0)[1] == pytest.approx(0.5, abs=1e-4)
 
 
@@ -149,6 +164,9 @@ def test_the_slope_at_a_removable_point_is_its_limit_or_nan(name, kernels):
         lambda a, b: a > 30,
         lambda a, b: Abs(let("both", a - b)) <= 7.5,
         lambda a, b: Min(a, 30) > b,
+        lambda a, b: sqrt(a**2 + b**2) > 15,
+        lambda a, b: a**2 > 900,
+        lambda a, b: floor(a / 30) > b,
         lambda a, b: atan(a * b) > constant("limit", 15, "1"),
     ],
 )
@@ -160,7 +178,7 @@ def test_an_angle_beside_a_bare_number_above_two_pi_gets_a_warning(condition):
 @pytest.mark.filterwarnings("error")
 def test_other_comparisons_get_none():
     def body(x, a, b):
-        flag_if((a > 3 * pi) | (b * 180 / pi > 30) | (a * x > 30) | (x > 30) | (b < 6), "steep", "steep")
+        flag_if((a > 3 * pi) | (b * 180 / pi > 400) | (b**2 > 30) | (a * x > 30) | (x > 30) | (b < 6), "steep", "steep")
         return sin(a)
 
     assert "steep" in render([model_module(model(body))], "k")["equations/test_faithful.md"]
@@ -194,6 +212,6 @@ warnings.simplefilter("ignore")
 )
 def test_the_trial_finds_a_fault_far_from_any_ordinary_input(body, old, new, monkeypatch):
     right = printer.python
-    monkeypatch.setattr(printer, "python", lambda expression: right(expression).replace(old, new))
+    monkeypatch.setitem(_environment().filters, "python", lambda expression: right(expression).replace(old, new))
     with pytest.raises(DerivationError, match=r"its kernel gives .* where the expression gives"):
         render([model_module(model(body))], "k")

@@ -50,7 +50,7 @@ def change(old, new):
             lambda heel, V, k: refuse_if(Abs(V - heel) < Rational(k, 10**9), "singular", "near") or V,
             "refusals or flags changed",
         ),
-        (lambda heel, V, k: flag_if(V > 1000 * k, "fast", "fast") or 2 * V, "refusals or flags changed"),
+        (lambda heel, V, k: flag_if(1000 * k < V, "fast", "fast") or 2 * V, "refusals or flags changed"),
         (lambda heel, V, k: Piecewise((1, V > 15 if k == 2 else V >= 15), (0, True)), "NUMBERS CHANGED"),
         (lambda heel, V, k: V + 5000 if k == 2 else let("root", sqrt(V + 5000)) ** 2, "NUMBERS CHANGED"),
         (lambda heel, V, k: V * (1 + Rational(k, 10**13)), "NOT PROVED EQUAL"),

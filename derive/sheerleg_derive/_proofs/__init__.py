@@ -1,7 +1,7 @@
 """Proofs of Sheerleg's own derivations, in a module of the same name for each module of them.
 
 A proof sees a derivation from outside, as a function, so it can differentiate it, invert it or set it beside another.
-It states its mechanics afresh, with `_geometry` and nothing from `mechanics/`, so that one slip cannot be on both sides.
+It states its mechanics afresh, with `_geometry` and nothing from `mechanics/`, so one slip cannot be on both sides.
 """
 
 import importlib

@@ -17,7 +17,7 @@ _AS_IN_THE_CODE = "it agrees with a second entry of the Code's formula"
 
 
 def _between_rows(table: str, gap: int) -> tuple[Expr, Expr]:
-    """A key a third of the way across a gap between rows, and its value. The first and last gaps are beyond the table."""
+    """A key a third of the way across a gap between rows, and its value. The end gaps are beyond the table."""
     keys, values = ([Rational(one) for one in column.split()] for column in _TABLES[table])
     keys, values = [keys[0] - Rational(1, 10), *keys, keys[-1] + 1], [values[0], *values, values[-1]]
     gap %= len(keys) - 1

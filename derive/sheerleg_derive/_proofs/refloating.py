@@ -26,13 +26,13 @@ def _(at: Subject, FW: Expr, xG: Expr, xB: Expr, lx: Expr) -> Residuals:
     yield _vertical((xG, -FW), (xB, at().FB), (lx, at().FR))
 
 
-@proof(refloating.freeing_force, "it is in proportion to the reaction")
+@proof(refloating.freeing_force, "it is in proportion to the reaction, by Coulomb's law")
 def _(at: Subject, mu: Expr, FR: Expr, factor: Expr) -> Residuals:
     yield at().Ffree / (mu * FR) - factor
 
 
 def _wet(length: Expr, theta: Expr, keel: Matrix) -> Matrix:
-    """The area and world moments of a box under y = 0. `keel` is the middle of its bottom, and it is turned by theta."""
+    """The area and world moments of a box under y = 0. `keel` is the middle of its bottom; theta turns it."""
     along, up = (turned(axis, UP, theta)[:2, :] for axis in (FORWARD, PORT))
     aft, fore = keel - length / 2 * along, keel + length / 2 * along
     return polygon(aft, fore, *(corner - corner[1] / up[1] * up for corner in (fore, aft)))

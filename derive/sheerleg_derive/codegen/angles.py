@@ -23,6 +23,9 @@ from sympy import (
     Rational,
     S,
     Symbol,
+    acos,
+    asin,
+    atan,
     ceiling,
     floor,
     pi,
@@ -34,6 +37,7 @@ from sympy.functions.elementary.trigonometric import InverseTrigonometricFunctio
 from sheerleg_derive._branches import thresholds
 from sheerleg_derive._declare import Derivation
 from sheerleg_derive._graph import parts, rewriter
+from sheerleg_derive._precise import unrounded
 from sheerleg_derive.codegen.names import Names
 
 sind, cosd = Function("sind", real=True), Function("cosd", real=True)
@@ -41,15 +45,17 @@ sind, cosd = Function("sind", real=True), Function("cosd", real=True)
 quotient = Function("quotient", real=True)
 # The powers of the sine and the cosine in each.
 _CIRCULAR = {"sin": (1, 0), "cos": (0, 1), "tan": (1, -1), "cot": (-1, 1), "sec": (0, -1), "csc": (-1, 0)}
+_INVERSES = {"sin": asin, "cos": acos, "tan": atan}
 
 
 class Degrees:
-    """Rewrites a derivation's expressions for a kernel, whose `angles` are in degrees. It may add `steps` of its own."""
+    """Rewrites a derivation's expressions for a kernel, whose `angles` are in degrees. It may add `steps`."""
 
     def __init__(self, angles: Sequence[Symbol], work: Mapping[Symbol, Basic], names: Names) -> None:
         self._angles, self._work, self._names = angles, work, names
         self._named: dict[Basic, Symbol] = {}
         self._done: dict[Basic, Basic] = {}
+        self._powers: dict[Basic, Rational | None] = dict.fromkeys(angles, S.One)
         self.steps: dict[Symbol, Basic] = {}
         for angle in angles:
             self._name(f"sin_{angle}", sind(angle))
@@ -63,7 +69,7 @@ class Degrees:
 
     def output(self, angle: Expr) -> Expr:
         """An angle, in degrees."""
-        exact = self._in_degrees(angle) if self._has_angle(angle) else None
+        exact = self._in_degrees(angle, S.One) if self._power(angle) == 1 else None
         return self(angle) * 180 / pi if exact is None else exact
 
     def _name(self, name: str, value: Basic) -> Symbol:
@@ -77,78 +83,107 @@ class Degrees:
             return self._named[part * pi / 180]
         if not part.args:
             return part
-        if (powers := _CIRCULAR.get(type(part).__name__)) and (angle := self._exactly(part.args[:1])):
+        if (name := type(part).__name__) in _CIRCULAR and self._power(part.args[0]) == 1:
             # Expanding a sum or a multiple would lose digits, and could make a pole.
-            sine, cosine = (self._named.get(function(*angle), function(*angle)) for function in (sind, cosd))
-            return sine ** powers[0] * cosine ** powers[1]
-        if isinstance(part, Relational):
-            sides = self._exactly(part.args) or [self(one) for one in part.args]
+            if (angle := self._in_degrees(part.args[0], S.One)) is not None:
+                return self._circular(name, angle)
+        elif isinstance(part, Relational):
+            sides = self._exactly(part.args) or self._like_with_like(*part.args)
             return part.func(*(_divided(side) if any(one.is_number for one in sides) else side for side in sides))
-        if isinstance(part, sign | Heaviside):
+        elif isinstance(part, sign | Heaviside):
             (value,) = self._exactly(part.args[:1]) or [self(part.args[0])]
             return part.func(_divided(value), *part.args[1:])
-        if isinstance(part, floor | ceiling):
-            (turns,) = self._exactly([Mul(part.args[0], pi / 180)]) or [self(self._linear(part.args[0]))]
-            return part.func(_divided(turns))
-        if isinstance(part, Mod) and (both := self._exactly(part.args)):
-            return Mod(*both, evaluate=False) * pi / 180
+        elif isinstance(part, floor | ceiling):
+            turns = self._in_degrees(part.args[0], S.Zero) if self._power(part.args[0]) == 0 else None
+            return part.func(_divided(self(self._linear(part.args[0])) if turns is None else turns))
+        elif isinstance(part, Add | Mul | Mod) and (power := self._power(part)) is not None:
+            # A difference from a round angle must be exactly zero there, and a ratio of angles needs no conversion.
+            delicate = power == 0 or isinstance(part, Mod) or (part.is_Add and any(one.is_number for one in part.args))
+            if delicate and (exact := self._in_degrees(part, power)) is not None:
+                return exact * (pi / 180) ** power
         return part.func(*map(self, part.args))
 
-    def _exactly(self, angles: Sequence[Expr]) -> list[Expr] | None:
+    def _circular(self, name: str, degrees: Expr) -> Expr:
+        sine, cosine = (self._named.get(function(degrees), function(degrees)) for function in (sind, cosd))
+        return sine ** _CIRCULAR[name][0] * cosine ** _CIRCULAR[name][1]
+
+    def _like_with_like(self, first: Expr, second: Expr) -> list[Expr]:
+        """In `tan(a) < tan(pi / 6)` the same code must work out both sides, or they may differ at 30 degrees."""
+        sides = [self._written_out(first), self._written_out(second)]
+        for way in (1, -1):
+            function, limit = sides[::way]
+            if (name := type(function).__name__) in _INVERSES and limit.is_number and not limit.is_Rational:
+                angle = _INVERSES[name](limit).evalf(30) * 180 / pi
+                if self._power(function.args[0]) == 1 and angle.is_real and (whole := unrounded(angle)).is_Rational:
+                    return [self((first, second)[way < 0]), self._circular(name, whole)][::way]
+        return [self(first), self(second)]
+
+    def _written_out(self, part: Expr) -> Expr:
+        return self._written_out(self._work[part]) if part in self._work else part
+
+    def _exactly(self, sides: Sequence[Expr]) -> list[Expr] | None:
         """All of them in degrees, if one has an input angle and none needs rounding to convert."""
-        found = [self._in_degrees(angle) for angle in angles] if any(map(self._has_angle, angles)) else [None]
+        power = next((one for one in map(self._power, sides) if one is not None), None)
+        found = [None] if power is None else [self._in_degrees(side, power) for side in sides]
         return None if any(one is None for one in found) else found
 
     def _linear(self, part: Expr) -> Expr:
         """With steps that only scale or shift written out."""
-        if part in self._work and self._work[part].is_polynomial() and len(self._work[part].free_symbols) == 1:
+        if part in self._work and self._work[part].is_polynomial() and len(self._work[part].free_symbols) <= 1:
             return self._linear(self._work[part])
         return part.func(*map(self._linear, part.args)) if part.is_Add or part.is_Mul else part
 
-    def _has_angle(self, part: Basic) -> bool:
-        """Whether an input angle is there as itself, and not only through a function such as its sine."""
-        if part in self._work:
-            return self._has_angle(self._work[part])
-        if isinstance(part, Piecewise):
-            return any(self._has_angle(value) for value, _ in part.args)
-        return part in self._angles or (
-            isinstance(part, Add | Mul | Abs | Min | Max | Mod) and any(map(self._has_angle, part.args))
-        )
+    def _power(self, part: Basic) -> Rational | None:
+        """The power of an angle that it is: 2 for a^2, and 0 for a / b or a / pi.
 
-    def _in_degrees(self, part: Expr) -> Expr | None:
-        if part in self._angles:
-            return part
+        None if no input angle is there as itself, but at most through a function such as its sine.
+        """
+        if part not in self._powers:
+            if part in self._work:
+                power = self._power(self._work[part])
+            elif part.is_Pow:
+                base = self._power(part.base)
+                power = base * part.exp if base is not None and part.exp.is_Rational else None
+            else:
+                found = [one for one in map(self._power, _operands(part)) if one is not None]
+                power = found[0] if found else None
+                if found and part.is_Mul:
+                    power = sum(found) + self._linear(self._beside_angles(part)).as_coeff_exponent(pi)[1]
+            self._powers[part] = power
+        return self._powers[part]
+
+    def _beside_angles(self, product: Expr) -> Expr:
+        return Mul(*(one for one in product.args if self._power(one) is None))
+
+    def _in_degrees(self, part: Expr, power: Rational) -> Expr | None:
+        """The part over (pi / 180)^power, if that can be written with no pi to round."""
+        if (own := self._power(part)) is None:
+            scaled = self._linear(part) * (180 / pi) ** power
+            return unrounded(scaled) if scaled.is_number else None if scaled.has(pi) else self(scaled)
         if part in self._work:
-            return self._in_degrees(self._work[part])
-        if part.is_number:
-            return _round_angle(part * 180 / pi)
+            return self._in_degrees(self._work[part], power)
         if part.is_Mul:
-            angles = [one for one in part.args if self._has_angle(one)]
-            if len(angles) == 1 and (angle := self._in_degrees(angles[0])) is not None:
-                return _scaled(angle, self(self._linear(Mul(*(one for one in part.args if one != angles[0])))))
-            return self(part * 180 / pi) if pi in part.args and not angles else None
-        values = [value for value, _ in part.args] if isinstance(part, Piecewise) else part.args
-        if not isinstance(part, Add | Abs | Min | Max | Mod | Piecewise):
-            return None
-        found = [self._in_degrees(value) for value in values]
+            angles = {one: inner for one in part.args if (inner := self._power(one)) is not None}
+            wanted = [*angles.items(), (self._beside_angles(part), power - sum(angles.values()))]
+        elif own != power or part in self._angles:
+            return part if own == power else None
+        else:
+            wanted = [(one, power / part.exp if part.is_Pow else power) for one in _operands(part)]
+        found = [self._in_degrees(*one) for one in wanted]
         if any(one is None for one in found):
             return None
         if isinstance(part, Piecewise):
             return Piecewise(*((value, self(where)) for value, (_, where) in zip(found, part.args, strict=True)))
-        return part.func(*found)
+        if isinstance(part, Mod):
+            return Mod(*found, evaluate=False)
+        return found[0] ** part.exp if part.is_Pow else part.func(*found)
 
 
-def _scaled(angle: Expr, factor: Expr) -> Expr:
-    return angle * (_round_angle(factor) if factor.is_number else factor)
-
-
-def _round_angle(number: Expr) -> Expr:
-    """`math.radians(60)` is a float, and means 60 degrees all the same."""
-    if not number.has(pi) and not number.is_Float or not number.is_finite:
-        return number
-    size = float(number)
-    whole = Rational(round(size * 60), 60) if abs(size) > 0.1 else 1 / Rational(round(60 / size), 60)
-    return whole if math.isclose(whole, size, rel_tol=1e-15) else number
+def _operands(part: Basic) -> Sequence[Expr]:
+    """Those through which an angle stays an angle, or a power of one."""
+    if isinstance(part, Piecewise):
+        return [value for value, _ in part.args]
+    return [part.base] if part.is_Pow else part.args if isinstance(part, Add | Mul | Abs | Min | Max | Mod) else []
 
 
 def _divided(value: Expr) -> Expr:
@@ -167,34 +202,39 @@ def warn_of_bare_degrees(derivation: Derivation) -> None:
         one for one, about in zip(sheet.inputs, derivation.inputs.values(), strict=True) if about.unit in ("deg", "rad")
     ]
 
-    def scale(part: Expr) -> float | None:
-        """How many radians of an angle make one unit of this, or None if it is not simply an angle."""
+    def scale(part: Expr) -> tuple[float, float] | None:
+        """A size and a power, if this is simply size * angle^power."""
         if part in sheet.steps:
             return scale(sheet.steps[part])
         if part in angles or isinstance(part, InverseTrigonometricFunction):
-            return 1.0
-        number, rest = part.as_independent(*part.free_symbols, as_Add=False)
-        if part.is_Mul and number != 1 and (inner := scale(rest)):
-            return inner / abs(float(number))
-        values = [value for value, _ in part.args] if isinstance(part, Piecewise) else part.args
-        found = (
-            [scale(one) for one in values if not one.is_number]
-            if isinstance(part, Add | Abs | Min | Max | Mod | Piecewise)
-            else []
-        )
-        return min(filter(None, found)) if found and all(found) else None
+            return 1.0, 1.0
+        if part.is_Mul:
+            number, rest = part.as_independent(*part.free_symbols, as_Add=False)
+            inner = None if rest.is_Mul or number.has(pi) else scale(rest)
+            return (inner[0] * abs(float(number)), inner[1]) if inner else None
+        found = [scale(one) for one in _operands(part) if not one.is_number]
+        if not found or not all(found):
+            return None
+        size, power = max(filter(None, found))
+        if part.is_Pow:
+            return (size ** float(part.exp), power * float(part.exp)) if part.exp.is_Number and part.exp > 0 else None
+        return size, power
 
     constants = rewriter(
         lambda part: part, {one: value for one, value in sheet.steps.items() if sheet.expand(value).is_number}
     )
     for part in parts(sheet.results, sheet.steps):
-        edges = [part.args[0] - part.args[1]] if isinstance(part, Mod) else thresholds(part)
-        for edge in map(constants, [] if isinstance(part, floor | ceiling) else edges):
+        if isinstance(part, floor | ceiling | Mod):
+            edges = [part.args[0] - (part.args[1] if isinstance(part, Mod) else 1)]
+        else:
+            edges = thresholds(part)
+        for edge in map(constants, edges):
             number, rest = edge.as_independent(*edge.free_symbols, as_Add=True)
-            bare = number.is_finite and not number.has(pi) and rest is not S.Zero
-            if bare and abs(number) * (scale(rest) or 0) > 2 * math.pi * (1 + 1e-12):
-                warnings.warn(
-                    f"{derivation.name}: {part} compares an angle with {float(abs(number)):g}, which is in radians "
-                    f"inside a derivation; for degrees, write {float(abs(number)):g} * pi / 180",
-                    stacklevel=1,
-                )
+            if number.is_finite and not number.has(pi) and (found := scale(rest)):
+                angle = (abs(float(number)) / found[0]) ** (1 / found[1])
+                if angle > 2 * math.pi * (1 + 1e-12):
+                    warnings.warn(
+                        f"{derivation.name}: {part} compares an angle with {angle:g}, which is in radians inside a "
+                        f"derivation; for degrees, write {angle:g} * pi / 180",
+                        stacklevel=1,
+                    )

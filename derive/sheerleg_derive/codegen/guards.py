@@ -88,15 +88,14 @@ class _Flow:
             # A choice has been made to carry what a plain comparison in it compares.
             plain = isinstance(part, Choice) and isinstance(part.args[1], Relational)
             return shared.union(*(self._of(one) or () for one in part.args[1].args)) if plain else shared
-        # A power of NaN may be 1.
-        inner = (
-            [self._work[part]] if part in self._work else () if part.is_Pow and not part.exp.is_number else part.args
-        )
+        inner = [self._work[part]] if part in self._work else part.args
         return frozenset().union(*(self._of(one) or () for one in inner))
 
 
 def _has_domain(part: Basic) -> bool:
-    return type(part).__name__ in ("log", "asin", "acos", "acosh", "atanh", "gamma") or (part.is_Pow and not part.exp.is_Integer)
+    return type(part).__name__ in ("log", "asin", "acos", "acosh", "atanh", "gamma") or (
+        part.is_Pow and not part.exp.is_Integer
+    )
 
 
 def guarded(

@@ -34,7 +34,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 }
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "abs": abs,
-    "pow": operator.pow,
+    **dict.fromkeys(["pow", "_pow"], operator.pow),
     **dict.fromkeys(["min", "_min"], Min),
     **dict.fromkeys(["max", "_max"], Max),
     "sind": lambda x: sympy.sin(pi * x / 180),

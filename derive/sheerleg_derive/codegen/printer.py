@@ -13,7 +13,7 @@ from sheerleg_derive.codegen.guards import Choice, Unless
 
 _MATH = "sin cos tan asin acos atan atan2 sinh cosh tanh acosh atanh erf erfc gamma"
 # These are in each generated package. They let a loop vectorise, and NaN pass. An underscore keeps a name free.
-HELPERS = ("_max", "_min", "_step", "asinh", "cosd", "exp", "log", "sind")
+HELPERS = ("_max", "_min", "_pow", "_step", "asinh", "cosd", "exp", "log", "sind")
 _FUNCTIONS = {
     **{name: f"math.{name}" for name in _MATH.split()},
     "Abs": "abs",
@@ -70,7 +70,7 @@ def _tree(expression: Basic) -> ast.expr:
         if expression.exp == S.Half:
             return _call("math.sqrt", expression.base)
         if not expression.exp.is_Integer:
-            return _call("math.pow", *expression.args)
+            return _call("math.pow" if expression.exp.is_number else "_pow", *expression.args)
         return ast.BinOp(_tree(expression.base), ast.Pow(), ast.Constant(int(expression.exp)))
     if isinstance(expression, Relational):
         return ast.Compare(_tree(expression.lhs), [_COMPARISONS[expression.rel_op]()], [_tree(expression.rhs)])

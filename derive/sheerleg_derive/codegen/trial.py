@@ -64,11 +64,9 @@ def verify(derivation: Derivation, kernel: Kernel) -> None:
             if not (rounded := _differences(in_doubles(at), outcome)):
                 continue
             # A user will type a round number on a threshold, so it has to be right however delicate it is.
-            on_it = aim.on if aim.on is not None and len(repr(aim.point[aim.on])) < 10 else None
+            strictly = aim.on is not None and len(repr(aim.point[aim.on])) < 10
             found = precisely(at)
-            if (wrong := _differences(found, outcome)) and not _excused(
-                derivation, kernel, at, found, on_it is not None
-            ):
+            if (wrong := _differences(found, outcome)) and not _excused(derivation, kernel, at, found, strictly):
                 output, (value, right) = next(iter(wrong.items()))
                 raise DerivationError(
                     f"{name}: its kernel gives {output} = {float(value):.12g} where the expression gives "
@@ -76,8 +74,9 @@ def verify(derivation: Derivation, kernel: Kernel) -> None:
                 )
             lossy.update(rounded.keys() if index < len(points) else ())
             if (
-                on_it is not None
-                and derivation._in_degrees[on_it]
+                aim.on is not None
+                and strictly
+                and derivation._in_degrees[aim.on]
                 and _jumps(rounded, outcome)
                 and not _is_pole(derivation, at, in_doubles(at))
             ):
@@ -111,7 +110,7 @@ def _is_pole(derivation: Derivation, at: Mapping[str, float], found: Answer) -> 
     for index, (name, value) in enumerate(found.outputs.items()):
         if name in _differences(found, expected):
             limits = [one.outputs[index] for one in around]
-            near = all(gap(value, one, 1e-5) < _HALF_THE_DIGITS or 1e9 < min(abs(value), abs(one)) for one in limits)
+            near = all(gap(value, one, 1e-5) < _HALF_THE_DIGITS or min(abs(value), abs(one)) > 1e9 for one in limits)
             if mpmath.isfinite(expected.outputs[index]) or not near:
                 return False
     return "a flag" not in _differences(found, expected)

@@ -68,6 +68,7 @@ def _namespace(noise: float | None) -> dict[str, Any]:
         "cosd": lambda x: _sine(mpmath.mpf(x) + 90, precise),
         "_min": lambda a, b: a if a <= b or a != a else b,
         "_max": lambda a, b: a if a >= b or a != a else b,
+        "_pow": lambda a, b: functions["pow"](a, b) if a == a and b == b else math.nan,
         "_step": lambda x, below, at_zero: 1.0 if x > 0 else below if x < 0 else at_zero if x == 0 else x,
     }
 

@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 
 from sympy import Dummy, Expr, Matrix, Min, cos, factor, rot_ccw_axis3, solve, tan
 
-from sheerleg_derive import Quantity, derivation, empirical, let, prove_zero, refuse_if
+from sheerleg_derive import Quantity, derivation, let, prove_zero, refuse_if
 from sheerleg_derive.mechanics.balance import resultant
 from sheerleg_derive.mechanics.integrals import polygon_area, polygon_centroid
 from sheerleg_derive.mechanics.rotation import Y_UP
@@ -80,7 +80,6 @@ def freeing_force(
     factor: Annotated[Expr, Quantity("1", "1, or the paper's 1.12")],
 ) -> Freeing:
     """The level pull that starts her sliding."""
-    empirical("Coulomb's law of friction, as in the paper's eq. (5)")
     return Freeing(factor * mu * FR)
 
 

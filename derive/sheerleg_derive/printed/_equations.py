@@ -107,8 +107,8 @@ def _in_a_turn() -> Iterator[Printed]:
     yield Printed(paper, 1, "GG0", inertia * gamma / W, rise.GG0, f"{module}.free_surface", note=note)
     yield Printed(paper, 2, "loss", inertia * gamma / W * sin(phi), rise.loss, f"{module}.free_surface", note=note)
     note = (
-        "The liquid weighs w = gamma length b h. The paper does not print gz, so this has the wall-sided formula for it, "
-        "and is compared where the surface meets both walls. The kernel's page has the proof for the other regimes."
+        "The liquid weighs w = gamma length b h. The paper does not print gz, so this has the wall-sided formula for "
+        "it, and is compared where the surface meets both walls. The kernel's page has the proof for the other regimes."
     )
     printed = gamma * length * b * h * (b**2 / (12 * h) * sin(phi) * (1 + tan(phi) ** 2 / 2)) / W
     yield Printed(paper, 3, "loss", printed, _between_walls(shift.loss), f"{module}.exact_shift", note=note)
