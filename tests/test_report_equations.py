@@ -1,6 +1,7 @@
 """The report shows the equations that ran, and what each output rests on."""
 
 import html
+import json
 import re
 import sys
 
@@ -49,6 +50,19 @@ def test_neither_cached_code_nor_a_mesh_in_memory_hides_a_kernel():
     first = shown(quietly(case))
     ran._traced.cache_clear()
     assert shown(quietly(case)) == first >= {"clipping.cone", "clipping.cut_corner", "hydrostatics.particulars"}
+
+
+def test_the_marked_solvers_are_compiled_only_once(python):
+    keys = json.loads(quietly(sheerleg.example("wigley")).attrs["case"]) | {"vary": None}
+    script = f"""
+import io, logging, sys
+from sheerleg._report import trace
+logging.basicConfig(level=logging.INFO)
+sys.stdin = io.StringIO({json.dumps([keys, [{}]])!r})
+trace.main()
+"""
+    _, again = (python("-c", script) for _ in range(2))
+    assert "clipping.cone" in again.out and "compiling" not in again.err
 
 
 def test_a_stored_result_has_them_too():

@@ -44,10 +44,11 @@ def _marking(kernel: Any, name: str, mark: NDArray[np.uint8]) -> Any:
         return kernel.py_func(*arguments, **named)
 
     code = kernel.py_func.__code__
-    inputs, scope = ", ".join(code.co_varnames[: code.co_argcount]), {"__name__": f"marked.{name}"}
-    namespace: dict[str, Any] = {**scope, "_leave_mark": leave_mark, "_kernel": kernel}
-    exec(f"def marked({inputs}):\n    _leave_mark()\n    return _kernel({inputs})", namespace)
-    marked: Any = numba.njit(error_model="numpy", fastmath=False, forceinline=True)(namespace["marked"])
+    inputs, label = ", ".join(code.co_varnames[: code.co_argcount]), f"marked_{name.replace('.', '_')}"
+    # Numba cannot load a cached caller unless this function's module can be imported.
+    namespace: dict[str, Any] = {"__name__": kernel.__module__, "_leave_mark": leave_mark, "_kernel": kernel}
+    exec(f"def {label}({inputs}):\n    _leave_mark()\n    return _kernel({inputs})", namespace)
+    marked: Any = numba.njit(error_model="numpy", fastmath=False, forceinline=True)(namespace[label])
     marked.py_func = in_python
     return marked
 
