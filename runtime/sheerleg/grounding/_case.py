@@ -98,7 +98,7 @@ class Plan(Table):
 
 
 class Grounding(ShipCase):
-    """A ship aground as surveyed, and after each `step`."""
+    """A ship aground as surveyed, and after each `step`. `deck_edge` lists points, in m, in place of the hull's own."""
 
     analysis: Literal["grounding"] = "grounding"
     aground: Aground
@@ -106,6 +106,7 @@ class Grounding(ShipCase):
     step: tuple[Step, ...] = ()
     tide: Annotated[Tide, FromTable("tides")] | None = None
     plan: Plan | None = None
+    deck_edge: tuple[Point, ...] = ()
 
     @model_validator(mode="after")
     def _check_case(self) -> Self:
@@ -154,4 +155,4 @@ class Grounding(ShipCase):
         return solve(self, grid, threads)
 
     def _immersions(self, grid: "Grid") -> int:
-        return 4096 if self.plan else 8 * len(self.step) + 8
+        return 4096 if self.plan else 12 * len(self.step) + 8

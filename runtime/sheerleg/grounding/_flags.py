@@ -2,6 +2,8 @@
 
 from sheerleg._engine.status import Fault
 
+# Past this heel or trim, in degrees, more of her than the contacts would be on the ground. It is assumed.
+FAR_OVER = 15.0
 NOT_AGROUND, MISSES_HULL, OVERDRAWN = 5, 6, 7
 FATAL = [
     Fault("not_aground", "the weights and drafts disagree: she displaces more than she weighs"),
@@ -11,25 +13,25 @@ FATAL = [
 PLAN_SHORT, SINKS, UNSTABLE_AGROUND, UNSTABLE_ON_EBB, UNSTABLE_AFLOAT, DECK_UNDER, IMBALANCE, MARKS_DISAGREE = (
     1 << bit for bit in range(8)
 )
+FALLS, LISTS_AFLOAT, PLAN_PAST_LIMIT, NO_WINDOW, OFF_HULL = (1 << bit for bit in range(8, 13))
 FLAGS = [
-    Fault("plan_short", "no plan reaches the target within the limits; the best that there is has been given", False),
-    Fault("sinks", "as last loaded, she is too heavy to float, and would sink if she were pulled off", False),
-    Fault("unstable_aground", "at some step she is unstable aground, or heels over by more than 15 degrees", False),
-    Fault(
-        "unstable_on_ebb",
-        "as last loaded, at low water she would be unstable or heel over by more than 15 degrees",
-        False,
-    ),
-    Fault(
-        "unstable_afloat", "as last loaded, she would be unstable afloat, and loll or capsize as she comes off", False
-    ),
-    Fault(
-        "deck_under", "the deck edge is under water at some step, so the answer holds only if she is watertight", False
-    ),
-    Fault("imbalance", "the survey does not balance on the given contact; later steps find their own balance", False),
-    Fault(
-        "marks_disagree",
-        "a draft reading is over 5 cm off the plane through them all: she is bent, or it is misread",
-        False,
-    ),
+    Fault(name, message, fatal=False)
+    for name, message in {
+        "plan_short": "no plan reaches the target within the limits; the best that there is has been given",
+        "sinks": "she is too heavy to float, and would sink if she were pulled off",
+        "unstable_aground": f"she is unstable aground, or goes over by more than {FAR_OVER:g} degrees",
+        "unstable_on_ebb": f"on the way down to low water she would be unstable, or go over by more than {FAR_OVER:g} "
+        "degrees",
+        "unstable_afloat": "she would be unstable afloat, and loll or capsize as she comes off",
+        "deck_under": "the deck edge goes under water, as she lies or on the way to floating or to low water, so the "
+        "answer holds only if she is watertight",
+        "imbalance": "the survey does not balance on the given contact; later steps find their own balance",
+        "marks_disagree": "a draft reading is over 5 cm off the plane through them all: she is bent, or it is misread",
+        "falls": "she loses her balance and falls; the results are for where she comes to rest, as if only her "
+        "contacts could touch the ground",
+        "lists_afloat": f"she would come off with over {FAR_OVER:g} degrees of list or trim",
+        "plan_past_limit": "no order was found for the plan's steps that keeps its limits on the way",
+        "no_window": "the tide in the table never rises far enough for the pull at hand",
+        "off_hull": "a contact or a draft mark is not on the hull",
+    }.items()
 ]

@@ -1,159 +1,240 @@
-"""Find the stable balance of a ship on contacts that can only push.
-
-Each Newton step takes the water as linear and finds exactly which contacts then push. A rigid contact is a very stiff
-spring that starts each step from its last force, so that it ends with no give at all. A step is kept only if it lowers
-the potential energy.
-"""
+"""The balance of a ship on her contacts under one load: near her last balance, or else wherever she falls to."""
 
 import math
 from typing import NamedTuple
 
 from sheerleg._engine.jit import inlined
 from sheerleg._engine.memory import Floats
-from sheerleg._hull.immerse import Six, Three
-from sheerleg._ship.afloat import Energy, Loaded, energy_at
-from sheerleg._ship.vessel import Ship
-from sheerleg_kernels import grounding
+from sheerleg._hull.immerse import Rotation, Six, Three, Wet, immerse, level_range
+from sheerleg._ship.afloat import Energy, Loaded, find_level
+from sheerleg._ship.vessel import FIRST_TANK, HULL, VOLUME, Ship
+from sheerleg.grounding._contacts import (
+    ACTIVE,
+    AT_LOWEST,
+    FORCE,
+    PUSH,
+    RATE,
+    RISE,
+    STIFFNESS,
+    SUNK,
+    Newton,
+    copy_forces,
+    force_after,
+    is_stable,
+    newton,
+    press,
+    touch,
+)
+from sheerleg_kernels import afloat, clipping, grounding, hanging
 
-# Columns of the table of contacts. The first three are the point; STIFFNESS is NaN for rigid ground. SURVEYED is the
-# height above the water at the survey, and PRELOAD the force then. RISE and BEND are three columns each.
-STIFFNESS, SURVEYED, PRELOAD, FORCE, RATE, PUSH, ACTIVE, BEFORE = range(3, 11)
-RISE, BEND, COLUMNS = 11, 14, 17
-# Rigid ground's stiffness is in weights per half depth, and energy in weights times depth. The rest are in radians.
-_RIGID, _NOISE, _TOLERANCE, _REACH = 1e6, 1e-9, 1e-7, math.radians(3)
+# One increment may turn her by this many radians, and move the water at her ends by this share of her depth.
+_TURN, _SHIFT = math.radians(2), 1 / 24
+# What Newton's method may add to its first step: a share of that step, and an angle.
+_CONTRACTION, _CORRECTION = 0.25, math.radians(0.1)
+# A search ends with a linearised correction, so its error is about the square of these: a share of the longest
+# increment, and of her weight.
+_TOLERANCE, _RESIDUAL = 3e-5, 1e-6
+# In weights times her depth: rounding error in the energy, and the moment that takes her off a knife edge.
+_NOISE, _NUDGE = 1e-11, 1e-10
+_UPRIGHT = 1e-9
+_NO_LIMIT = (math.inf, math.inf, math.inf)
 
 
-class Rest(NamedTuple):
-    """`stiffness` has the contacts in it, and `water` is its first row without them.
+class Site(NamedTuple):
+    """What stays the same along a path. `trim` and `heel` are those of the survey."""
 
-    `level` is NaN if none was found.
-    """
+    density: float
+    contacts: Floats
+    deck: Floats
+    trim: float
+    heel: float
 
+
+class Pose(NamedTuple):
     level: float
     trim: float
     heel: float
-    reaction: float
-    stiffness: Six
-    water: Three
-    fell: bool
 
 
-@inlined
-def touch(ship: Ship, loaded: Loaded, contacts: Floats, row: int, level: float, trim: float, heel: float) -> float:
-    """Note a contact's rate and how it moves with the ship. Returns its height above the water."""
-    c = contacts[row]
-    found = grounding.support(*((heel, trim, level, c[0], c[1], c[2]) + ship.origin))
-    for column, value in enumerate(found[1:]):
-        c[RISE + column] = value
-    c[RATE] = _RIGID * loaded.mass / ship.forest.nodes[1, 5] if math.isnan(c[STIFFNESS]) else c[STIFFNESS]
-    return found[0]
+class Rest(NamedTuple):
+    """A balance at `pose`, whose level is NaN if none was found.
 
-
-@inlined
-def share(contacts: Floats, energy: Energy, scale: Three, reach: float) -> tuple[Three, Six, bool]:
-    """Newton's step, with each contact's FORCE after it; the stiffness; and whether that is unstable.
-
-    Stiffness in proportion to `scale` is added until the step is a stable one, and is no longer than `reach`.
+    `wet` and `energy` are for `near`, the pose before the last correction. `stiffness` has the contacts in it, and
+    `touching` says which they are, as bits.
     """
-    for c in contacts:
-        c[ACTIVE] = c[PUSH] > 0 or c[FORCE] > 0
-    extra, stiffness, found = 0.0, energy[3:], (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    for _ in range(300):
-        e = energy
-        for c in contacts:
-            if c[ACTIVE]:
-                moves = (c[RISE], c[RISE + 1], c[RISE + 2], c[BEND], c[BEND + 1], c[BEND + 2])
-                e = grounding.add_support(*(e + (c[PUSH], c[RATE], c[FORCE]) + moves))
-        stiffness, a, b, d = e[3:], e[3] + extra * scale[0], e[6] + extra * scale[1], e[8] + extra * scale[2]
-        found = grounding.newton_step(e[0], e[1], e[2], a, e[4], e[5], b, e[7], d)
-        if not (found[3] > 0 and found[4] > 0 and found[5] > 0):
-            extra = max(2 * extra, 1e-6)
-            continue
-        # Changing only the first contact that is wrong cannot go round in circles.
-        wrong = False
-        for c in contacts:
-            force = _force_after(c, found[:3])
-            if not wrong and (force < 0 if c[ACTIVE] else force > 1e-9 * scale[0]):
-                c[ACTIVE], wrong = 1 - c[ACTIVE], True
-        if not wrong:
-            if _length(found[:3], scale) <= reach or extra > 1e4:
-                break
-            extra = max(2 * extra, 1e-3)
-    for c in contacts:
-        c[FORCE] = max(_force_after(c, found[:3]), 0.0) if c[ACTIVE] else 0.0
-    pivots = grounding.newton_step(*((0.0, 0.0, 0.0) + stiffness))[3:]
-    return found[:3], stiffness, not (pivots[0] > 0 and pivots[1] > 0 and pivots[2] > 0)
+
+    pose: Pose
+    reaction: float
+    near: Pose
+    wet: Wet
+    energy: Energy
+    stiffness: Six
+    pivots: Three
+    touching: int
 
 
 @inlined
-def _length(step: Three, scale: Three) -> float:
-    """In radians. A quarter of her depth counts as about three degrees."""
-    return max(abs(step[0]) * math.sqrt(scale[0] / scale[1]) / 4, abs(step[1]), abs(step[2]))
+def energy_of(ship: Ship, loaded: Loaded, density: float, pose: Pose, R: Rotation, wet: Wet) -> tuple[Energy, float]:
+    """The potential energy's gradient and Hessian, and the energy. A trim of 0 makes the turns those of the world."""
+    N = afloat.solid_load(*((0.0,) + R + loaded.solid))
+    for tank in range(FIRST_TANK, len(ship.liquids)):
+        if ship.liquids[tank, VOLUME] > 0:
+            L = find_level(ship, tank, pose.heel, 0.0, R, False)[0]
+            N = (N[0] + L[0], N[1] + L[1], N[2] + L[2], N[3] + L[3], N[4] + L[4], N[5] + L[5], N[6] + L[6])
+    found = grounding.energy(*((loaded.mass, density, 0.0, pose.level, wet.volume) + wet.moment + wet.waterplane + N))
+    return found[:9], found[9]
 
 
 @inlined
-def _force_after(c: Floats, step: Three) -> float:
-    force: float = c[PUSH] - c[RATE] * (c[RISE] * step[0] + c[RISE + 1] * step[1] + c[RISE + 2] * step[2])
-    return force
+def unsolved(ship: Ship, pose: Pose) -> Rest:
+    """A pose to start a search from."""
+    wet, zero = immerse(ship.forest, HULL, clipping.rotation(pose.heel, pose.trim), pose.level), (0.0, 0.0, 0.0)
+    return Rest(pose, 0.0, pose, wet, zero + zero + zero, zero + zero, zero, -1)
 
 
 @inlined
-def settle(
-    ship: Ship, loaded: Loaded, density: float, contacts: Floats, tide: float, level: float, trim: float, heel: float
-) -> Rest:
-    """Let her come to rest from this attitude. `fell` says that she passed through one with no stability."""
-    size = 2 * ship.forest.nodes[1, 5]
-    scale = (loaded.mass / size, loaded.mass * size, loaded.mass * size)
-    # The lowest state so far, which a step that gains energy goes back to.
-    least, best, kept = math.inf, (level, trim, heel), (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    reach, length, fell = _REACH, 0.0, False
-    for _ in range(1000):
-        level, stored = _rest_on(ship, loaded, contacts, tide, level, trim, heel)
-        energy, potential = energy_at(ship, loaded, density, level, trim, heel)
-        if potential + stored <= least + _NOISE * scale[1]:
-            least, best, kept, reach = potential + stored, (level, trim, heel), energy, min(2 * reach, _REACH)
-        else:
-            (level, trim, heel), energy, reach = best, kept, length / 4
-            for c in contacts:
-                c[FORCE] = c[BEFORE]
-            level, _ = _rest_on(ship, loaded, contacts, tide, level, trim, heel)
-        step, stiffness, unstable = share(contacts, energy, scale, reach)
-        length, before, after, change = _length(step, scale), 0.0, 0.0, 0.0
-        for c in contacts:
-            before, after, change = before + c[BEFORE], after + c[FORCE], change + abs(c[FORCE] - c[BEFORE])
-        # The stiffness proves nothing while the water and the ground are still far from carrying her.
-        fell |= unstable and abs(energy[0] + before) < 1e-3 * loaded.mass and change < 1e-3 * loaded.mass
-        level, trim, heel = level + step[0], trim + math.degrees(step[1]), heel + math.degrees(step[2])
-        if length < _TOLERANCE < reach / 100 and change < 1e-4 * loaded.mass:
-            if not unstable:
-                return Rest(level, trim, heel, after, stiffness, energy[3:6], fell)
-            # Balanced on a knife edge: she goes to starboard, and by the head.
-            trim, heel, least = trim + 0.01, heel + 0.5, math.inf
-    return Rest(math.nan, math.nan, math.nan, math.nan, stiffness, energy[3:6], fell)
+def _moved(pose: Pose, R: Rotation, step: Three) -> Pose:
+    heel, trim, _ = hanging.attitude(*hanging.turned(*(R + (step[2], step[1], 0.0))))
+    return Pose(pose.level + step[0], trim, heel)
 
 
 @inlined
-def _rest_on(
-    ship: Ship, loaded: Loaded, contacts: Floats, tide: float, level: float, trim: float, heel: float
-) -> tuple[float, float]:
-    """Set her on the rigid ground, and note each contact's PUSH. Returns the level, and the energy in soft ground."""
-    deepest, pressing = -math.inf, False
+def _longest(ship: Ship, R: Rotation, level: float) -> Three:
+    """The longest increment. Water that is clear of the hull may come right up to it."""
+    box, (low, high) = ship.forest.nodes[1], level_range(ship.forest, HULL, R)
+    shift = _SHIFT * 2 * box[5]
+    return shift + max(low - level, level - high, 0.0), min(_TURN, 2 * shift / box[3]), _TURN
+
+
+@inlined
+def _length(step: Three, longest: Three) -> float:
+    return max(abs(step[0]) / longest[0], abs(step[1]) / longest[1], abs(step[2]) / longest[2])
+
+
+@inlined
+def _rest(contacts: Floats, near: Pose, R: Rotation, wet: Wet, energy: Energy, found: Newton) -> Rest:
+    reaction, touching = 0.0, 0
     for row, c in enumerate(contacts):
-        c[PUSH] = c[SURVEYED] - tide - touch(ship, loaded, contacts, row, level, trim, heel)
-        if math.isnan(c[STIFFNESS]):
-            deepest, pressing = max(deepest, c[PUSH]), pressing or c[FORCE] > 0
-    lift, stored = deepest if pressing or deepest > 0 else 0.0, 0.0
-    for c in contacts:
-        rigid = math.isnan(c[STIFFNESS])
-        c[BEFORE], c[PUSH] = c[FORCE], (c[FORCE] if rigid else c[PRELOAD]) + c[RATE] * (c[PUSH] - lift)
-        stored += 0.0 if rigid else grounding.spring_energy(c[PUSH], c[RATE])
-    return level - lift, stored
+        reaction, touching = reaction + c[FORCE], touching ^ (int(c[ACTIVE]) << row % 62)
+    return Rest(_moved(near, R, found.step), reaction, near, wet, energy, found.stiffness, found.pivots, touching)
 
 
 @inlined
-def response(contacts: Floats, rest: Rest, push: Three) -> Three:
-    """The changes of reaction, trim and heel, in tonnes and degrees, when the energy's gradient changes by `push`."""
-    step, change = grounding.newton_step(*(push + rest.stiffness))[:3], 0.0
+def _is_balanced(ship: Ship, mass: float, contacts: Floats, energy: Energy) -> bool:
+    """Whether the contacts' forces cancel the weight and buoyancy, with no rigid one that pushes off the ground."""
+    force, trimming, heeling, box = energy[0], energy[1], energy[2], ship.forest.nodes[1]
     for c in contacts:
-        change += c[ACTIVE] * (_force_after(c, step) - c[PUSH])
-    return change, math.degrees(step[1]), math.degrees(step[2])
+        force, trimming = force - c[FORCE] * c[RISE], trimming - c[FORCE] * c[RISE + 1]
+        heeling -= c[FORCE] * c[RISE + 2]
+        gap = c[SUNK] if c[FORCE] == 0 else abs(c[SUNK])
+        if math.isnan(c[STIFFNESS]) and not gap <= 0.1 * _RESIDUAL * box[5]:
+            return False
+    return abs(force) + (abs(trimming) + abs(heeling)) / (2 * box[3]) <= _RESIDUAL * mass
+
+
+@inlined
+def carry_on(ship: Ship, site: Site, loaded: Loaded, tide: float, last: Rest, final: bool) -> tuple[Rest, float]:
+    """The balance that `last` becomes under a slightly different load, by Newton's method alone.
+
+    Also gives the size of the change, as a share of the most that is sure to stay on the branch. Above 1 there is no
+    answer. Unless it is `final` or she is afloat, the balance is only as precise as the next increment needs.
+    """
+    contacts, pose, wet, strain, first, allowed = site.contacts, last.near, last.wet, 0.0, 0.0, 0.0
+    R = clipping.rotation(pose.heel, pose.trim)
+    longest = _longest(ship, R, pose.level)
+    for attempt in range(12):
+        energy = energy_of(ship, loaded, site.density, pose, R, wet)[0]
+        touch(ship, loaded.mass, contacts, tide, R, pose.level)
+        found = newton(contacts, energy, (1.0, 1.0, 1.0), _NO_LIMIT)
+        if not found.damped:
+            # A second pass, from the new forces, takes the give out of rigid ground.
+            press(contacts)
+            found = newton(contacts, energy, (1.0, 1.0, 1.0), _NO_LIMIT)
+        length = _length(found.step, longest)
+        if attempt == 0:
+            strain, first, allowed = length, length, _CONTRACTION * length + _TOLERANCE
+        else:
+            turn = math.hypot(found.step[1], found.step[2])
+            strain = max(strain, length / allowed, math.sqrt(turn / _CORRECTION))
+            allowed = 0.5 * length + _TOLERANCE
+        if found.damped or not strain <= 1:
+            return last, strain if strain > 1 and not found.damped else 2.0
+        rest = _rest(contacts, pose, R, wet, energy, found)
+        if length < _TOLERANCE and _is_balanced(ship, loaded.mass, contacts, energy):
+            return rest, strain
+        if attempt and length < 0.03 * first and not final and rest.reaction > 0:
+            return rest, strain
+        pose = rest.pose
+        R = clipping.rotation(pose.heel, pose.trim)
+        wet = immerse(ship.forest, HULL, R, pose.level)
+    return last, 2.0
+
+
+@inlined
+def descend(ship: Ship, site: Site, loaded: Loaded, tide: float, last: Rest) -> tuple[Rest, bool]:
+    """Follow her down the energy's slope in short steps, to the first stable balance.
+
+    Also says whether she was unstable on the way. From a knife edge she goes by the head, and the way that she heels;
+    if she is upright, away from the side that the ground pushes on, or else to starboard.
+    """
+    contacts, depth = site.contacts, 2 * ship.forest.nodes[1, 5]
+    moment = loaded.mass * depth
+    # Sinkage is hardly damped, so that the water and the ground carry her all the way.
+    damping = (1e-4 * loaded.mass / depth, moment, moment)
+    pose = lowest = last.pose
+    lean = 0.0
+    for c in contacts:
+        lean += c[FORCE] * (c[1] - ship.origin[1]) / moment
+    lean = pose.heel if abs(pose.heel) > _UPRIGHT else lean
+    nudge = _NUDGE * moment * (-1.0 if lean < -_UPRIGHT else 1.0)
+    least, reach, length, unstable, refused = math.inf, 1e-3, 0.0, False, 0
+    for _ in range(20_000):
+        R = clipping.rotation(pose.heel, pose.trim)
+        pose, stored = _set_down(ship, loaded.mass, contacts, tide, R, pose)
+        wet = immerse(ship.forest, HULL, R, pose.level)
+        e, potential = energy_of(ship, loaded, site.density, pose, R, wet)
+        if not potential + stored <= least + _NOISE * moment:
+            pose, reach, least, refused = lowest, length / 8, math.inf, refused + (length < 1e-3)
+            copy_forces(contacts, AT_LOWEST, FORCE)
+            continue
+        least, lowest, reach = potential + stored, pose, min(2 * reach, 0.5)
+        copy_forces(contacts, FORCE, AT_LOWEST)
+        longest, nudged = _longest(ship, R, pose.level), (e[0], e[1] - 0.3 * _NUDGE * moment, e[2] - nudge)
+        found = newton(contacts, nudged + e[3:], damping, (reach * longest[0], reach * longest[1], reach * longest[2]))
+        length, rest = _length(found.step, longest), _rest(contacts, pose, R, wet, e, found)
+        unstable |= not is_stable(found.pivots)
+        # Rigid contacts that are all but in line hold her at a corner of the energy, which no stiffness shows.
+        if (not found.damped or refused > 20) and length < _TOLERANCE and _is_balanced(ship, loaded.mass, contacts, e):
+            return rest, unstable
+        pose = rest.pose
+    return unsolved(ship, Pose(math.nan, 0.0, 0.0)), unstable
+
+
+@inlined
+def _set_down(ship: Ship, mass: float, contacts: Floats, tide: float, R: Rotation, pose: Pose) -> tuple[Pose, float]:
+    """Set her exactly on the rigid ground, so that energies can be compared. Also gives the energy in soft ground."""
+    touch(ship, mass, contacts, tide, R, pose.level)
+    deepest, pressing, stored = -math.inf, False, 0.0
+    for c in contacts:
+        if math.isnan(c[STIFFNESS]):
+            deepest, pressing = max(deepest, c[SUNK]), pressing or c[FORCE] > 0
+    level = pose.level - (deepest if pressing or deepest > 0 else 0.0)
+    touch(ship, mass, contacts, tide, R, level)
+    for c in contacts:
+        stored += 0.0 if math.isnan(c[STIFFNESS]) else grounding.spring_energy(c[PUSH], c[RATE])
+    return Pose(level, pose.trim, pose.heel), stored
+
+
+@inlined
+def gm_of(rest: Rest, mass: float) -> float:
+    """GM as she lies, with sinkage and trim free."""
+    return grounding.gm_aground(rest.pivots[2], mass - rest.reaction, 0.0)
+
+
+@inlined
+def reaction_per_tide(contacts: Floats, rest: Rest) -> float:
+    """The contacts must be as the search for `rest` left them."""
+    step, change = grounding.newton_step(*(rest.energy[3:6] + rest.stiffness))[:3], 0.0
+    for c in contacts:
+        change += c[ACTIVE] * (force_after(c, step) - c[PUSH])
+    return change if rest.reaction > 0 else 0.0

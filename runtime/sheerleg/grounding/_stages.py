@@ -1,4 +1,4 @@
-"""The survey and the steps after it, compiled."""
+"""The survey and the steps after it, compiled. From each, the tide is also taken up and down."""
 
 import math
 from typing import NamedTuple
@@ -7,41 +7,26 @@ import numpy as np
 
 from sheerleg._engine.jit import compiled, inlined
 from sheerleg._engine.memory import Codes, Floats
-from sheerleg._hull.immerse import immerse
-from sheerleg._hull.pierce import underside
-from sheerleg._ship.afloat import (
-    EXACT,
-    NEUTRAL,
-    NOT_FOUND,
-    TOO_HEAVY,
-    Flags,
-    Loaded,
-    balance,
-    carried,
-    come_to_rest,
-    energy_at,
-    least_freeboard,
-    load,
-)
-from sheerleg._ship.vessel import FIRST_TANK, HULL, Ship
+from sheerleg._ship.afloat import EXACT, NEUTRAL, NOT_FOUND, TOO_HEAVY, Flags, Loaded, balance, least_freeboard, load
+from sheerleg._ship.vessel import AT_HEEL, AT_TRIM, HULL, LEVEL, Ship
 from sheerleg.grounding import _flags
-from sheerleg.grounding._settle import (
-    ACTIVE,
-    FORCE,
-    PRELOAD,
-    PUSH,
-    RATE,
-    RISE,
-    SURVEYED,
-    Rest,
-    response,
-    settle,
-    share,
-    touch,
+from sheerleg.grounding._contacts import AT_STEP, FORCE, copy_forces, is_stable, share_afresh
+from sheerleg.grounding._path import (
+    Change,
+    Seen,
+    float_off,
+    follow,
+    follow_tide,
+    loaded_at,
+    noted,
+    nothing_seen,
+    tide_for,
 )
-from sheerleg_kernels import afloat, clipping, grounding, hydrostatics, refloating
+from sheerleg.grounding._settle import Pose, Rest, Site, gm_of, reaction_per_tide, unsolved
+from sheerleg.grounding._survey import DENSITY, DRAFT_X, FINDINGS, UNBALANCED, surveyed
+from sheerleg_kernels import clipping, hydrostatics, refloating
 
-STEPS = {
+LYING = {
     "tide": ("m", "level above the survey's"),
     "mass": ("t", "mass, less any lifts"),
     "reaction": ("tf", "ground reaction"),
@@ -53,19 +38,41 @@ STEPS = {
     "draft_fore": ("m", "draft at her forward end"),
     "freeboard": ("m", "least height of the deck edge"),
     "gm": ("m", "GM as she lies"),
-    "gm_afloat": ("m", "GM upright, once she is off"),
-    "float_tide": ("m", "tide at which she floats"),
     "reaction_per_tide": ("tf/m", "change of reaction with the tide"),
     "freeing_force_low": ("tf", "freeing force at the seabed's least friction"),
+    "fall": ("deg", "angle through which she falls during the step"),
 }
-_FAR_OVER = 15.0
+AFLOAT = {
+    "float_tide": ("m", "tide at which she floats"),
+    "gm_afloat": ("m", "GM upright, once she is off"),
+    "heel_afloat": ("deg", "list as she comes off"),
+    "trim_afloat": ("deg", "trim as she comes off"),
+    "draft_afloat": ("m", "draft at draft_x as she comes off"),
+    "draft_aft_afloat": ("m", "draft at her after end as she comes off"),
+    "draft_fore_afloat": ("m", "draft at her forward end as she comes off"),
+    "freeboard_afloat": ("m", "least height of the deck edge as she comes off"),
+}
+LOW_WATER = {
+    "reaction_low_water": ("tf", "ground reaction at low water"),
+    "heel_low_water": ("deg", "heel at low water"),
+    "trim_low_water": ("deg", "trim at low water"),
+    "gm_low_water": ("m", "GM as she lies at low water"),
+}
+STEPS = LYING | AFLOAT | LOW_WATER
+COLUMN = {name: index for index, name in enumerate(STEPS)}
+_AFLOAT, _LOW_WATER = COLUMN["float_tide"], COLUMN["reaction_low_water"]
+# The paths of a step: to it from the last, up until she floats, and down to low water. Each has a `Seen`.
+IN_STEP, ON_FLOOD, ON_EBB = range(3)
+SEEN = Seen._fields[:8]
+# Columns of `Inputs.ground`.
+LEAST_FRICTION, FRICTION, FACTOR, PULL, LOWEST_TIDE = range(5)
 
 
 class Inputs(NamedTuple):
     """A chunk's numbers, each indexed first by point. `contacts` is rewritten, and its first point is NaN if unknown.
 
-    A row of `survey` is the density, draft_x, draft, trim and heel; with `by_marks`, the last two are slopes.
-    A row of `ground` is the least and greatest friction, the freeing factor, the pull, and low water.
+    A row of `start` is NaN for a run from the survey. Otherwise it and `contacts` are as an earlier run left them,
+    and the steps before `first` only lead to the rest. A step that changes a tank is judged at so many `stages`.
     """
 
     survey: Floats
@@ -74,206 +81,219 @@ class Inputs(NamedTuple):
     tanks: Floats
     tides: Floats
     contacts: Floats
+    start: Floats
     deck: Floats
     by_marks: bool
+    first: int = 0
+    stages: int = 8
 
 
 class Outputs(NamedTuple):
-    """`site` is the contact, the two unbalanced moments, and the tide at which the pull is enough. `forces` is by step
-    and contact. `responses` is the last step's `response` to each of the three freedoms."""
+    """By point. `steps`, `forces`, `seen`, `levers` and `flags` are then by step.
+
+    `levers` is GZ upright and afloat. `end` is her last pose, and the surveyed trim and heel. `stopped` is the step at
+    which she could not be loaded. `weights` and `tanks` are scratch space.
+    """
 
     steps: Floats
-    site: Floats
-    centres: Floats
     forces: Floats
-    responses: Floats
+    seen: Floats
+    levers: Floats
     flags: Flags
+    findings: Floats
+    pull_tide: Floats
+    end: Floats
+    stopped: Floats
+    weights: Floats
+    tanks: Floats
+
+
+def outputs_for(inputs: Inputs) -> Outputs:
+    (count, steps), contacts = inputs.tides.shape, inputs.contacts.shape[1]
+
+    def table(*shape: int) -> Floats:
+        return np.full((count, *shape), np.nan)
+
+    by_step = table(steps, len(STEPS)), table(steps, contacts), table(steps, 3, len(SEEN)), table(steps)
+    scratch = (np.empty((3, *rows.shape[2:])) for rows in (inputs.weights, inputs.tanks))
+    return Outputs(*by_step, np.zeros((count, steps), np.int16), table(FINDINGS), table(), table(5), table(), *scratch)
 
 
 @inlined
-def _survey(ship: Ship, inputs: Inputs, i: int, loaded: Loaded, site: Floats) -> tuple[Rest, int]:
-    """Find the contact, or share the reaction among those that are given."""
-    row, contacts = inputs.survey[i], inputs.contacts[i]
-    heel, trim = grounding.attitude_of_plane(row[3], row[4]) if inputs.by_marks else (row[4], row[3])
-    R = clipping.rotation(heel, trim)
-    level = hydrostatics.level_at(*(R + (row[2], row[1]) + ship.origin))
-    e = energy_at(ship, loaded, row[0], level, trim, heel)[0]
-    reaction, X, Y, _, _ = grounding.reaction_line(trim, e[0], e[1], e[2])
-    rest, known = Rest(level, trim, heel, reaction, e[3:], e[3:6], False), not math.isnan(contacts[0, 0])
-    Z = level if known or reaction <= 0 else underside(ship.forest, HULL, R, X, Y)
-    site[0], site[1], site[2] = afloat.ship_point(*(R + (1.0, X, Y, level if math.isinf(Z) else Z) + ship.origin))
-    if reaction <= 0 or math.isinf(Z):
-        return rest, _flags.NOT_AGROUND if reaction <= 0 else _flags.MISSES_HULL
-    if not known:
-        contacts[0, 0], contacts[0, 1], contacts[0, 2] = site[0], site[1], site[2]
-    softest = math.inf
-    for index, c in enumerate(contacts):
-        c[SURVEYED], c[FORCE] = touch(ship, loaded, contacts, index, level, trim, heel), reaction / len(contacts)
-        c[RISE + 3], c[RISE + 4], c[RISE + 5], softest = 0.0, 0.0, 0.0, min(softest, c[RATE])
-    # They share it as springs that all began to press together. Weak springs in trim and heel take what they cannot.
-    weak = 1e-3 * softest * ship.forest.nodes[1, 5] ** 2
-    for attempt in range(8):
-        for c in contacts:
-            c[PUSH] = c[FORCE] if attempt else 1e-12 * reaction
-        share(contacts, (e[0], e[1], e[2], 0.0, 0.0, 0.0, weak, 0.0, weak), (weak, weak, weak), math.inf)
-    held, site[0], site[1], site[2] = e, 0.0, 0.0, 0.0
-    for index, c in enumerate(contacts):
-        touch(ship, loaded, contacts, index, level, trim, heel)
-        c[ACTIVE] = c[FORCE] > 0
-        c[PRELOAD], moves = c[FORCE], (c[RISE], c[RISE + 1], c[RISE + 2], c[RISE + 3], c[RISE + 4], c[RISE + 5])
-        held = grounding.add_support(*(held + (c[FORCE], c[RATE] if c[FORCE] > 0 else 0.0, c[FORCE]) + moves))
-        for axis in range(3):
-            site[axis] += c[axis] * c[FORCE] / reaction
-    site[3], site[4] = grounding.reaction_line(trim, held[0], held[1], held[2])[3:]
-    return Rest(level, trim, heel, reaction, held[3:], e[3:6], False), 0
-
-
-@inlined
-def _centres(ship: Ship, loaded: Loaded, rest: Rest, centres: Floats) -> None:
-    R = clipping.rotation(rest.heel, rest.trim)
-    wet, aboard = (
-        immerse(ship.forest, HULL, R, rest.level),
-        carried(ship, loaded, rest.heel, rest.trim, FIRST_TANK, False)[0],
-    )
-    for row, whole in enumerate(((loaded.mass,) + aboard[:3], (wet.volume,) + wet.moment)):
-        centres[row, 0], centres[row, 1], centres[row, 2] = afloat.ship_point(*(R + whole + ship.origin))
-
-
-@inlined
-def _set_free(ship: Ship, loaded: Loaded, contacts: Floats, trim: float) -> tuple[Rest, float, float, float]:
-    """Where she would float; the tide that lets her; and her GM there, and upright."""
-    upright = balance(ship, loaded, 0.0, trim, True)
-    free, tide = come_to_rest(ship, loaded, upright, True), -math.inf
-    for c in contacts:
-        tide = max(
-            c[SURVEYED] - grounding.support(*((free.heel, free.trim, free.level, c[0], c[1], c[2]) + ship.origin))[0],
-            tide,
-        )
-    nothing = (math.nan, math.nan, math.nan)
-    return Rest(free.level, free.trim, free.heel, 0.0, nothing + nothing, nothing, False), tide, free.gm, upright.gm
-
-
-@inlined
-def _fell(rest: Rest, surveyed_heel: float) -> bool:
-    """Far over, she may be stable again on paper, but her bilge would be on the ground."""
-    return rest.fell or (rest.reaction != 0 and not abs(rest.heel - surveyed_heel) < _FAR_OVER)
-
-
-@inlined
-def _same(rows: Floats, step: int) -> bool:
-    for row in range(rows.shape[1]):
-        for column in range(rows.shape[2]):
-            now, before = rows[step, row, column], rows[step - 1, row, column]
-            if now != before and not (math.isnan(now) and math.isnan(before)):
-                return False
+def _same(first: Floats, second: Floats) -> bool:
+    for index in range(first.size):
+        a, b = first.flat[index], second.flat[index]
+        if a != b and not (math.isnan(a) and math.isnan(b)):
+            return False
     return True
 
 
 @inlined
-def _run(ship: Ship, inputs: Inputs, i: int, out: Outputs) -> int:
-    density, contacts, ground, site = inputs.survey[i, 0], inputs.contacts[i], inputs.ground[i], out.site[i]
-    ends, flags, nan = ship.forest.nodes[1, 3], 0, math.nan
-    rest = free = Rest(nan, 0.0, nan, nan, (nan, nan, nan, nan, nan, nan), (nan, nan, nan), False)
-    loaded = Loaded((nan, nan, nan, nan), nan, 0.0, 0)
-    float_tide = gm_free = gm_upright = nan
-    for step in range(inputs.tides.shape[1]):
-        row, tide = out.steps[i, step], inputs.tides[i, step]
-        if step == 0 or not (_same(inputs.weights[i], step) and _same(inputs.tanks[i], step)):
-            loaded = load(ship, density, inputs.weights[i, step], inputs.tanks[i, step], EXACT)
-            if loaded.status and loaded.status != TOO_HEAVY:
-                row[0] = step
-                return loaded.status
-            if step == 0:
-                rest, status = _survey(ship, inputs, i, loaded, site)
-                row[1], row[2], row[4], row[5] = loaded.mass, rest.reaction, rest.heel, rest.trim
-                if status:
-                    return status
-                _centres(ship, loaded, rest, out.centres[i])
-                flags |= _flags.IMBALANCE if math.hypot(site[3], site[4]) > 1e-5 * loaded.mass * ends else 0
-            float_tide = gm_free = gm_upright = nan
-            if loaded.status == 0:
-                free, float_tide, gm_free, gm_upright = _set_free(ship, loaded, contacts, free.trim)
-        if step and tide >= float_tide:
-            rest = free
-            for c in contacts:
-                c[FORCE] = 0.0
-        elif step:
-            rest = settle(ship, loaded, density, contacts, tide, rest.level, rest.trim, rest.heel)
-        if math.isnan(rest.level):
-            return NOT_FOUND
-
-        R = clipping.rotation(rest.heel, rest.trim)
-        pivot = grounding.newton_step(*((0.0, 0.0, 0.0) + rest.stiffness))[5]
-        gm = grounding.gm_aground(pivot, loaded.mass - rest.reaction, rest.trim) if rest.reaction > 0 else gm_free
-        freeboard = least_freeboard(ship, R, rest.level, inputs.deck)
-        flags |= (_flags.UNSTABLE_AGROUND if _fell(rest, out.steps[i, 0, 4]) or gm < -NEUTRAL else 0) | (
-            _flags.DECK_UNDER if freeboard < 0 else 0
-        )
-        found = (
-            tide,
-            loaded.mass,
-            rest.reaction,
-            refloating.freeing_force(ground[1], rest.reaction, ground[2]),
-            rest.heel,
-            rest.trim,
-            hydrostatics.draft_at(*(R + (rest.level, inputs.survey[i, 1]) + ship.origin)),
-            hydrostatics.draft_at(*(R + (rest.level, ship.origin[0] - ends) + ship.origin)),
-            hydrostatics.draft_at(*(R + (rest.level, ship.origin[0] + ends) + ship.origin)),
-            freeboard,
-            # Held by rigid ground on both sides, she has no GM to speak of.
-            gm if gm < 100 * ends else nan,
-            gm_upright,
-            float_tide,
-            response(contacts, rest, rest.water)[0] if rest.reaction > 0 else 0.0,
-            refloating.freeing_force(ground[0], rest.reaction, ground[2]),
-        )
-        for column, value in enumerate(found):
-            row[column] = value
-        for index, c in enumerate(contacts):
-            out.forces[i, step, index] = c[FORCE]
-    for index, push in enumerate(((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))):
-        out.responses[i, index, 0], out.responses[i, index, 1], out.responses[i, index, 2] = response(
-            contacts, rest, push
-        )
-    flags |= (
-        _flags.SINKS if loaded.status else _flags.UNSTABLE_AFLOAT if gm_upright < -NEUTRAL or abs(free.heel) > 90 else 0
-    )
-
-    site[5] = _pull_tide(ship, loaded, density, contacts, ground, free, float_tide)
-    if not (math.isnan(ground[4]) or ground[4] >= float_tide):
-        ebb = settle(ship, loaded, density, contacts, ground[4], rest.level, rest.trim, rest.heel)
-        flags |= _flags.UNSTABLE_ON_EBB if _fell(ebb, out.steps[i, 0, 4]) else 0
-    out.flags[i] = flags
-    return 0
+def _copy(source: Floats, target: Floats) -> None:
+    for index in range(source.size):
+        target.flat[index] = source.flat[index]
 
 
 @inlined
-def _pull_tide(
-    ship: Ship, loaded: Loaded, density: float, contacts: Floats, ground: Floats, state: Rest, high: float
-) -> float:
-    """The tide at which the pull is enough, by Newton's method from just below the one that floats her."""
-    wanted, low = ground[3] / refloating.freeing_force(ground[1], 1.0, ground[2]), high - 4 * ship.forest.nodes[1, 5]
-    tide = high - 1e-3 * (high - low)
-    for _ in range(0 if math.isnan(wanted + high) else 60):
-        state = settle(ship, loaded, density, contacts, tide, state.level, state.trim, state.heel)
-        if math.isnan(state.level):
-            break
-        low, high = (tide, high) if state.reaction > wanted else (low, tide)
-        after = tide + (wanted - state.reaction) / response(contacts, state, state.water)[0]
-        if abs(after - tide) < 1e-7 or high - low < 1e-7:
-            return after if abs(after - tide) < 1e-7 else high
-        tide = after if low < after < high else (low + high) / 2
-    return math.nan
+def _put(row: Floats, first: int, values: tuple[float, ...]) -> None:
+    for column, value in enumerate(values):
+        row[first + column] = value
+
+
+@inlined
+def _attitude(ship: Ship, site: Site, pose: Pose, draft_x: float) -> tuple[float, float, float, float, float, float]:
+    """Heel, trim, the three drafts and the freeboard."""
+    R, middle, half = clipping.rotation(pose.heel, pose.trim), ship.origin[0], ship.forest.nodes[1, 3]
+    return (
+        pose.heel,
+        pose.trim,
+        hydrostatics.draft_at(*(R + (pose.level, draft_x) + ship.origin)),
+        hydrostatics.draft_at(*(R + (pose.level, middle - half) + ship.origin)),
+        hydrostatics.draft_at(*(R + (pose.level, middle + half) + ship.origin)),
+        least_freeboard(ship, R, pose.level, site.deck),
+    )
+
+
+@inlined
+def _gm(ship: Ship, rest: Rest, mass: float) -> float:
+    """Held by rigid ground on both sides, she has no GM to speak of."""
+    gm = gm_of(rest, mass)
+    return gm if gm < 100 * ship.forest.nodes[1, 3] else math.nan
+
+
+@inlined
+def _report(
+    ship: Ship, site: Site, inputs: Inputs, i: int, step: int, mass: float, rest: Rest, seen: Seen, out: Outputs
+) -> None:
+    """The step as she lies, and its flags."""
+    ground, row = inputs.ground[i], out.steps[i, step]
+    most, least = (
+        refloating.freeing_force(ground[FRICTION], rest.reaction, ground[FACTOR]),
+        refloating.freeing_force(ground[LEAST_FRICTION], rest.reaction, ground[FACTOR]),
+    )
+    slopes = (_gm(ship, rest, mass), reaction_per_tide(site.contacts, rest))
+    attitude = _attitude(ship, site, rest.pose, inputs.survey[i, DRAFT_X])
+    _put(row, 0, (inputs.tides[i, step], mass, rest.reaction, most) + attitude + slopes + (least, seen.fall))
+    if step and len(site.contacts) > 2 and rest.reaction > 0:
+        share_afresh(site.contacts, rest.energy)
+    for index, c in enumerate(site.contacts):
+        out.forces[i, step, index] = c[FORCE]
+    _put(out.seen[i, step, IN_STEP], 0, seen[:8])
+    flags = seen.flags | (_flags.UNSTABLE_AGROUND if seen.far_over or not is_stable(rest.pivots) else 0)
+    out.flags[i, step] = flags | (_flags.FALLS if seen.fall else 0) | (_flags.DECK_UNDER if seen.freeboard < 0 else 0)
+
+
+@inlined
+def _tides(
+    ship: Ship, site: Site, inputs: Inputs, i: int, step: int, loaded: Loaded, tide: float, rest: Rest, out: Outputs
+) -> int:
+    """Her condition as she comes off, and at low water. Returns their flags, or -1 if a search fails."""
+    row, low_water = out.steps[i, step], inputs.ground[i, LOWEST_TIDE]
+    row[_AFLOAT:], out.seen[i, step, ON_FLOOD] = math.nan, math.nan
+    here, flags = noted(ship, site, nothing_seen(), rest, loaded.mass), _flags.SINKS + 0
+    copy_forces(site.contacts, FORCE, AT_STEP)
+    if not loaded.status:
+        free, seen, float_tide = float_off(ship, site, loaded, tide, rest, here)
+        copy_forces(site.contacts, AT_STEP, FORCE)
+        if math.isnan(free.pose.level) or free.reaction > 0:
+            return -1
+        gm, out.levers[i, step] = _upright(ship, loaded, free.pose)
+        _put(row, _AFLOAT, (float_tide, gm) + _attitude(ship, site, free.pose, inputs.survey[i, DRAFT_X]))
+        _put(out.seen[i, step, ON_FLOOD], 0, seen[:8])
+        flags = _flags.UNSTABLE_AFLOAT if seen.flags or not gm >= -NEUTRAL or abs(free.pose.heel) > 90 else 0
+        flags |= _flags.LISTS_AFLOAT if max(abs(free.pose.heel), abs(free.pose.trim)) > _flags.FAR_OVER else 0
+        flags |= _flags.DECK_UNDER if seen.freeboard < 0 else 0
+    if not math.isnan(low_water):
+        ebb, seen = follow_tide(ship, site, loaded, tide, low_water, rest, here)
+        copy_forces(site.contacts, AT_STEP, FORCE)
+        if math.isnan(ebb.pose.level):
+            return -1
+        _put(row, _LOW_WATER, (ebb.reaction, ebb.pose.heel, ebb.pose.trim, _gm(ship, ebb, loaded.mass)))
+        _put(out.seen[i, step, ON_EBB], 0, seen[:8])
+        flags |= _flags.UNSTABLE_ON_EBB if seen.flags or seen.far_over else 0
+        flags |= _flags.DECK_UNDER if seen.freeboard < 0 else 0
+    return flags
+
+
+@inlined
+def _upright(ship: Ship, loaded: Loaded, afloat: Pose) -> tuple[float, float]:
+    """GM and GZ with her held upright. The search starts from how she floats, unless that is far over."""
+    trim, sea = afloat.trim if max(abs(afloat.heel), abs(afloat.trim)) < 45 else 0.0, ship.liquids[HULL]
+    sea[LEVEL], sea[AT_HEEL], sea[AT_TRIM] = afloat.level, 0.0, trim
+    found = balance(ship, loaded, 0.0, trim, True)
+    return found.gm, found.gz
+
+
+@inlined
+def _run(ship: Ship, inputs: Inputs, i: int, out: Outputs) -> int:
+    density, contacts, start = inputs.survey[i, DENSITY], inputs.contacts[i], inputs.start[i]
+    weights, tanks, tides = inputs.weights[i], inputs.tanks[i], inputs.tides[i]
+    loaded = load(ship, density, weights[0], tanks[0], EXACT)
+    if loaded.status and loaded.status != TOO_HEAVY:
+        out.stopped[i] = 0
+        return loaded.status
+    if math.isnan(start[0]):
+        rest, status = surveyed(ship, inputs.survey[i], inputs.by_marks, loaded, contacts, out.findings[i])
+        site = Site(density, contacts, inputs.deck, rest.pose.trim, rest.pose.heel)
+        _report(ship, site, inputs, i, 0, loaded.mass, rest, noted(ship, site, nothing_seen(), rest, loaded.mass), out)
+        if status:
+            return status
+        left = math.hypot(out.findings[i, UNBALANCED], out.findings[i, UNBALANCED + 1])
+        out.flags[i, 0] |= _flags.IMBALANCE if left > 1e-5 * loaded.mass * ship.forest.nodes[1, 3] else 0
+    else:
+        site = Site(density, contacts, inputs.deck, start[3], start[4])
+        rest = unsolved(ship, Pose(start[0], start[1], start[2]))
+
+    judged, flags = False, 0
+    for step in range(len(tides)):
+        last, before, seen = max(step - 1, 0), loaded, nothing_seen()
+        pumped = not _same(tanks[last], tanks[step])
+        if pumped or not _same(weights[last], weights[step]):
+            loaded, judged = load(ship, density, weights[step], tanks[step], EXACT), False
+            if loaded.status and loaded.status != TOO_HEAVY:
+                out.stopped[i] = step
+                return loaded.status
+        for entry in range(3 if pumped else 0):
+            _copy(weights[step if entry else last], out.weights[entry])
+            _copy(tanks[step if entry else last], out.tanks[entry])
+        change = Change(before, loaded, tides[last], tides[step], out.weights, out.tanks[: 3 if pumped else 0])
+        # A free surface can make her worse part way through pumping than at either end.
+        stages, midway = inputs.stages if pumped and step >= inputs.first else 1, 0
+        for stage in range(stages if step or not math.isnan(start[0]) else 0):
+            share = (stage + 1) / stages
+            rest, seen = follow(ship, site, change, stage / stages, share, rest, seen)
+            if math.isnan(rest.pose.level):
+                return NOT_FOUND
+            if share < 1:
+                now, tide = loaded_at(ship, density, change, share), tides[last] + share * (tides[step] - tides[last])
+                midway |= _tides(ship, site, inputs, i, step, now, tide, rest, out)
+        if step < inputs.first:
+            continue
+        if step:
+            _report(ship, site, inputs, i, step, loaded.mass, rest, seen, out)
+        if judged and not (seen.flags or out.flags[i, last] & _flags.UNSTABLE_AGROUND):
+            # Only the tide has changed, and she is on the same branch.
+            _copy(out.steps[i, last, _AFLOAT:], out.steps[i, step, _AFLOAT:])
+            _copy(out.seen[i, last, ON_FLOOD:], out.seen[i, step, ON_FLOOD:])
+            out.levers[i, step] = out.levers[i, last]
+        else:
+            flags, judged = _tides(ship, site, inputs, i, step, loaded, tides[step], rest, out), True
+        if flags < 0 or midway < 0:
+            return NOT_FOUND
+        out.flags[i, step] |= flags | midway
+
+    _put(out.end[i], 0, rest.pose[:] + (site.trim, site.heel))
+    ground, float_tide = inputs.ground[i], out.steps[i, -1, _AFLOAT]
+    if not math.isnan(ground[PULL] + float_tide):
+        per_tonne = refloating.freeing_force(ground[FRICTION], 1.0, ground[FACTOR])
+        wanted = ground[PULL] / per_tonne if per_tonne else math.inf
+        copy_forces(contacts, FORCE, AT_STEP)
+        out.pull_tide[i] = tide_for(ship, site, loaded, tides[-1], rest, wanted) if wanted else float_tide
+        copy_forces(contacts, AT_STEP, FORCE)
+    return 0
 
 
 @compiled
 def solve_steps(ship: Ship, inputs: Inputs, out: Outputs, status: Codes) -> None:
     for i in range(len(status)):
         status[i] = _run(ship, inputs, i, out)
-
-
-def outputs_for(inputs: Inputs) -> Outputs:
-    (count, steps), contacts = inputs.tides.shape, inputs.contacts.shape[1]
-    shapes = [(steps, len(STEPS)), (6,), (2, 3), (steps, contacts), (3, 3)]
-    table, site, centres, forces, responses = (np.full((count, *shape), np.nan) for shape in shapes)
-    return Outputs(table, site, centres, forces, responses, np.zeros(count, np.int16))

@@ -1,149 +1,181 @@
-"""Try a plan's tonnages on one point of a sweep."""
+"""Try a plan's tonnages with the full solver, from where the last step leaves one point of a sweep."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from sheerleg._cases.rows import Chunk
-from sheerleg._engine.jit import compiled
+from sheerleg._engine.jit import compiled, on_arrays
 from sheerleg._engine.memory import Floats
-from sheerleg._hull.immerse import Three, immerse, whole_volume
-from sheerleg._ship.afloat import filled, find_level, pour
-from sheerleg._ship.vessel import FIRST_TANK, LEVEL, Ship
-from sheerleg.grounding import _plan
+from sheerleg._hull.immerse import whole_volume
+from sheerleg._ship.afloat import filled
+from sheerleg._ship.vessel import FIRST_TANK, Ship
+from sheerleg.grounding._actions import actions_of
 from sheerleg.grounding._case import Grounding
-from sheerleg.grounding._stages import STEPS, Inputs, Outputs, outputs_for, solve_steps
-from sheerleg_kernels import afloat, clipping, grounding, refloating
+from sheerleg.grounding._stages import (
+    COLUMN,
+    FACTOR,
+    FRICTION,
+    IN_STEP,
+    LOWEST_TIDE,
+    ON_EBB,
+    ON_FLOOD,
+    PULL,
+    SEEN,
+    Inputs,
+    Outputs,
+    outputs_for,
+    solve_steps,
+)
+from sheerleg_kernels import afloat, refloating
 
-_COLUMN = {name: index for index, name in enumerate(STEPS)}
+# The change of a mass that gives a slope, as a share of her own.
+_NUDGE = 2e-5
+# How far past every limit she counts as being, at the least, if she would fall.
+_FALLEN = 100.0
+# The excess over a limit that does not apply, as to GM where the ground holds her upright.
+_FAR_INSIDE = -1e4
+
+
+class Trial(NamedTuple):
+    """How far she is past the target and then past each limit, and the rates of that by action.
+
+    The first is negative once she is afloat with tide to spare.
+    """
+
+    excess: Floats
+    rates: Floats
 
 
 class Planner:
+    """All that the solver needs of the weights is their mass and moments, so four fixed weights stand for them.
+
+    A loading is those four masses and the mass in each tank.
+    """
+
     def __init__(
-        self, case: Grounding, ship: Ship, chunk: Chunk, inputs: Inputs, i: int, removable: dict[str, int]
+        self, case: Grounding, ship: Ship, chunk: Chunk, inputs: Inputs, out: Outputs, i: int, rows: dict[str, int]
     ) -> None:
         assert case.plan
-        self._ship, self._inputs, self._i, self._rows = ship, inputs, i, removable
-        self.actions = _plan.actions(case, list(removable))
-        self._tanks = {tank.name: row for row, tank in enumerate(case.tank)}
+        self._ship, self._inputs, self._i, self._end = ship, inputs, i, out.end[i]
+        self._per_tide = min(out.steps[i, 0, COLUMN["reaction_per_tide"]], -1e-2 * out.steps[i, 0, COLUMN["mass"]])
+        self.actions = actions_of(case)
         places = chunk.tables(
             [f"plan.place.{place.name}" for place in case.plan.place], ["at.x", "at.y", "at.z", "capacity"]
         )[i]
         self.places = {place.name: row[:3] for place, row in zip(case.plan.place, places, strict=True)}
-        self.limits = chunk.numbers([f"plan.{key}" for key in ("target_reaction", "max_trim", "max_heel", "min_gm")])[i]
-        _, friction, factor, pull, _ = inputs.ground[i]
-        if np.isnan(self.limits[0]):
+        keys = [f"plan.{key}" for key in ("target_reaction", "max_trim", "max_heel", "min_gm")]
+        self._target, *limits = chunk.numbers(keys)[i]
+        self._limits, ground = np.array(limits), inputs.ground[i]
+        if np.isnan(self._target):
             with np.errstate(divide="ignore", invalid="ignore"):
-                self.limits[0] = np.fmin(pull / refloating.freeing_force.py_func(friction, 1.0, factor), 1e15)
+                per_tonne = on_arrays(refloating.freeing_force)(ground[FRICTION], 1.0, ground[FACTOR])
+                self._target = np.fmin(ground[PULL] / per_tonne, 1e15)
 
-        tanks = inputs.tanks[i, -1]
-        volumes = ship.forest.nodes[ship.forest.trees[FIRST_TANK:, 0] + 1, 6]
-        self._capacity = np.array(list(map(afloat.liquid_mass.py_func, tanks[:, 0], volumes)))
-        self.contents = {name: self._surface(tanks, row, 0, 0)[0] for name, row in self._tanks.items()}
-        stocks = {("weight", name): inputs.weights[i, -1, row, 0] for name, row in removable.items()}
+        weights, tanks = inputs.weights[i, -1], {tank.name: row for row, tank in enumerate(case.tank)}
+        self._capacities, held = masses = np.empty((2, len(tanks)))
+        _tank_masses(ship, inputs.tanks[i, -1], masses)
+        self.contents = dict(zip(tanks, held.tolist(), strict=True))
+        self._corners = ship.origin + np.vstack([np.zeros(3), np.diag(ship.forest.nodes[1, 3:6])])
+        self._start = np.r_[weights[:, 0] @ self._shares(weights[:, 1:]), held]
+        self._effects = np.zeros((len(self.actions), len(self._start)))
+        for effect, action in zip(self._effects, self.actions, strict=True):
+            if action.pumps:
+                effect[4 + tanks[action.name]] = 1 if action.verb == "fill" else -1
+            else:
+                arrives = self._shares(self.places[action.place]) if action.place else 0
+                effect[:4] = arrives - self._shares(weights[rows[action.name], 1:])
+
+        stocks = {("weight", name): weights[row, 0] for name, row in rows.items()}
         stocks |= {
-            ("place", name): np.nan_to_num(row[3], nan=np.inf, posinf=np.inf)
+            ("place", name): np.inf if np.isnan(row[3]) else row[3]
             for name, row in zip(self.places, places, strict=True)
         }
         for name in case.plan.ballast:
-            stocks |= {
-                ("fill", name): max(self._capacity[self._tanks[name]] - self.contents[name], 0),
-                ("empty", name): self.contents[name],
-            }
+            stocks["fill", name] = max(self._capacities[tanks[name]] - self.contents[name], 0)
+            stocks["empty", name] = self.contents[name]
         self.stocks = np.array(list(stocks.values()))
-        drawn = [
-            {(a.verb if a.verb in ("fill", "empty") else "weight", a.name), ("place", a.place)} for a in self.actions
-        ]
+        drawn = [{(a.verb if a.pumps else "weight", a.name), ("place", a.place)} for a in self.actions]
         self.uses = np.array([[key in keys for keys in drawn] for key in stocks], float)
-        self._aground: tuple[Floats, float] = np.zeros((4, len(self.actions))), 0.0
 
-    def attempt(self, tonnages: Floats) -> _plan.Trial:
-        # GM changes with the shape of the waterplane, which has no derivative in closed form, so it takes differences.
-        nudges = 1e-5 * self._inputs.weights[self._i, 0, :, 0].sum() + 1e-6
-        nudges = np.where(tonnages > nudges, -nudges, nudges)
-        tried = tonnages + (np.zeros((1, 1)) if np.isnan(self.limits[3]) else np.vstack([0 * nudges, np.diag(nudges)]))
-        inputs, out = self._solve(tried)
-        last = out.steps[:, -1]
-        gm = np.fmin(last[:, _COLUMN["gm"]], np.nan_to_num(last[:, _COLUMN["gm_afloat"]], nan=-1e3))
-        reaction, trim, heel, tide, floats, per_tide = (
-            last[0, _COLUMN[key]] for key in ("reaction", "trim", "heel", "tide", "float_tide", "reaction_per_tide")
-        )
-        if reaction > 0:
-            rates = np.zeros((4, len(tonnages)))
-            rates[:3] = (
-                np.array([self._push(inputs, action, heel, trim) for action in self.actions]) @ out.responses[0]
-            ).T
-            self._aground = rates, per_tide
-        else:
-            # Afloat, go on along the last slopes aground, so that the search can find its way back to the edge.
-            rates, reaction = self._aground[0].copy(), reaction + self._aground[1] * (tide - floats)
-        if len(tried) > 1:
-            rates[3] = np.nan_to_num((gm[1:] - gm[0]) / nudges)
-        return _plan.Trial(np.array([reaction, trim, heel, gm[0]]), rates)
+    def _shares(self, points: Floats) -> Floats:
+        """The four masses that have the mass and moments of a tonne at each point."""
+        along = (points - self._corners[0]) / self._ship.forest.nodes[1, 3:6]
+        return np.concatenate([1 - along.sum(axis=-1, keepdims=True), along], axis=-1)
 
-    def _solve(self, tried: Floats) -> tuple[Inputs, Outputs]:
-        """The survey, the last step, and then the plan, for each row of tonnages."""
-        count, whole = len(tried), self._inputs
-        survey, ground, contacts = (
-            np.repeat(array[[self._i]], count, axis=0) for array in (whole.survey, whole.ground, whole.contacts)
-        )
-        weights, tanks, tides = (
-            np.repeat(array[[self._i]][:, [0, -1, -1]], count, axis=0)
-            for array in (whole.weights, whole.tanks, whole.tides)
-        )
-        ground[:, 3:] = np.nan
-        places = np.zeros((count, 3, len(self.places), 4))
-        places[..., 1:] = np.reshape(list(self.places.values()), (-1, 3))
-        for name, row in self._tanks.items():
-            tanks[:, 2, row, 1:] = np.nan, np.nan, self.contents[name]
-        for action, mass in zip(self.actions, tried.T, strict=True):
-            if action.verb in ("fill", "empty"):
-                tanks[:, 2, self._tanks[action.name], 3] += mass if action.verb == "fill" else -mass
-                continue
-            weights[:, 2, self._rows[action.name], 0] -= mass
-            if action.place:
-                places[:, 2, list(self.places).index(action.place), 0] += mass
-        tanks[:, 2, :, 3] = tanks[:, 2, :, 3].clip(0, self._capacity)
-        weights, tanks, tides = map(np.ascontiguousarray, (np.concatenate([weights, places], axis=2), tanks, tides))
-        inputs = Inputs(survey, ground, weights, tanks, tides, contacts, whole.deck, whole.by_marks)
+    def attempt(self, tonnages: Floats) -> Trial:
+        """All the actions done together. The slopes are differences, since a path's extremes have no others."""
+        loading = self._start + tonnages @ self._effects
+        moved, size = np.flatnonzero(self._effects.any(axis=0)), _NUDGE * self._start.sum()
+        inwards = np.minimum(size, self._capacities / 100) * np.where(loading[4:] < self._capacities / 2, 1, -1)
+        nudges = np.diag(np.r_[np.full(4, -size), inwards])[moved]
+        out = self._solve(np.vstack([loading, loading + nudges])[:, None], first=1, stages=1)
+        excess = self.excess(out, on_the_way=False)[:, -1]
+        excess[out.steps[:, -1, COLUMN["fall"]] > 0] = np.nan
+        slopes = (excess[1:] - excess[0]) / nudges.sum(axis=1)[:, None]
+        slopes[:, 1:][np.minimum(excess[1:], excess[0])[:, 1:] <= _FAR_INSIDE] = 0
+        return Trial(excess[0], (self._effects[:, moved] @ np.nan_to_num(slopes)).T)
+
+    def through(self, tonnages: Floats, first: int = 1) -> Outputs:
+        """Take her through each row of tonnages in turn, after step 0. Those before `first` are not judged."""
+        return self._solve((self._start + tonnages @ self._effects)[None], first=first)
+
+    def _solve(self, loadings: Floats, **options: int) -> Outputs:
+        """`loadings` is by trial and step."""
+        whole, (count, steps) = self._inputs, (len(loadings), loadings.shape[1] + 1)
+        loadings = np.concatenate([np.tile(self._start, (count, 1, 1)), loadings], axis=1)
+        survey, ground, contacts = (one[[self._i] * count] for one in (whole.survey, whole.ground, whole.contacts))
+        ground[:, PULL] = np.nan
+        weights, tanks = np.empty((count, steps, 4, 4)), np.full((count, steps, len(self._capacities), 4), np.nan)
+        weights[..., 0], weights[..., 1:] = loadings[..., :4], self._corners
+        tanks[..., 0], tanks[..., 3] = whole.tanks[self._i, -1, :, 0], loadings[..., 4:].clip(0, self._capacities)
+        tides, start = np.full((count, steps), whole.tides[self._i, -1]), np.tile(self._end, (count, 1))
+        inputs = Inputs(survey, ground, weights, tanks, tides, contacts, start, whole.deck, whole.by_marks, **options)
         out, status = outputs_for(inputs), np.zeros(count, np.int8)
         solve_steps(self._ship, inputs, out, status)
         out.steps[status != 0] = np.nan
-        self.flags = int(out.flags[0])
-        return inputs, out
+        return out
 
-    def _push(self, inputs: Inputs, action: _plan.Action, heel: float, trim: float) -> Floats:
-        """What a tonne of an action adds to the energy's gradient: the rise of where it goes, less where it was."""
+    def excess(self, out: Outputs, on_the_way: bool) -> Floats:
+        """By trial and step, as in a `Trial`. The limits hold as she lies, afloat and at low water, and between those.
 
-        def rise(point: Floats) -> Floats:
-            x, y, z = point
-            return np.array(_rise(self._ship.origin, float(heel), float(trim), (float(x), float(y), float(z))))
+        With `on_the_way` they also hold from each step to the next.
+        """
+        limits = self._limits
+        step = {name: out.steps[..., column] for name, column in COLUMN.items()}
+        seen = {name: out.seen[..., column] for column, name in enumerate(SEEN)}
 
-        if action.verb in ("fill", "empty"):
-            surface = rise(self._surface(inputs.tanks[0, -1], self._tanks[action.name], heel, trim)[1:])
-            return surface if action.verb == "fill" else -surface
-        source = rise(inputs.weights[0, -1, self._rows[action.name], 1:])
-        return rise(self.places[action.place]) - source if action.place else -source
+        def past(trims: list[Floats], heels: list[Floats], gm: Floats) -> Floats:
+            rows = [trims[-1], -trims[0], heels[-1], -heels[0], -gm]
+            return (np.stack(rows, axis=-1) - limits[[0, 0, 1, 1, 2]] * [1, 1, 1, 1, -1])[..., given]
 
-    def _surface(self, tanks: Floats, row: int, heel: float, trim: float) -> Floats:
-        found = np.empty(4)
-        _surface(self._ship, np.ascontiguousarray(tanks), row, float(heel), float(trim), found)
-        return found
+        def along(path: int) -> Floats:
+            trims, heels = (
+                [seen[f"{end}_{name}"][..., path] for end in ("least", "most")] for name in ("trim", "heel")
+            )
+            return past(trims, heels, seen["gm"][..., path])
+
+        given = ~np.isnan(limits[[0, 0, 1, 1, 2]])
+        lying = along(IN_STEP) if on_the_way else past([step["trim"]], [step["heel"]], step["gm"])
+        # A ship that sinks has no GM afloat.
+        off = past([step["trim_afloat"]], [step["heel_afloat"]], np.nan_to_num(step["gm_afloat"], nan=-_FALLEN))
+        ebb = past([step["trim_low_water"]], [step["heel_low_water"]], step["gm_low_water"])
+        flood, ebb = np.concatenate([off, along(ON_FLOOD)], axis=-1), np.concatenate([ebb, along(ON_EBB)], axis=-1)
+        # Where she ends after a fall says nothing of how to avoid it. These do.
+        capsizes = _FALLEN * (1 + abs(out.levers) - step["gm_afloat"].clip(max=5) / 10)
+        topples = _FALLEN + 10 * (seen["fall_tide"][..., ON_EBB] - self._inputs.ground[self._i, LOWEST_TIDE])
+        flood = np.where(seen["fall"][..., ON_FLOOD, None] > 0, capsizes[..., None], flood)
+        ebb = np.where(seen["fall"][..., ON_EBB, None] > 0, topples[..., None], ebb)
+        spare = self._per_tide * np.nan_to_num(step["tide"] - step["float_tide"])
+        reaction = np.where(step["reaction"] == 0, spare, step["reaction"]) - self._target
+        rest = np.nan_to_num(np.concatenate([lying, flood, ebb], axis=-1), nan=-np.inf).clip(_FAR_INSIDE)
+        return np.concatenate([reaction[..., None], rest], axis=-1)
 
 
 @compiled
-def _rise(origin: Three, heel: float, trim: float, point: Three) -> Three:
-    """A kernel that is called straight from Python is compiled afresh in every process."""
-    return grounding.support(*((heel, trim, 0.0) + point + origin))[1:4]
-
-
-@compiled
-def _surface(ship: Ship, tanks: Floats, row: int, heel: float, trim: float, found: Floats) -> None:
-    """The mass in a tank, and the centre of its surface, which is where a little more or less of it acts."""
-    tank, R = FIRST_TANK + row, clipping.rotation(heel, trim)
-    capacity = whole_volume(ship.forest, tank)
-    volume = filled(ship, tank, tanks[row])
-    pour(ship, tank, tanks[row, 0], min(max(volume, 1e-4 * capacity), (1 - 1e-4) * capacity))
-    find_level(ship, tank, heel, trim, R, False)
-    level = ship.liquids[tank, LEVEL]
-    A = immerse(ship.forest, tank, R, level).waterplane
-    found[0] = afloat.liquid_mass(tanks[row, 0], min(volume, capacity))
-    found[1], found[2], found[3] = afloat.ship_point(*(R + (A[0], A[1], A[2], A[0] * level) + ship.origin))
+def _tank_masses(ship: Ship, tanks: Floats, masses: Floats) -> None:
+    """What each tank can hold, and what it does."""
+    for row, given in enumerate(tanks):
+        capacity = whole_volume(ship.forest, FIRST_TANK + row)
+        masses[0, row] = afloat.liquid_mass(given[0], capacity)
+        masses[1, row] = afloat.liquid_mass(given[0], min(filled(ship, FIRST_TANK + row, given), capacity))
