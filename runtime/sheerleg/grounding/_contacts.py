@@ -18,13 +18,15 @@ from sheerleg_kernels import grounding, hanging
 # Columns of the table of contacts. The first three are the point; STIFFNESS is NaN for rigid ground. SURVEYED is the
 # height above the water at the survey, and PRELOAD the force then. SUNK is how far it is now below that height.
 STIFFNESS, SURVEYED, PRELOAD, FORCE, RATE, SUNK, PUSH, ACTIVE = range(3, 11)
-# RISE and BEND are three columns each.
-RISE, BEND = 11, 14
+# RISE and BEND are three columns each. BRACED is the force that braces add.
+RISE, BEND, BRACED = 11, 14, 17
 # Copies of FORCE to go back to: one for each search, since they nest.
-AT_STEP, AT_TIDE, AT_INCREMENT, AT_LOWEST = range(17, 21)
-COLUMNS = 21
+AT_STEP, AT_TIDE, AT_INCREMENT, AT_LOWEST = range(18, 22)
+COLUMNS = 22
 # Rigid ground's stiffness, in weights per half depth.
 _RIGID = 1e6
+# Contacts count as in line within this share of her half depth.
+_IN_LINE = 1e-5
 
 
 class Newton(NamedTuple):
@@ -34,6 +36,23 @@ class Newton(NamedTuple):
     stiffness: Six
     pivots: Three
     damped: bool
+
+
+class _Brace(NamedTuple):
+    """A spring against the turn (`trim`, `heel`), which would just close the contacts' gaps if it were `gap` radians.
+
+    `middle` and `spread` are the mean of their arms in that turn, and the sum of the squares about it.
+    """
+
+    trim: float
+    heel: float
+    middle: float
+    spread: float
+    gap: float
+    rate: float
+
+
+_NO_BRACE = _Brace(0.0, 0.0, 0.0, 1.0, 0.0, 0.0)
 
 
 @inlined
@@ -72,19 +91,25 @@ def with_contacts(contacts: Floats, energy: Energy) -> Energy:
 
 
 @inlined
-def newton(contacts: Floats, energy: Energy, damping: Three, reach: Three) -> Newton:
+def newton(contacts: Floats, size: float, energy: Energy, damping: Three, reach: Three) -> Newton:
     """Newton's step, by an active set that starts with the contacts that push. It leaves each one's FORCE after it.
 
     Stiffness in proportion to `damping` is added until the step is a stable one, and each part is within `reach`.
+    `size` is her half depth.
     """
     for c in contacts:
         c[ACTIVE] = c[FORCE] > 0
     extra, changes, e, step = 0.0, 0, energy, (0.0, 0.0, 0.0)
     for _ in range(400 + 20 * len(contacts)):
-        e = with_contacts(contacts, energy)
+        e, braces = with_contacts(contacts, energy), _braces(contacts, size)
+        for brace in braces:
+            moves = (0.0, brace.trim, brace.heel, 0.0, 0.0, 0.0)
+            e = grounding.add_support(*(e + (brace.rate * brace.gap, brace.rate, 0.0) + moves))
         a, b, d = e[3] + extra * damping[0], e[6] + extra * damping[1], e[8] + extra * damping[2]
         found = grounding.newton_step(e[0], e[1], e[2], a, e[4], e[5], b, e[7], d)
         step = found[:3]
+        for c in contacts:
+            c[BRACED] = _carried(braces[0], c, step) + _carried(braces[1], c, step)
         if is_stable(found[3:]):
             wrong = _wrong_contact(contacts, step, changes > 2 * len(contacts))
             if wrong >= 0:
@@ -96,6 +121,53 @@ def newton(contacts: Floats, energy: Energy, damping: Three, reach: Three) -> Ne
     for c in contacts:
         c[FORCE] = max(force_after(c, step), 0.0) if c[ACTIVE] else 0.0
     return Newton(step, e[3:], grounding.newton_step(*((0.0, 0.0, 0.0) + e[3:]))[3:], extra > 0)
+
+
+@inlined
+def _braces(contacts: Floats, size: float) -> tuple[_Brace, _Brace]:
+    """Rigid contacts that are close together, or nearly in line, hold her in a turn far better than their springs do.
+
+    So a stiff spring is added about each principal axis of their plan along which they are little spread.
+    """
+    count = t = h = rate = 0.0
+    for c in contacts:
+        if _holds(c):
+            count, t, h, rate = count + 1, t + c[RISE + 1], h + c[RISE + 2], c[RATE] * size**2
+    if count < 2:
+        return _NO_BRACE, _NO_BRACE
+    t, h, difference, product = t / count, h / count, 0.0, 0.0
+    for c in contacts:
+        if _holds(c):
+            difference += (c[RISE + 1] - t) ** 2 - (c[RISE + 2] - h) ** 2
+            product += (c[RISE + 1] - t) * (c[RISE + 2] - h)
+    angle = math.atan2(2 * product, difference) / 2
+    cos, sin = math.cos(angle), math.sin(angle)
+    return _brace(contacts, size, rate, cos, sin, cos * t + sin * h), _brace(
+        contacts, size, rate, -sin, cos, cos * h - sin * t
+    )
+
+
+@inlined
+def _brace(contacts: Floats, size: float, rate: float, trim: float, heel: float, middle: float) -> _Brace:
+    spread = gap = 0.0
+    for c in contacts:
+        if _holds(c):
+            arm = trim * c[RISE + 1] + heel * c[RISE + 2] - middle
+            spread, gap = spread + arm**2, gap + arm * c[SUNK]
+    return _Brace(trim, heel, middle, spread, gap / spread, rate) if _IN_LINE**2 < spread / size**2 < 1 else _NO_BRACE
+
+
+@inlined
+def _carried(brace: _Brace, c: Floats, step: Three) -> float:
+    """A contact's share of a brace's moment."""
+    moment = brace.rate * (brace.gap - brace.trim * step[1] - brace.heel * step[2])
+    arm: float = brace.trim * c[RISE + 1] + brace.heel * c[RISE + 2] - brace.middle
+    return moment * arm / brace.spread if _holds(c) else 0.0
+
+
+@inlined
+def _holds(c: Floats) -> bool:
+    return c[ACTIVE] > 0 and math.isnan(c[STIFFNESS])
 
 
 @inlined
@@ -124,15 +196,15 @@ def is_stable(pivots: Three) -> bool:
 
 @inlined
 def force_after(c: Floats, step: Three) -> float:
-    force: float = c[PUSH] - c[RATE] * (c[RISE] * step[0] + c[RISE + 1] * step[1] + c[RISE + 2] * step[2])
+    force: float = c[PUSH] + c[BRACED] - c[RATE] * (c[RISE] * step[0] + c[RISE + 1] * step[1] + c[RISE + 2] * step[2])
     return force
 
 
 @inlined
-def share_afresh(contacts: Floats, energy: Energy) -> None:
+def share_afresh(contacts: Floats, size: float, energy: Energy) -> None:
     """Share the reaction as if rigid contacts were equally stiff springs, whatever they carried on the way here."""
     for attempt in range(8):
         for c in contacts:
             if math.isnan(c[STIFFNESS]):
                 c[PUSH] = c[RATE] * c[SUNK] + (c[FORCE] if attempt else 0.0)
-        newton(contacts, energy, (1.0, 1.0, 1.0), (math.inf, math.inf, math.inf))
+        newton(contacts, size, energy, (1.0, 1.0, 1.0), (math.inf, math.inf, math.inf))

@@ -145,11 +145,11 @@ def carry_on(ship: Ship, site: Site, loaded: Loaded, tide: float, last: Rest, fi
     for attempt in range(12):
         energy = energy_of(ship, loaded, site.density, pose, R, wet)[0]
         touch(ship, loaded.mass, contacts, tide, R, pose.level)
-        found = newton(contacts, energy, (1.0, 1.0, 1.0), _NO_LIMIT)
+        found = newton(contacts, ship.forest.nodes[1, 5], energy, (1.0, 1.0, 1.0), _NO_LIMIT)
         if not found.damped:
             # A second pass, from the new forces, takes the give out of rigid ground.
             press(contacts)
-            found = newton(contacts, energy, (1.0, 1.0, 1.0), _NO_LIMIT)
+            found = newton(contacts, ship.forest.nodes[1, 5], energy, (1.0, 1.0, 1.0), _NO_LIMIT)
         length = _length(found.step, longest)
         if attempt == 0:
             strain, first, allowed = length, length, _CONTRACTION * length + _TOLERANCE
@@ -187,24 +187,29 @@ def descend(ship: Ship, site: Site, loaded: Loaded, tide: float, last: Rest) -> 
         lean += c[FORCE] * (c[1] - ship.origin[1]) / moment
     lean = pose.heel if abs(pose.heel) > _UPRIGHT else lean
     nudge = _NUDGE * moment * (-1.0 if lean < -_UPRIGHT else 1.0)
-    least, reach, length, unstable, refused = math.inf, 1e-3, 0.0, False, 0
+    least, reach, length, unstable = math.inf, 1e-3, 0.0, False
     for _ in range(20_000):
         R = clipping.rotation(pose.heel, pose.trim)
         pose, stored = _set_down(ship, loaded.mass, contacts, tide, R, pose)
         wet = immerse(ship.forest, HULL, R, pose.level)
         e, potential = energy_of(ship, loaded, site.density, pose, R, wet)
         if not potential + stored <= least + _NOISE * moment:
-            pose, reach, least, refused = lowest, length / 8, math.inf, refused + (length < 1e-3)
+            pose, reach, least = lowest, length / 8, math.inf
             copy_forces(contacts, AT_LOWEST, FORCE)
             continue
         least, lowest, reach = potential + stored, pose, min(2 * reach, 0.5)
         copy_forces(contacts, FORCE, AT_LOWEST)
         longest, nudged = _longest(ship, R, pose.level), (e[0], e[1] - 0.3 * _NUDGE * moment, e[2] - nudge)
-        found = newton(contacts, nudged + e[3:], damping, (reach * longest[0], reach * longest[1], reach * longest[2]))
+        found = newton(
+            contacts,
+            ship.forest.nodes[1, 5],
+            nudged + e[3:],
+            damping,
+            (reach * longest[0], reach * longest[1], reach * longest[2]),
+        )
         length, rest = _length(found.step, longest), _rest(contacts, pose, R, wet, e, found)
         unstable |= not is_stable(found.pivots)
-        # Rigid contacts that are all but in line hold her at a corner of the energy, which no stiffness shows.
-        if (not found.damped or refused > 20) and length < _TOLERANCE and _is_balanced(ship, loaded.mass, contacts, e):
+        if not found.damped and length < _TOLERANCE and _is_balanced(ship, loaded.mass, contacts, e):
             return rest, unstable
         pose = rest.pose
     return unsolved(ship, Pose(math.nan, 0.0, 0.0)), unstable

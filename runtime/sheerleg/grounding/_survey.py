@@ -87,14 +87,14 @@ def surveyed(
     softest = math.inf
     for c in contacts:
         c[SURVEYED], c[FORCE], softest = c[SURVEYED] - c[SUNK], reaction / len(contacts), min(softest, c[RATE])
-        c[BEND], c[BEND + 1], c[BEND + 2] = 0.0, 0.0, 0.0
+        c[SUNK], c[BEND], c[BEND + 1], c[BEND + 2] = 0.0, 0.0, 0.0, 0.0
     # They share it as springs that all began to press together. Weak springs in trim and heel take what they cannot.
     weak = 1e-3 * softest * ship.forest.nodes[1, 5] ** 2
     for attempt in range(8):
         for c in contacts:
             c[PUSH] = c[FORCE] if attempt else 1e-12 * reaction
         springs = (e[0], e[1], e[2], 0.0, 0.0, 0.0, weak, 0.0, weak)
-        newton(contacts, springs, (weak, weak, weak), (math.inf, math.inf, math.inf))
+        newton(contacts, ship.forest.nodes[1, 5], springs, (weak, weak, weak), (math.inf, math.inf, math.inf))
     touch(ship, loaded.mass, contacts, 0.0, R, level)
     findings[CONTACT], findings[CONTACT + 1], findings[CONTACT + 2] = 0.0, 0.0, 0.0
     for c in contacts:
