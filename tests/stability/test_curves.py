@@ -11,7 +11,7 @@ import sheerleg
 from meshes import box, box_corners, convex_part, rectangle_centroid, upward, write_stl
 from sheerleg_kernels import criteria
 from sheerleg_kernels.stability import wall_sided
-from support import public_hull, ship_rotation
+from support import public_hull, quietly, ship_rotation
 
 L, B, D = 40, 8, 5
 TANK = {"name": "cargo", "box": [10, 30, -3, 3, 0.5, 3.5], "density": 0.9}
@@ -337,7 +337,7 @@ def test_results_do_not_depend_on_the_threads():
 def test_the_plot_shows_the_levers_and_areas():
     legend = sheerleg.plot(sheerleg.example("coaster-criteria").run()).legends[0]
     assert {"area to 30°", "30° to 40°", "gust", "a", "b"} <= {text.get_text().split(":")[0] for text in legend.texts}
-    three = sheerleg.example("chemical-tanker").run({"free_surface": "none,second-moment,exact"})
+    three = quietly(sheerleg.example("chemical-tanker"), {"free_surface": "none,second-moment,exact"})
     assert len(sheerleg.plot(three).legends[0].texts) == 4
 
 

@@ -6,6 +6,7 @@ import pytest
 import sheerleg
 from meshes import rectangle_centroid
 from sheerleg_kernels import turning_capsize as paper
+from support import quietly
 
 # Table 3: length, breadth and sounding of each pair of tanks.
 TANKS = [(7.7, 3.1, 1.958), (8.8, 4, 1.809), (9.35, 4, 1.599)]
@@ -57,23 +58,21 @@ def test_every_regime_against_a_clipped_polygon():
 
 
 def test_the_stand_in_has_the_papers_particulars_and_its_losses():
-    keys = sheerleg.example("chemical-tanker").model_dump(exclude_none=True, exclude={"sinkage", "turn"})
-    rest = sheerleg.Stability(**keys).run().sel(heel=0)
+    keys = sheerleg.example("chemical-tanker").model_dump(exclude_none=True, exclude={"sinkage", "turn", "gravity"})
+    rest = quietly(sheerleg.Stability(**keys)).sel(heel=0)
     found = [rest[name].item() for name in ("displacement", "draft", "kg", "gm_solid", "gg0")]
     assert found == pytest.approx([778.5, 3.1, 2.22, 0.69, 0.3722], abs=2e-4)
     assert 44 * np.tan(np.radians(rest["heeled_trim"])) == pytest.approx(-0.2, abs=1e-3)
 
-    gz = (
-        sheerleg.Stability(**keys | {"trim": 0, "heel": HEELS})
-        .run({"free_surface": "none,second-moment,exact"})["gz"]
-        .values
-    )
+    gz = quietly(sheerleg.Stability(**keys | {"trim": 0, "heel": HEELS}), {"free_surface": "none,second-moment,exact"})
+    gz = gz["gz"].values
     assert gz[0] - gz[1] == pytest.approx(BY_EQ_2, abs=6e-5)
     assert gz[0] - gz[2] == pytest.approx(BY_EQ_3, abs=6e-5)
 
 
 def test_under_way_the_stand_in_sinks_by_what_was_measured():
-    result = sheerleg.example("chemical-tanker").run()
+    with pytest.warns(sheerleg.SheerlegWarning, match="reaches outside the hull"):
+        result = sheerleg.example("chemical-tanker").run()
     half_trim = 22 * np.tan(np.radians(result["heeled_trim"].sel(heel=0).item()))
     assert (result["draft"] + half_trim, result["draft"] - half_trim) == pytest.approx((3.16, 3.29), abs=1e-3)
     assert result["displacement"] == pytest.approx(778.5, abs=1e-3)

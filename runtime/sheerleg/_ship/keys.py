@@ -1,15 +1,17 @@
 """The keys that every analysis of a ship has."""
 
 import re
-from typing import TYPE_CHECKING, Annotated, Self
+from collections.abc import Container, Iterator
+from fnmatch import fnmatchcase
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self
 
-from pydantic import StrictBool, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from sheerleg._cases.model import Case
 from sheerleg._cases.table import Name, Table, require_unique
 from sheerleg._cases.units import Density, Length, Point, Unit
 from sheerleg._hull.keys import Hull, Placed
-from sheerleg._tables.keys import FromTable
+from sheerleg._tables.keys import FromTable, names_table
 
 if TYPE_CHECKING:
     from sheerleg._cases.grid import Grid
@@ -20,6 +22,16 @@ _SHAPING = re.compile(
 )
 Mass = Annotated[float, Unit("t", least=0)]
 Fraction = Annotated[float, Unit("1", least=0, most=1)]
+# Points on the edge of the weather deck, in place of those found on the hull. Each counts on both sides.
+DeckEdge = Annotated[tuple[Point, ...], Field(max_length=10_000)]
+
+
+class Position(NamedTuple):
+    """A place that a case names, by its dotted path. A mark has only an x."""
+
+    path: str
+    kind: Literal["weight", "mark", "opening", "fairlead", "deck edge"]
+    at: tuple[float, ...]
 
 
 class Weight(Table):
@@ -70,6 +82,32 @@ class ShipCase(Case):
         require_unique("tank", self.tank)
         return self
 
+    def _positions(self) -> Iterator[Position]:
+        """What should be on or near the hull."""
+        yield from (Position(f"weight.{one.name}.cog", "weight", one.cog) for one in self.weight)
+        for number, point in enumerate(getattr(self, "deck_edge", ()), 1):
+            yield Position(f"deck_edge.{number}", "deck edge", point)
+        if self.draft_x is not None:
+            yield Position("draft_x", "mark", (self.draft_x,))
+
+    def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
+        yield from _unused_spelling(self.hull, "hull")
+        # A table of weights may serve a refloating plan in another case.
+        if getattr(self, "plan", None) is None and not any(map(self._is_list, self._sources.digests)):
+            for one in self.weight:
+                yield f"weight.{one.name}.removable", "only a grounding's [plan] removes weights"
+
+    def _is_list(self, file: str) -> bool:
+        return names_table(file) and file != self.hull.file
+
+    def _changes(self, path: str, varied: Container[str]) -> bool:
+        """Whether a number is varied or uncertain."""
+        patterns = [*self.uncertainty.range, *self.uncertainty.deviation] if self.uncertainty else []
+        return path in varied or any(fnmatchcase(path, pattern) for pattern in patterns)
+
+    def _stays_zero(self, path: str, value: float | None, varied: Container[str]) -> bool:
+        return not value and not self._changes(path, varied)
+
     def _immersions(self, grid: "Grid") -> int:
         """About how many times a point needs what is under a plane."""
         raise NotImplementedError
@@ -81,3 +119,15 @@ class ShipCase(Case):
 
     def _shaping(self, grid: "Grid") -> list[str]:
         return [path for path in grid.axis_of if _SHAPING.fullmatch(path)]
+
+
+def _unused_spelling(hull: Hull, path: str) -> Iterator[tuple[str, str]]:
+    if not names_table(hull.file):
+        for key in ("sheet", "decimal", "encoding"):
+            yield f"{path}.{key}", "the hull is not a table of offsets"
+    elif re.search(r"(?i)\.xls[xm](\.gz)?$", hull.file or ""):
+        yield f"{path}.encoding", "a workbook has an encoding of its own"
+    else:
+        yield f"{path}.sheet", "only a workbook has sheets"
+    for number, body in enumerate(hull.body or (), 1):
+        yield from _unused_spelling(body, f"{path}.body.{number}")

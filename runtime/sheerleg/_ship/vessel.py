@@ -1,22 +1,24 @@
 """A ship's meshes as plain arrays."""
 
-import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from sheerleg._cases.grid import Grid
 from sheerleg._cases.rows import Chunk
 from sheerleg._engine.memory import Floats
 from sheerleg._hull import forms
 from sheerleg._hull.build import build, moved
 from sheerleg._hull.deck_edge import deck_edge
 from sheerleg._hull.immerse import Three
+from sheerleg._hull.keel import keel_of
 from sheerleg._hull.keys import Hull
-from sheerleg._hull.mesh import Mesh, bounds_of, cut
+from sheerleg._hull.mesh import Mesh, cut
 from sheerleg._hull.tree import Forest, plant
 from sheerleg._ship.keys import ShipCase, Tank
+from sheerleg._ship.positions import deck_notes, position_notes, tank_notes
 
 HULL, FIRST_TANK = 0, 1
 # Columns of `Ship.liquids`. The level and its two rates were found at the heel and trim in the last two columns.
@@ -48,16 +50,35 @@ class Vessel:
 
 
 def vessel_of(case: ShipCase) -> Vessel:
-    return _vessel(build(case.hull), tuple((tank.name, tank_mesh(tank)) for tank in case.tank))
+    """Its notes tell of repairs to the meshes, and of what the case puts off the hull."""
+    hull, tanks, positions = build(case.hull), tuple(map(tank_mesh, case.tank)), tuple(case._positions())
+    vessel = _vessel(hull, tanks)
+    notes = [
+        *tank_notes(hull, tuple(zip(case.tank, tanks, strict=True))),
+        *position_notes(hull, positions),
+        *deck_notes(hull, getattr(case, "deck_edge", None), positions),
+    ]
+    return replace(vessel, notes=(*vessel.notes, *notes))
+
+
+def varied_notes(case: ShipCase, grid: Grid) -> list[str]:
+    """Warnings of positions that are off the hull at either end of their sweeps."""
+    paths = tuple(one.path for one in case._positions())
+    axes = {path: values for path, values in grid.whole.axes.items() if path.startswith(paths)}
+    if not axes or any(path.startswith("hull.") for path in grid.axis_of):
+        return []
+    ends = [grid.changed(case, {path: end(values) for path, values in axes.items()}) for end in (np.min, np.max)]
+    return [note for one in ends for note in position_notes(build(case.hull), tuple(one._positions()))]
 
 
 def deck_points(given: tuple[Three, ...], vessel: Vessel) -> Floats:
-    """The deck edge: the points that a case gives, on both sides, or else the hull's own."""
-    return both_sides(np.array(given)) if given else deck_edge(vessel.hull)
+    """The deck edge: the points that a case gives, on both sides, or else the hull's own. It is never empty."""
+    return both_sides(np.array(given), vessel) if given else deck_edge(vessel.hull)
 
 
-def both_sides(points: Floats) -> Floats:
-    return np.concatenate([points, points * [1, -1, 1]], axis=-2)
+def both_sides(points: Floats, vessel: Vessel) -> Floats:
+    """Some points, and their images in her centre plane."""
+    return np.concatenate([points, points * [1, -1, 1] + [0, 2 * keel_of(vessel.hull).y, 0]], axis=-2)
 
 
 def loading(case: ShipCase, chunk: Chunk) -> tuple[Floats, Floats]:
@@ -79,21 +100,10 @@ def _box_tank(tank: Tank) -> Mesh:
 
 
 @lru_cache(maxsize=4)
-def _vessel(hull: Mesh, tanks: tuple[tuple[str, Mesh], ...]) -> Vessel:
+def _vessel(hull: Mesh, tanks: tuple[Mesh, ...]) -> Vessel:
     bounds = hull.bounds
     origin = bounds.mean(axis=0)
-    meshes = [hull.triangles, *(mesh.triangles for _, mesh in tanks), *([hull.deck] if len(hull.deck) else [])]
+    meshes = [hull.triangles, *(mesh.triangles for mesh in tanks), *([hull.deck] if len(hull.deck) else [])]
     midship = cut(hull.triangles, (1, 0, 0), origin[0]) - origin
     ship = Ship(plant(meshes, origin), (origin[0], origin[1], origin[2]), midship, np.zeros((1 + len(tanks), 7)))
-    notes = [*hull.notes, *(note for _, mesh in tanks for note in mesh.notes)]
-    slack = 1e-3 * np.ptp(bounds, axis=0)
-    for name, mesh in tanks:
-        if (abs(mesh.bounds - origin)[:, :2] > (bounds[1] - origin + slack)[:2]).any() or mesh.bounds[0, 2] < (
-            bounds[0] - slack
-        )[2]:
-            notes.append(f"tank {name} reaches outside the hull, whose length, breadth or keel it passes")
-    boxes = {name: bounds_of(mesh.triangles) for name, mesh in tanks if len(mesh.triangles) == 12}
-    for (first, a), (second, b) in itertools.combinations(boxes.items(), 2):
-        if (np.minimum(a[1], b[1]) - np.maximum(a[0], b[0]) > 1e-6).all():
-            notes.append(f"tanks {first} and {second} overlap")
-    return Vessel(ship, hull, bounds, tuple(notes))
+    return Vessel(ship, hull, bounds, (*hull.notes, *(note for mesh in tanks for note in mesh.notes)))

@@ -1,5 +1,6 @@
 """The keys of `analysis = "hydrostatics"`."""
 
+from collections.abc import Container, Iterator
 from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import model_validator
@@ -31,6 +32,11 @@ class Hydrostatics(ShipCase):
         if not (self.weight or self.tank or "draft" in given):
             raise ValueError("draft: missing; give a draft, or weights for her to float under")
         return self
+
+    def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
+        yield from super()._unused_keys(varied)
+        if self.draft is not None and self._stays_zero("trim", self.trim, varied):
+            yield "draft_x", "with no trim, the draft is the same all along her"
 
     def _solve(self, grid: "Grid", threads: int | None) -> "xr.Dataset":
         from sheerleg.hydrostatics._solver import solve

@@ -7,7 +7,7 @@ from sheerleg.hydrostatics._case import Hydrostatics
 
 
 def limits(case: Hydrostatics, result: xr.Dataset) -> list[Limit]:
-    return [Limit(Extreme("least GM at rest", "gm", MIN), 0.0)]
+    return [Limit(Extreme("least GM at rest", "gm", MIN), 0.0, flagged=True)]
 
 
 def unchecked(case: Hydrostatics, result: xr.Dataset) -> str:

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import xarray as xr
 
 from sheerleg._cases.grid import Grid
@@ -10,10 +11,12 @@ from sheerleg._engine.jit import compiled, inlined
 from sheerleg._engine.memory import Codes, Floats
 from sheerleg._engine.results import dataset
 from sheerleg._engine.status import Fault
+from sheerleg._hull.build import build
 from sheerleg._hull.immerse import Rotation, immerse
-from sheerleg._ship.afloat import EXACT, NEUTRAL, NOT_FOUND, balance, come_to_rest, load, wets_closed_deck
+from sheerleg._hull.keel import keel_of
+from sheerleg._ship.afloat import EXACT, NEUTRAL, NOT_FOUND, balance, come_to_rest, heel_on, load, wets_closed_deck
 from sheerleg._ship.sweep import DECK_WET, over_ships
-from sheerleg._ship.vessel import HULL, Ship, Vessel, loading
+from sheerleg._ship.vessel import HULL, Ship, Vessel, loading, varied_notes
 from sheerleg.hydrostatics._case import Hydrostatics
 from sheerleg_kernels import clipping, hydrostatics
 
@@ -59,6 +62,8 @@ _FAULTS = [
     Fault("capsized", "she has no stable position the right way up, and comes to rest capsized or on end", fatal=False),
 ]
 _DECK_WET, _DRY, _SUBMERGED, _LOLL, _CAPSIZED = range(5, 10)
+# A heel, in degrees, that is too small to matter.
+_NUDGE = 1e-3
 
 
 def solve(case: Hydrostatics, grid: Grid, threads: int | None) -> xr.Dataset:
@@ -66,7 +71,10 @@ def solve(case: Hydrostatics, grid: Grid, threads: int | None) -> xr.Dataset:
     names = _FLOATING | _PARTICULARS if floating else _PARTICULARS
     values, status, notes = over_ships(case, grid, _solve_chunk, len(names), _FAULTS, threads)
     dims = list(grid.axes)
-    return dataset(labelled(values, names, dims), grid.coords, dims, status, notes)
+    heels = values[..., list(names).index("heel")] if floating else grid["heel"]
+    if np.any(np.abs(heels) > 1e-3) and (centreline := keel_of(build(case.hull)).y):
+        notes.append(f"she is heeled, and `draft` is read at y = 0, not on her centreline at y = {centreline:.6g}")
+    return dataset(labelled(values, names, dims), grid.coords, dims, status, notes + varied_notes(case, grid))
 
 
 def _solve_chunk(case: Hydrostatics, vessel: Vessel, chunk: Chunk) -> None:
@@ -94,7 +102,15 @@ def _float(ship: Ship, water: Floats, weights: Floats, tanks: Floats, results: F
             status[i], results[i, 0] = loaded.status, loaded.mass
             continue
         upright = balance(ship, loaded, 0.0, 0.0, True)
-        rest = come_to_rest(ship, loaded, upright, True)
+        lolls = min(upright.gz_slope, upright.gm) < -NEUTRAL
+        # With nothing to choose her side she may fall either way, and the further fall is the answer.
+        either = lolls and abs(upright.gz) < 1e3 * NEUTRAL
+        rest = upright
+        for way in range(2 if either else 1):
+            start = heel_on(ship, loaded, upright, _NUDGE * (1 - 2 * way), True) if either else upright
+            fallen = come_to_rest(ship, loaded, start, True)
+            if way == 0 or math.isnan(fallen.trim) or abs(fallen.heel) > abs(rest.heel) + _NUDGE:
+                rest = fallen
         if math.isnan(rest.trim):
             status[i] = NOT_FOUND
             continue
@@ -104,7 +120,7 @@ def _float(ship: Ship, water: Floats, weights: Floats, tanks: Floats, results: F
         for column, value in enumerate((draft, heel, rest.trim, rest.gm, rest.gml)):
             results[i, column] = value
         found = _particulars(ship, water[i, 0], R, rest.level, results[i, 5:])
-        status[i] = _CAPSIZED if R[8] < 0.2 else found if found else _LOLL if upright.gz_slope < -NEUTRAL else 0
+        status[i] = _CAPSIZED if R[8] < 0.2 else found if found else _LOLL if lolls or rest.gm < -NEUTRAL else 0
 
 
 @inlined

@@ -1,12 +1,13 @@
 """The keys of `analysis = "mooring"`."""
 
+from collections.abc import Container, Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, StrictInt, model_validator
 
 from sheerleg._cases.table import ONE, ONE_OR_SEVERAL, SEVERAL, Choice, Name, Table, require_unique
 from sheerleg._cases.units import Angle, Area, Length, Point, Size, Unit
-from sheerleg._ship.keys import ShipCase
+from sheerleg._ship.keys import DeckEdge, Position, ShipCase
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -122,11 +123,15 @@ _Lines = Annotated[
 
 
 class Mooring(ShipCase):
-    """A hull on one `line`, or on a list of them. With a list, a line's results have the dimension `line`."""
+    """A hull on one `line`, or on a list of them. With a list, a line's results have the dimension `line`.
+
+    `deck_edge` lists points [x, y, z] in metres, for the freeboard, in place of the edge that is found on the hull.
+    """
 
     analysis: Literal["mooring"] = "mooring"
     gravity: Annotated[float, Unit("m/s^2", above=0)] = 9.80665
     air_density: Annotated[float, Unit("kg/m^3", least=0.1, most=10)] = 1.225
+    deck_edge: DeckEdge = ()
     motion: Motion
     sea: Sea
     wind: Wind | None = None
@@ -149,6 +154,37 @@ class Mooring(ShipCase):
         if len(self._lines) > _MOST_LINES:
             raise ValueError(f"line: a mooring may have at most {_MOST_LINES} lines")
         return self
+
+    def _positions(self) -> Iterator[Position]:
+        yield from super()._positions()
+        yield from (Position(f"{path}.fairlead", "fairlead", line.fairlead) for path, line in self._lines.items())
+
+    def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
+        yield from super()._unused_keys(varied)
+        yield "draft_x", "a mooring gives no draft"
+        sea, spectral, idle = self.sea, "sea.gamma sea.seed sea.seeds sea.components", {}
+        if self._stays_zero("sea.wave_height", sea.wave_height, varied):
+            waves = "sea.wave_period sea.wavelength sea.wave_force sea.ramp sea.spectrum motion.relative"
+            idle["with no sea.wave_height, there are no waves"] = f"{waves} {spectral}"
+        else:
+            if sea.spectrum == "regular":
+                idle["the waves are regular"] = spectral
+            elif "sea.seed" in varied:
+                idle["sea.seed is varied"] = "sea.seeds"
+            if sea.wave_force == "buoyancy" and "sea.wave_force" not in varied:
+                idle['with wave_force = "buoyancy", the water does not move'] = "motion.relative"
+        if not self.wind or self._stays_zero("wind.speed", self.wind.speed, varied):
+            idle["there is no wind"] = "air_density wind.drag wind.centre"
+        if self.current and self._stays_zero("current.drag", self.current.drag, varied):
+            idle["current.drag is 0"] = "current.area"
+        if self.hull.box or isinstance(self.hull.breadth, float):
+            idle["one section is exact for this hull"] = "motion.sections"
+        yield from ((path, reason) for reason, paths in idle.items() for path in paths.split())
+        for path, line in self._lines.items():
+            if line.model == "catenary":
+                yield f"{path}.damping", "a catenary has no damping"
+            if line.breaking_load is None:
+                yield f"{path}.safety_factor", "the line has no breaking_load"
 
     def _solve(self, grid: "Grid", threads: int | None) -> "xr.Dataset":
         from sheerleg.mooring._solver import solve

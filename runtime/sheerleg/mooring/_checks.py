@@ -10,17 +10,16 @@ from sheerleg_kernels.lines import allowed_load
 
 def limits(case: Mooring, result: xr.Dataset) -> list[Limit]:
     found = [
-        Limit(Extreme("highest utilisation of a line", "utilisation", MAX), 1.0),
-        Limit(Extreme("least clearance under the keel", "keel_clearance", MIN), 0.0),
+        Limit(Extreme("highest utilisation of a line", "utilisation", MAX), 1.0, flagged=True),
+        Limit(Extreme("least clearance under the keel", "keel_clearance", MIN), 0.0, flagged=True),
     ]
     for path, line in case._lines.items():
         load = given(result, f"{path}.breaking_load", line.breaking_load, True)
         factor = given(result, f"{path}.safety_factor", line.safety_factor)
         pick = {} if isinstance(case.line, Line) else {"line": [path.removeprefix("line.")]}
         if load is not None and factor is not None:
-            found.append(
-                Limit(Extreme("", "peak_tension", MAX, pick), on_arrays(allowed_load)(load, factor), listed=False)
-            )
+            allowed = on_arrays(allowed_load)(load, factor)
+            found.append(Limit(Extreme("", "peak_tension", MAX, pick), allowed, listed=False, flagged=True))
     return found
 
 

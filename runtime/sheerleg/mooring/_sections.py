@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sheerleg._engine.memory import Floats
-from sheerleg._hull.deck_edge import deck_edge
+from sheerleg._hull.deck_edge import weather_deck
+from sheerleg._hull.immerse import Three
 from sheerleg._hull.mesh import Mesh, cut
 from sheerleg._hull.polygon import signed_area
 
@@ -24,7 +25,7 @@ class Sections(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def sections(hull: Mesh, count: int) -> Sections:
+def sections(hull: Mesh, count: int, given_edge: tuple[Three, ...] = ()) -> Sections:
     """`count` sections a side, or as few as are exact for a hull whose breadth goes in steps."""
     low, high = hull.bounds
     noise, depth = 1e-9 * (high - low).max(), (high - low)[2]
@@ -57,8 +58,7 @@ def sections(hull: Mesh, count: int) -> Sections:
                 # Cutting corners loses area, which the breadth makes up.
                 width = breadth * signed_area(loop) / area
                 rows.append(np.column_stack([simple, np.r_[0, np.full(len(simple) - 1, width)]]))
-    profile = np.concatenate(rows)
-    return Sections(profile, _deck(hull, profile, tolerance))
+    return Sections(np.concatenate(rows), _deck(hull, given_edge, tolerance))
 
 
 def _loops(hull: Mesh, y: float, noise: float) -> list[Floats]:
@@ -115,9 +115,14 @@ def _simplified(points: Floats, tolerance: float) -> Floats:
     return points[sorted(kept)]
 
 
-def _deck(hull: Mesh, profile: Floats, tolerance: float) -> Floats:
-    points = deck_edge(hull)[:, ::2]
-    if not len(points):
-        return np.repeat(profile[[profile[:, 1].argmax()], :2], 2, axis=0)
-    lower = points.reshape(-1, 2, 2).min(axis=1)
-    return np.ascontiguousarray(_simplified(np.concatenate([lower[:1], lower]), tolerance))
+def _deck(hull: Mesh, given: tuple[Three, ...], tolerance: float) -> Floats:
+    """The given points in order of x, or else the lower of her two sides."""
+    if given:
+        points = np.array(sorted(given, key=lambda point: point[0]))[:, ::2]
+        return np.concatenate([points[:1], points])
+    sides = weather_deck(hull)[:2]
+    x = np.union1d(sides[0][:, 0], sides[1][:, 0])
+    z = np.minimum(*(np.interp(x, side[:, 0], side[:, 2]) for side in sides))
+    # A mast makes the hull deep, and must not make the deck coarse.
+    tolerance = min(tolerance, _TOLERANCE * (z.min() - hull.bounds[0, 2]))
+    return np.ascontiguousarray(_simplified(np.column_stack([x, z])[np.r_[0, : len(x)]], max(tolerance, 0.0)))

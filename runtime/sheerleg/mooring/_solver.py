@@ -16,7 +16,7 @@ from sheerleg._engine.results import dataset, labels
 from sheerleg._engine.status import Status
 from sheerleg._errors import InputError
 from sheerleg._ship import sweep
-from sheerleg._ship.vessel import Vessel, loading
+from sheerleg._ship.vessel import Vessel, loading, varied_notes
 from sheerleg.mooring import _flags, _records, _sea, _step, _watch
 from sheerleg.mooring._case import Line, Mooring
 from sheerleg.mooring._sections import sections
@@ -58,6 +58,7 @@ def solve(case: Mooring, grid: Grid, threads: int | None) -> xr.Dataset:
     notes += _held_back(case, grid.whole, parts["used"][..., 0, 1]) + sweep.later_flags(
         parts["flags"], status, len(_flags.FLAGS)
     )
+    notes += varied_notes(case, grid)
     result = dataset(variables, coords, dims, _explained(status, parts["stopped"]), notes)
     return result.squeeze("line", drop=True) if isinstance(case.line, Line) else result
 
@@ -104,8 +105,11 @@ def _solve_chunk(times: Floats, case: Mooring, vessel: Vessel, chunk: Chunk) -> 
     seen = np.empty((_watch.ROWS, _watch.FIRST_LINE + _watch.PER_LINE * len(paths)))
     room = Room(_sea.room(max(drawn.shape[1], 1)), np.empty((_step.ROWS, 6)), seen, times)
     results = Results(*(parts[name] for name in Results._fields))
-    hull, lines = sections(vessel.hull, case.motion.sections), _records.lines(chunk, paths)
+    hull, lines = sections(vessel.hull, case.motion.sections, case.deck_edge), _records.lines(chunk, paths)
     simulate(hull, barges, lines, drawn, case.motion.check, room, results, flags, chunk.status)
+    # The search for the moment that she touches can pass over a graze that the search for peaks finds.
+    grazes = parts["scalars"][:, list(SCALARS).index("keel_clearance")] < 0
+    chunk.status[grazes & (chunk.status == 0)] = _flags.AGROUND
     if len(vessel.hull.deck):
         flags[parts["scalars"][:, list(SCALARS).index("deck_wet_time")] > 0] |= _flags.DECK_WET
     sweep.store(chunk, parts, flags, len(_flags.STOPS))

@@ -61,7 +61,8 @@ def assumptions(case: Stability) -> list[str]:
         liquids[case.free_surface].removesuffix(".") + ", unless free_surface is varied.": case.tank,
         "No opening is given, so water cannot get in at any heel.": not case.opening,
         "Sinkage under way is a suction at G with a trimming couple, which stay the same as she heels.": case.sinkage,
-        "The turn is steady. The swing as it starts, and water on deck, are left out.": case.turn,
+        "The turn is steady, and either way. The swing as it starts, and water on deck, are left out.": case.turn,
+        "Each criterion, and the limiting KG, is for the worse side: see worse_side in Results.": case.criteria,
         "The IS Code's constants are from secondary sources, and some are unchecked: see the manual.": case.criteria,
     }
     return [*examine.ASSUMPTIONS, *(text for text, holds in found.items() if holds)]

@@ -1,12 +1,13 @@
 """The keys of `analysis = "stability"`."""
 
+from collections.abc import Container, Iterator
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, StrictBool, model_validator
 
 from sheerleg._cases.table import Choice, Name, Table, require_unique
 from sheerleg._cases.units import Area, Length, Point, Size, Unit
-from sheerleg._ship.keys import ShipCase
+from sheerleg._ship.keys import DeckEdge, Position, ShipCase
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -27,7 +28,7 @@ def _heels(given: Any) -> tuple[float, ...]:
 
 
 class Opening(Table):
-    """A point at which water can get in. It counts on both sides of the ship."""
+    """A point at which water can get in. It counts on both sides of her centreline."""
 
     name: Name
     at: Point
@@ -70,7 +71,10 @@ class Criteria(Table):
 
 
 class Stability(ShipCase):
-    """The GZ curve of a loaded ship at the angles in `heel`. She is free to trim unless `trim` is given."""
+    """The GZ curve of a loaded ship at the angles in `heel`. She is free to trim unless `trim` is given.
+
+    `deck_edge` lists points [x, y, z] in metres, in place of the edge that is found on the hull.
+    """
 
     _own_axis: ClassVar[str] = "heel"
 
@@ -81,7 +85,7 @@ class Stability(ShipCase):
     trim: Annotated[float, Unit("deg", least=-80, most=80)] | None = None
     free_surface: Annotated[Literal["exact", "second-moment", "none"], Choice()] = "exact"
     gravity: Annotated[float, Unit("m/s^2", above=0)] = 9.80665
-    deck_edge: tuple[Point, ...] = ()
+    deck_edge: DeckEdge = ()
     opening: tuple[Opening, ...] = ()
     sinkage: Sinkage | None = None
     turn: Turn | None = None
@@ -96,6 +100,34 @@ class Stability(ShipCase):
             raise ValueError("sinkage: bow_x and stern_x are the same")
         return self
 
+    def _positions(self) -> Iterator[Position]:
+        yield from super()._positions()
+        for key in ("bow_x", "stern_x"):
+            if (x := getattr(self.sinkage, key, None)) is not None:
+                yield Position(f"sinkage.{key}", "mark", (x,))
+        yield from (Position(f"opening.{one.name}.at", "opening", one.at) for one in self.opening)
+
+    def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
+        yield from super()._unused_keys(varied)
+        if not self.turn:
+            yield "gravity", "only a [turn] uses it"
+        if not self.tank:
+            yield "free_surface", "there is no tank"
+        if self.criteria and self.criteria.weather and self.criteria.weather.bilge == "sharp":
+            yield "criteria.weather.keel_area", "with a sharp bilge, the Code takes no account of keels"
+        level = True
+        if sinkage := self.sinkage:
+            fixed = not (self._changes("sinkage.bow", varied) or self._changes("sinkage.stern", varied))
+            level = (fixed and sinkage.bow == sinkage.stern) or self._stays_zero(
+                "sinkage.factor", sinkage.factor, varied
+            )
+            for key in ("bow_x", "stern_x") if level else ():
+                yield f"sinkage.{key}", "the sinkage is the same all along her"
+            if fixed and sinkage.bow == sinkage.stern == 0:
+                yield "sinkage.factor", "there is no sinkage"
+        if level and self.trim is not None and self._stays_zero("trim", self.trim, varied):
+            yield "draft_x", "with no trim, the draft is the same all along her"
+
     def _solve(self, grid: "Grid", threads: int | None) -> "xr.Dataset":
         from sheerleg.stability._solver import solve
 
@@ -105,4 +137,5 @@ class Stability(ShipCase):
         return -result["gm"]
 
     def _immersions(self, grid: "Grid") -> int:
-        return 300 + 3 * len(self.heel) + (6000 if self.criteria and self.criteria.limiting_kg else 0)
+        judging = 0 if not self.criteria else 12000 if self.criteria.limiting_kg else 400
+        return 300 + 3 * len(self.heel) + judging

@@ -14,7 +14,10 @@ SETTINGS = ["density", "draft_x", "trim", *(f"sinkage.{key}" for key in ("factor
 
 
 class Inputs(NamedTuple):
-    """A chunk's numbers, each indexed first by point, and the ship's own. `keel` is the midship section's lowest z."""
+    """A chunk's numbers, each indexed first by point, and the ship's own.
+
+    `keel` is the midship section's lowest z. `keel_point` is the y and z of K, which leaves out a fin or a dome there.
+    """
 
     settings: Floats
     weights: Floats
@@ -24,10 +27,11 @@ class Inputs(NamedTuple):
     knots: Floats
     free_surface: int
     keel: float
+    keel_point: tuple[float, float]
 
 
 class Condition(NamedTuple):
-    """`mass` is her own. Under way, `loaded` holds the suction too. `side` is the one that she lists to."""
+    """`mass` is her own. Under way, `loaded` holds the suction too. `side` is the one that she lists to, or 1."""
 
     loaded: Loaded
     free: bool

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from sheerleg._engine.jit import inlined
 from sheerleg._engine.memory import Floats
-from sheerleg._ship.afloat import NEUTRAL, Balance, Loaded, heel_on, least_freeboard
+from sheerleg._ship.afloat import NEUTRAL, Balance, Loaded, balance, heel_on, least_freeboard
 from sheerleg._ship.vessel import Ship
 from sheerleg_kernels import clipping, stability
 
@@ -21,6 +21,9 @@ LEVER, SLOPE, FREEBOARD = range(3)
 # Steps in degrees. One is halved while the curve strays from what its end slopes foretell, by this share of her
 # breadth.
 _LONGEST, _SHORTEST, _STRAY = 5.0, 0.2, 3e-4
+# Levers on the two sides are alike if they differ by less than this share of her breadth. The mesh of a
+# symmetric hull is seldom quite symmetric.
+_ALIKE = 1e-4
 
 
 class Curve(NamedTuple):
@@ -113,6 +116,53 @@ def crossing(ship: Ship, curve: Curve, kind: int, target: float, points: Floats,
 
 
 @inlined
+def past_loll(curve: Curve) -> float:
+    """The angle from which to look for her rest on this side.
+
+    It is 0, unless she lists the other way and is unstable upright, so that she could flop over to a loll on this side.
+    """
+    if curve.used and curve.side * knot(curve, 0).gz > NEUTRAL:
+        for index in range(1, curve.used):
+            before, state = knot(curve, index - 1), knot(curve, index)
+            if not curve.side * state.gz < curve.side * before.gz:
+                break
+            if curve.side * state.gz < -NEUTRAL:
+                return curve.side * state.heel
+    return 0.0
+
+
+@inlined
+def heel_under(ship: Ship, curve: Curve, lever: float) -> float:
+    """Her steady heel under a lever. It is negative if that does not bring her upright from a list the other way."""
+    state, after = knot(curve, 0), past_loll(curve)
+    if not curve.used or after > 0 or curve.side * state.gz - lever <= NEUTRAL:
+        return crossing(ship, curve, LEVER, lever, curve.knots, 1.0, after)
+    while abs(state.heel) < 90:
+        last, state = state, heel_on(ship, curve.loaded, state, state.heel - curve.side, curve.free)
+        if curve.side * state.gz < lever:
+            return curve.side * _between(ship, curve, last, state, LEVER, lever, curve.knots).heel
+    return math.nan
+
+
+@inlined
+def alike(ship: Ship) -> float:
+    """The least difference between her sides that counts, as a lever or as an area under GZ."""
+    half_breadth: float = ship.forest.nodes[1, 4]
+    return _ALIKE * 2 * half_breadth
+
+
+@inlined
+def is_symmetric(ship: Ship, curve: Curve) -> bool:
+    """Whether she floats alike on the other side, at the curve's end and half way there."""
+    for index in (curve.used - 1, curve.used // 2):
+        here = knot(curve, index)
+        there = balance(ship, curve.loaded, -here.heel, here.trim, curve.free)
+        if not abs(here.gz + there.gz) + abs(here.energy - there.energy) < alike(ship):
+            return False
+    return True
+
+
+@inlined
 def read(ship: Ship, curve: Curve, angle: float) -> tuple[float, float]:
     """GZ at an angle, and the area under it from upright."""
     if math.isnan(angle):
@@ -159,7 +209,7 @@ class Features(NamedTuple):
 
 @inlined
 def features(ship: Ship, curve: Curve, deck: Floats, openings: Floats) -> Features:
-    rest = crossing(ship, curve, LEVER, 0.0, deck, 1.0, 0.0)
+    rest = crossing(ship, curve, LEVER, 0.0, deck, 1.0, past_loll(curve))
     rest = 180.0 if math.isnan(rest) else rest
     vanishing = crossing(ship, curve, LEVER, 0.0, deck, -1.0, rest + 1e-9)
     vanishing = math.nan if rest > 90 else 180.0 if math.isnan(vanishing) else vanishing

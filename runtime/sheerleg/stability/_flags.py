@@ -3,9 +3,18 @@
 from sheerleg._engine.status import Fault
 from sheerleg._ship import sweep
 
-CAPSIZED, CAPSIZES_IN_TURN, LURCHES_IN_TURN, CRITERION_FAILS, LOLL, DECK_WET, BEYOND_WEATHER = (
-    1 << bit for bit in range(7)
-)
+(
+    CAPSIZED,
+    CAPSIZES_IN_TURN,
+    LURCHES_IN_TURN,
+    CRITERION_FAILS,
+    LOLL,
+    DECK_WET,
+    BEYOND_WEATHER,
+    OPENING_UNDER,
+    WINDAGE_UNDER,
+) = (1 << bit for bit in range(9))
+SIDES = {1.0: " to starboard", -1.0: " to port"}
 FAULTS = [
     Fault("capsized", "she has no stable position the right way up", fatal=False),
     Fault(
@@ -18,7 +27,7 @@ FAULTS = [
         "the turn's levers pass the first peak of GZ, so she lurches to a large heel and may capsize",
         False,
     ),
-    Fault("criterion_fails", "a criterion is not met", fatal=False),
+    Fault("criterion_fails", "a criterion is not met, on the side that worse_side gives", fatal=False),
     Fault("loll", "she is unstable upright (GM < 0), and lies at an angle of loll", fatal=False),
     sweep.DECK_WET,
     Fault(
@@ -26,4 +35,6 @@ FAULTS = [
         "the weather criterion's tables are meant for B/d under 3.5, KG/d from 0.7 to 1.5 and a roll period under 20 s",
         fatal=False,
     ),
+    Fault("opening_under", "an opening is under water at rest, or on her way there from upright, so she floods", False),
+    Fault("windage_under", "criteria.weather.centre is under water; it is a z, not a height above the water", False),
 ]

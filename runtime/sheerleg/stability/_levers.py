@@ -9,9 +9,9 @@ from sheerleg._engine.jit import compiled, inlined
 from sheerleg._engine.memory import Codes, Floats
 from sheerleg._ship.afloat import NEUTRAL, NOT_FOUND, Balance, Flags, Loaded, heel_on, wets_closed_deck
 from sheerleg._ship.vessel import Ship
-from sheerleg.stability._condition import Inputs, condition
-from sheerleg.stability._curve import features, knot, trace
-from sheerleg.stability._flags import CAPSIZED, DECK_WET, LOLL
+from sheerleg.stability._condition import Condition, Inputs, condition
+from sheerleg.stability._curve import Features, alike, features, is_symmetric, knot, trace
+from sheerleg.stability._flags import CAPSIZED, DECK_WET, LOLL, OPENING_UNDER
 from sheerleg_kernels import clipping, stability
 
 SCALARS = {
@@ -33,13 +33,17 @@ SCALARS = {
     "area_30": ("m rad", "area from 0 to 30 degrees, or downflooding"),
     "area_40": ("m rad", "area from 0 to 40 degrees, or downflooding"),
     "area_30_40": ("m rad", "area from 30 to 40 degrees, or downflooding"),
+    "keel_y": ("m", "y of the keel point K, on her centreline"),
+    "keel_z": ("m", "z of the keel point K, amidships"),
 }
 CURVES = {
     "gz": ("m", "righting lever"),
-    "kn": ("m", "lever about the keel"),
+    "kn": ("m", "lever about the origin, y = z = 0"),
+    "kn_keel": ("m", "lever about the keel point K"),
     "heeled_trim": ("deg", "trim at that heel"),
 }
 Order = NDArray[np.intp]
+_LOST = Features(*[math.nan] * len(Features._fields))
 
 
 def outwards(heels: Floats) -> Order:
@@ -54,6 +58,36 @@ def walk(ship: Ship, loaded: Loaded, free: bool, upright: Balance, state: Balanc
     while state.heel != heel:
         state = heel_on(ship, loaded, state, max(min(heel, state.heel + 10), state.heel - 10), free)
     return state
+
+
+@inlined
+def _one_side(ship: Ship, inputs: Inputs, i: int, c: Condition, side: float) -> tuple[Features, int, bool]:
+    """The curve's features; its flags, or -1 if it was lost; and whether the other side could be worse."""
+    curve = trace(ship, c.loaded, c.free, side, c.upright, inputs.knots, 40.0)
+    found = features(ship, curve, inputs.deck, inputs.openings[i]) if curve.used else _LOST
+    flags = LOLL if min(c.upright.gz_slope, c.upright.gm) < -NEUTRAL else 0
+    flags = CAPSIZED if found.equilibrium > 90 else flags | OPENING_UNDER * (found.downflooding <= found.equilibrium)
+    has_closed_deck = len(ship.forest.trees) > len(ship.liquids)
+    for index in range(curve.used if has_closed_deck else 0):
+        state = knot(curve, index)
+        flags |= DECK_WET * wets_closed_deck(ship, clipping.rotation(state.heel, state.trim), state.level)
+    if not curve.used:
+        return found, -1, False
+    return found, flags, side == c.side and (has_closed_deck or not (_lists(c) or is_symmetric(ship, curve)))
+
+
+@inlined
+def _lists(c: Condition) -> bool:
+    return abs(c.upright.gz) > 1e3 * NEUTRAL
+
+
+@inlined
+def _is_worse(ship: Ship, one: Features, other: Features) -> bool:
+    """Whether it has less area under GZ, or as much and floods sooner."""
+    area, other_area = (0.0 if math.isnan(one.area) else one.area), (0.0 if math.isnan(other.area) else other.area)
+    if abs(area - other_area) > alike(ship):
+        return area < other_area
+    return one.downflooding < (181.0 if math.isnan(other.downflooding) else other.downflooding - 0.01)
 
 
 @compiled
@@ -72,22 +106,28 @@ def solve_levers(
         status[i], scalars[i, 0] = c.loaded.status, c.loaded.mass
         if c.loaded.status:
             continue
-        curve = trace(ship, c.loaded, c.free, c.side, c.upright, inputs.knots, 40.0)
-        if curve.used == 0:
+        side, (found, flagged, doubt) = c.side, _one_side(ship, inputs, i, c, c.side)
+        if doubt:
+            other, more, _ = _one_side(ship, inputs, i, c, -c.side)
+            # With a list she comes to rest on that side alone.
+            flagged |= more & DECK_WET if _lists(c) and more >= 0 else more
+            if not _lists(c) and _is_worse(ship, other, found):
+                side, found = -side, other
+        if flagged < 0:
             status[i] = NOT_FOUND
             continue
-        found = features(ship, curve, inputs.deck, inputs.openings[i])
-        head = (c.mass, c.draft, c.kg, c.gm_solid, c.gg0, c.upright.gm, c.side, c.side * found.equilibrium)
-        for column, value in enumerate(head + found[1:]):
+        head = (c.mass, c.draft, c.kg, c.gm_solid, c.gg0, c.upright.gm, side, side * found.equilibrium + 0.0)
+        for column, value in enumerate(head + found[1:] + inputs.keel_point):
             scalars[i, column] = value
-        state = knot(curve, curve.used - 1)
-        wet = wets_closed_deck(ship, clipping.rotation(state.heel, state.trim), state.level)
-        flags[i] = CAPSIZED if found.equilibrium > 90 else LOLL if c.upright.gz_slope < -NEUTRAL else 0
-        flags[i] |= DECK_WET if wet else 0
 
-        state = c.upright
+        state, (x, y, z) = c.upright, ship.origin
+        from_keel = (x, y - inputs.keel_point[0], z - inputs.keel_point[1])
         for j in order:
             state = walk(ship, c.loaded, c.free, c.upright, state, heels[j])
-            kn = stability.cross_curve(*(clipping.rotation(state.heel, state.trim) + (state.buoyancy,) + ship.origin))
-            curves[i, 0, j], curves[i, 1, j], curves[i, 2, j] = state.gz, kn, state.trim
+            R = clipping.rotation(state.heel, state.trim)
+            curves[i, 0, j], curves[i, 3, j] = state.gz, state.trim
+            curves[i, 1, j] = stability.cross_curve(*(R + (state.buoyancy,) + ship.origin))
+            curves[i, 2, j] = stability.cross_curve(*(R + (state.buoyancy,) + from_keel))
+            flagged |= DECK_WET * wets_closed_deck(ship, R, state.level)
             status[i] = NOT_FOUND if math.isnan(state.trim) else status[i]
+        flags[i] = flagged

@@ -1,6 +1,7 @@
 """GZ curves, with the heeling levers and the criteria's areas."""
 
 import itertools
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ from matplotlib.figure import Figure
 
 from sheerleg._plots.style import COLOURS, FAULT_COLOUR, SCALE, axis_label, new_figure
 from sheerleg._plots.sweeps import sweep_figure
+from sheerleg.stability._checks import side_of
 
 _MOST_CURVES = 12
+_NAMES = {"gz": "GZ", "kn_keel": "KN about the keel", "kn": "KN about the origin"}
 
 
 def draw(result: xr.Dataset) -> Figure:
@@ -29,7 +32,7 @@ def draw(result: xr.Dataset) -> Figure:
 
 def _frame(axes: Axes, result: xr.Dataset, name: str = "gz") -> None:
     axes.axhline(0, color="black", linewidth=0.7)
-    axes.set(xlabel=axis_label(result["heel"]), ylabel=axis_label(result[name], name.upper()))
+    axes.set(xlabel=axis_label(result["heel"]), ylabel=axis_label(result[name], _NAMES[name]))
 
 
 def _family(result: xr.Dataset) -> Figure:
@@ -37,18 +40,20 @@ def _family(result: xr.Dataset) -> Figure:
     # Curves at several displacements are cross curves too.
     crossed = float(result["displacement"].std()) > 1e-9 * float(result["displacement"].mean())
     figure, panels = new_figure(result, 1 + crossed)
+    # A result stored by an earlier release has only `kn`.
+    names = ["gz", "kn_keel" if "kn_keel" in result else "kn"]
     every = list(itertools.product(*(range(result.sizes[dim]) for dim in dims)))
     for number, index in enumerate(every):
         point = result.isel(dict(zip(dims, index, strict=True)))
         colour = COLOURS[number] if len(every) <= len(COLOURS) else SCALE(number / (len(every) - 1))
         label = ", ".join(f"{dim} = {point[dim].item():{'g' if point[dim].dtype.kind == 'f' else ''}}" for dim in dims)
-        for axes, name in zip(panels, ["gz", "kn"], strict=False):
+        for axes, name in zip(panels, names, strict=False):
             axes.plot(point["heel"], point[name], color=colour, label=label if name == "gz" else None)
         if "heeling_lever" in point:
             panels[0].plot(point["heel"], point["heeling_lever"], "--", color=colour, linewidth=0.9)
     if "heeling_lever" in result:
         panels[0].plot([], [], "--", color="grey", label="heeling levers of the turn")
-    for axes, name in zip(panels, ["gz", "kn"], strict=False):
+    for axes, name in zip(panels, names, strict=False):
         _frame(axes, result, name)
     figure.set_figheight(figure.get_figheight() + 0.12 * min(len(every), 2 * _MOST_CURVES))
     if len(every) <= 2 * _MOST_CURVES:
@@ -60,6 +65,9 @@ def _limits(result: xr.Dataset) -> Figure:
     figure, (axes,) = new_figure(result, 1)
     x = result["displacement"] if np.nanstd(result["displacement"]) > 1e-9 else result[result["gm"].dims[0]]
     axes.plot(x, result["limiting_kg"], ".-", color=FAULT_COLOUR, label="limiting KG")
+    for side, marker, name in ((-1, "<", "port"), (1, ">", "starboard")) if "limiting_side" in result else ():
+        if (there := result["limiting_side"].values == side).any():
+            axes.plot(x[there], result["limiting_kg"][there], marker, color=FAULT_COLOUR, label=f"set to {name}")
     axes.plot(x, result["kg"], ".-", color=COLOURS[0], label="KG as loaded")
     axes.set(xlabel=axis_label(x), ylabel="KG [m]")
     axes.legend()
@@ -73,7 +81,8 @@ def _one_curve(result: xr.Dataset) -> Figure:
     axes.plot(heel, gz, ".-" if len(heel) < 15 else "-", color=COLOURS[0], label="GZ", zorder=3)
     _frame(axes, result)
     if "heeling_lever" in result:
-        axes.plot(heel, result["heeling_lever"], "--", color=FAULT_COLOUR, label="heeling levers of the turn")
+        label = f"heeling levers of the turn{side_of(result, 'turn_side')}"
+        axes.plot(heel, result["heeling_lever"], "--", color=FAULT_COLOUR, label=label)
     fine = np.linspace(heel.min(), heel.max(), 1000)
     angle, lever = side * fine, np.interp(fine, heel, gz)
     flooding = np.fmin(result["downflooding_angle"].item(), 180)
@@ -93,7 +102,12 @@ def _one_curve(result: xr.Dataset) -> Figure:
         axes.axhline(side * result["wind_lever"].item(), color=COLOURS[1], linewidth=1, label="steady wind")
         axes.axhline(side * gust, color=COLOURS[1], linewidth=1, linestyle="--", label="gust")
         above = angle[side * lever > gust]
-        if len(above) and np.isfinite(a):
+        sides = result["worse_side"].sel(criterion=["wind_heel", "weather_area"]) if "worse_side" in result else side
+        if np.any(sides == -side):
+            # These are not the areas on the side that is shaded.
+            there = side_of(result, "worse_side", criterion="weather_area")
+            axes.plot([], [], " ", label=f"a, b{there}: {a:.3f}, {b:.3f} m rad")
+        elif len(above) and np.isfinite(a):
             rolled = result["actual"].sel(criterion="wind_heel").item() - result["roll_angle"].item()
             part = "" if rolled >= angle.min() else ", partly off the plot"
             shade(
@@ -131,9 +145,10 @@ def _one_curve(result: xr.Dataset) -> Figure:
             label=f"greatest: {result['gz_max']:.3f} m at {at:.1f}°",
         )
     if result["status"]:
-        axes.set_title(
-            result["status"].attrs["flag_meanings"].split()[result["status"].item()].replace("_", " "),
-            color=FAULT_COLOUR,
-        )
+        title = result["status"].attrs["flag_meanings"].split()[result["status"].item()].replace("_", " ")
+        failed = result["criterion"].values[~(result["margin"].values >= 0)] if "margin" in result else ()
+        names = ", ".join(name + side_of(result, "worse_side", criterion=name) for name in failed)
+        title = "\n".join([title, *textwrap.wrap(names and f"not met: {names}", 80)])
+        axes.set_title(title, color=FAULT_COLOUR)
     figure.legend(loc="outside lower center", ncols=3, fontsize="small")
     return figure
