@@ -91,31 +91,42 @@ def with_contacts(contacts: Floats, energy: Energy) -> Energy:
 
 
 @inlined
-def newton(contacts: Floats, size: float, energy: Energy, damping: Three, reach: Three) -> Newton:
+def newton(contacts: Floats, energy: Energy, damping: Three, reach: Three, size: float) -> Newton:
     """Newton's step, by an active set that starts with the contacts that push. It leaves each one's FORCE after it.
 
     Stiffness in proportion to `damping` is added until the step is a stable one, and each part is within `reach`.
-    `size` is her half depth.
+    With her half depth as `size`, rigid contacts do not give. With 0 they are springs, each with its PUSH.
     """
+    rigid = 0
     for c in contacts:
-        c[ACTIVE] = c[FORCE] > 0
+        c[ACTIVE], c[BRACED], rigid = c[FORCE] > 0, 0.0, rigid + math.isnan(c[STIFFNESS])
+    exact = size > 0 and rigid > 1
     extra, changes, e, step = 0.0, 0, energy, (0.0, 0.0, 0.0)
-    for _ in range(400 + 20 * len(contacts)):
-        e, braces = with_contacts(contacts, energy), _braces(contacts, size)
-        for brace in braces:
-            moves = (0.0, brace.trim, brace.heel, 0.0, 0.0, 0.0)
-            e = grounding.add_support(*(e + (brace.rate * brace.gap, brace.rate, 0.0) + moves))
-        a, b, d = e[3] + extra * damping[0], e[6] + extra * damping[1], e[8] + extra * damping[2]
-        found = grounding.newton_step(e[0], e[1], e[2], a, e[4], e[5], b, e[7], d)
-        step = found[:3]
-        for c in contacts:
-            c[BRACED] = _carried(braces[0], c, step) + _carried(braces[1], c, step)
+    for _ in range(2000 + 400 * len(contacts)):
+        # Which of several contacts touch can turn on gaps that are less than their give. A second pass takes it out.
+        for second in range(1 + exact):
+            for c in contacts[: len(contacts) * exact]:
+                if math.isnan(c[STIFFNESS]):
+                    c[PUSH] = c[ACTIVE] * (force_after(c, step) if second else c[FORCE]) + c[RATE] * c[SUNK]
+            e, braces = with_contacts(contacts, energy), _braces(contacts, size) if exact else (_NO_BRACE, _NO_BRACE)
+            for brace in braces:
+                if brace.rate:
+                    moves = (0.0, brace.trim, brace.heel, 0.0, 0.0, 0.0)
+                    e = grounding.add_support(*(e + (brace.rate * brace.gap, brace.rate, 0.0) + moves))
+            a, b, d = e[3] + extra * damping[0], e[6] + extra * damping[1], e[8] + extra * damping[2]
+            found = grounding.newton_step(e[0], e[1], e[2], a, e[4], e[5], b, e[7], d)
+            step = found[:3]
+            for c in contacts[: len(contacts) * exact]:
+                c[BRACED] = _carried(braces[0], c, step) + _carried(braces[1], c, step)
         if is_stable(found[3:]):
             wrong = _wrong_contact(contacts, step, changes > 2 * len(contacts))
             if wrong >= 0:
                 contacts[wrong, ACTIVE], changes = 1 - contacts[wrong, ACTIVE], changes + 1
-                continue
-            if (abs(step[0]) <= reach[0] and abs(step[1]) <= reach[1] and abs(step[2]) <= reach[2]) or extra > 1e9:
+                if changes < 8 + 6 * len(contacts):
+                    continue
+            elif abs(step[0]) <= reach[0] and abs(step[1]) <= reach[1] and abs(step[2]) <= reach[2]:
+                break
+            if extra > 1e9:
                 break
         extra, changes = max(2 * extra, 1e-9), 0
     for c in contacts:
@@ -180,7 +191,7 @@ def _wrong_contact(contacts: Floats, step: Three, in_order: bool) -> int:
     for row, c in enumerate(contacts):
         force = force_after(c, step)
         # Rounding error in a rigid contact's force is that in a height, times its rate.
-        if force < 0 if c[ACTIVE] else force > 1e-14 * c[RATE]:
+        if force < 0 if c[ACTIVE] else force > 1e-12 * c[RATE]:
             if in_order:
                 return row
             score = 2 - force if c[ACTIVE] else force / (force + abs(c[PUSH]))
@@ -201,10 +212,10 @@ def force_after(c: Floats, step: Three) -> float:
 
 
 @inlined
-def share_afresh(contacts: Floats, size: float, energy: Energy) -> None:
+def share_afresh(contacts: Floats, energy: Energy) -> None:
     """Share the reaction as if rigid contacts were equally stiff springs, whatever they carried on the way here."""
     for attempt in range(8):
         for c in contacts:
             if math.isnan(c[STIFFNESS]):
                 c[PUSH] = c[RATE] * c[SUNK] + (c[FORCE] if attempt else 0.0)
-        newton(contacts, size, energy, (1.0, 1.0, 1.0), (math.inf, math.inf, math.inf))
+        newton(contacts, energy, (1.0, 1.0, 1.0), (math.inf, math.inf, math.inf), 0.0)

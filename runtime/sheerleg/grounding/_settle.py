@@ -141,15 +141,15 @@ def carry_on(ship: Ship, site: Site, loaded: Loaded, tide: float, last: Rest, fi
     """
     contacts, pose, wet, strain, first, allowed = site.contacts, last.near, last.wet, 0.0, 0.0, 0.0
     R = clipping.rotation(pose.heel, pose.trim)
-    longest = _longest(ship, R, pose.level)
+    longest, size = _longest(ship, R, pose.level), ship.forest.nodes[1, 5]
     for attempt in range(12):
         energy = energy_of(ship, loaded, site.density, pose, R, wet)[0]
         touch(ship, loaded.mass, contacts, tide, R, pose.level)
-        found = newton(contacts, ship.forest.nodes[1, 5], energy, (1.0, 1.0, 1.0), _NO_LIMIT)
+        found = newton(contacts, energy, (1.0, 1.0, 1.0), _NO_LIMIT, size)
         if not found.damped:
-            # A second pass, from the new forces, takes the give out of rigid ground.
+            # Again from the new forces, which set her stiffness and take the give out of rigid ground.
             press(contacts)
-            found = newton(contacts, ship.forest.nodes[1, 5], energy, (1.0, 1.0, 1.0), _NO_LIMIT)
+            found = newton(contacts, energy, (1.0, 1.0, 1.0), _NO_LIMIT, size)
         length = _length(found.step, longest)
         if attempt == 0:
             strain, first, allowed = length, length, _CONTRACTION * length + _TOLERANCE
@@ -200,13 +200,8 @@ def descend(ship: Ship, site: Site, loaded: Loaded, tide: float, last: Rest) -> 
         least, lowest, reach = potential + stored, pose, min(2 * reach, 0.5)
         copy_forces(contacts, FORCE, AT_LOWEST)
         longest, nudged = _longest(ship, R, pose.level), (e[0], e[1] - 0.3 * _NUDGE * moment, e[2] - nudge)
-        found = newton(
-            contacts,
-            ship.forest.nodes[1, 5],
-            nudged + e[3:],
-            damping,
-            (reach * longest[0], reach * longest[1], reach * longest[2]),
-        )
+        within = (reach * longest[0], reach * longest[1], reach * longest[2])
+        found = newton(contacts, nudged + e[3:], damping, within, depth / 2)
         length, rest = _length(found.step, longest), _rest(contacts, pose, R, wet, e, found)
         unstable |= not is_stable(found.pivots)
         if not found.damped and length < _TOLERANCE and _is_balanced(ship, loaded.mass, contacts, e):

@@ -175,7 +175,7 @@ def _report(
     attitude = _attitude(ship, site, rest.pose, inputs.survey[i, DRAFT_X])
     _put(row, 0, (inputs.tides[i, step], mass, rest.reaction, most) + attitude + slopes + (least, seen.fall))
     if step and len(site.contacts) > 2 and rest.reaction > 0:
-        share_afresh(site.contacts, ship.forest.nodes[1, 5], rest.energy)
+        share_afresh(site.contacts, rest.energy)
     for index, c in enumerate(site.contacts):
         out.forces[i, step, index] = c[FORCE]
     _put(out.seen[i, step, IN_STEP], 0, seen[:8])

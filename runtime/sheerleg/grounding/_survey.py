@@ -94,7 +94,7 @@ def surveyed(
         for c in contacts:
             c[PUSH] = c[FORCE] if attempt else 1e-12 * reaction
         springs = (e[0], e[1], e[2], 0.0, 0.0, 0.0, weak, 0.0, weak)
-        newton(contacts, ship.forest.nodes[1, 5], springs, (weak, weak, weak), (math.inf, math.inf, math.inf))
+        newton(contacts, springs, (weak, weak, weak), (math.inf, math.inf, math.inf), 0.0)
     touch(ship, loaded.mass, contacts, 0.0, R, level)
     findings[CONTACT], findings[CONTACT + 1], findings[CONTACT + 2] = 0.0, 0.0, 0.0
     for c in contacts:
