@@ -27,6 +27,7 @@ class Reduce:
     """Keep each result's minimum and maximum, where they occur, and its mean, `over` some varied paths or all of them.
 
     `above` and `below` map results to limits, as in `{"tension": "3 MN"}`, and add the share of points past each.
+    A point with no answer counts as past.
     """
 
     over: str | Sequence[str] | None = None
@@ -130,6 +131,8 @@ class Reduced(Job):
     def _statistics(self, tally: Tally, shape: tuple[int, ...]) -> dict[str, Any]:
         """Each variable's dimensions past the kept ones, its values and its attributes."""
         found, first, points = {}, 0, math.prod(self._reduced)
+        fatal = [code for code, fault in self._faults.items() if fault.fatal]
+        unanswered = tally.codes[:, fatal].sum(axis=1, keepdims=True)
         for name, given in self._results.items():
             columns, first = slice(first, first + given.size), first + given.size
             some, own = tally._replace(columns=tally.columns[:, columns]), len(self.sweep.coords)
@@ -138,16 +141,17 @@ class Reduced(Job):
             for side, limits in self._limits.items():
                 if name in limits:
                     unit = f" {given.attrs.get('units', '1')}".removesuffix(" 1")
-                    about = labels("1", f"share of the points {side} {limits[name]:.10g}{unit}")
-                    rows[f"share_{side}"] = some.columns[side] / points, about | {"limit": limits[name]}
+                    about = labels("1", f"share of the points {side} {limits[name]:.10g}{unit}, or with no answer")
+                    # A few results, such as her mass, have a value even where there is no answer.
+                    failing = some.columns[side] + np.minimum(unanswered, points - some.columns["count"])
+                    rows[f"share_{side}"] = failing / points, about | {"limit": limits[name]}
             for ending, (values, about) in rows.items():
                 shaped = values.reshape(shape + given.shape[own:])
                 found[f"{name}_{ending}"] = given.dims[own:], shaped, about | {"reduces": name}
-        fatal = [code for code, fault in self._faults.items() if fault.fatal]
         flags = [code for code in self._faults if code not in fatal]
         shares = {
             "flagged": (flags, "with a warning"),
-            "unanswered": (fatal, "with no answer, which the rest leave out"),
+            "unanswered": (fatal, "with no answer, which the extremes and means leave out"),
         }
         for name, (codes, which) in shares.items():
             share = tally.codes[:, codes].sum(axis=1).reshape(shape) / points

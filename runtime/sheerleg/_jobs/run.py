@@ -68,7 +68,7 @@ def run(sweep: Sweep, options: Options) -> xr.Dataset:
     points, threads = math.prod(sweep.shape), thread_count(options.threads)
     plain = not (options.reduce or options.chunk or options.out is not None or options.client is not None)
     if plain and points * sweep.seconds < _SHORT:
-        return _at_once(sweep, options)
+        return _judged(_at_once(sweep, options))
     if not points:
         raise InputError("there are no points, since an input has no values")
     with contextlib.ExitStack() as stack:
@@ -88,7 +88,7 @@ def run(sweep: Sweep, options: Options) -> xr.Dataset:
         job = job_for(budget)
         if options.out is None:
             result = _in_memory(Work(job, None, stamps), runner) if job else _at_once(sweep, options)
-            return forces.forces_in(result, options.force_unit)
+            return _judged(forces.forces_in(result, options.force_unit))
 
         from sheerleg._jobs.store import Store, open_store
 
@@ -100,8 +100,22 @@ def run(sweep: Sweep, options: Options) -> xr.Dataset:
         if job := job if begun == budget else job_for(begun):
             _into_store(Work(job, store, stamps), runner, options.force_unit)
         else:
-            store.finish(_at_once(sweep, options), {})
+            store.finish(_judged(_at_once(sweep, options)), {})
         return open_store(store.path)
+
+
+def _judged(result: xr.Dataset) -> xr.Dataset:
+    result.attrs["warnings"] = _warnings(result)
+    return result
+
+
+def _warnings(result: xr.Dataset) -> str:
+    if "analysis" not in result.attrs and "reduced" not in result.attrs:
+        # A kernel has no limits of its own, and the checks take a while to import.
+        return str(result.attrs["warnings"])
+    from sheerleg._output.checks import every_warning
+
+    return "\n".join(every_warning(result))
 
 
 def _at_once(sweep: Sweep, options: Options) -> xr.Dataset:
@@ -148,7 +162,7 @@ def _into_store(work: Work, runner: _Runner, force_unit: str) -> None:
     # The warning of a lone point names its status.
     codes = {} if job.coords else {"status": np.array(next(iter(said.counts), 0), np.int8)}
     result = job.result(frame | codes, said)
-    store.finish(forces.converted(result, force_unit, done=frame), frame, job.across)
+    store.finish(forces.converted(result, force_unit, done=frame), frame, job.across, _warnings)
 
 
 def _run(work: Work, runner: _Runner, keep: Callable[[int, Piece], None]) -> Piece:

@@ -35,9 +35,9 @@ def check_store(path: Path) -> None:
     check_writable(path, [".zarr"])
 
 
-def open_store(path: Path) -> xr.Dataset:
+def open_store(path: Path, consolidated: bool | None = None) -> xr.Dataset:
     """Values are read only when they are used."""
-    result: xr.Dataset = xr.open_zarr(path, chunks=None, decode_timedelta=False)
+    result: xr.Dataset = xr.open_zarr(path, chunks=None, decode_timedelta=False, consolidated=consolidated)
     listed = result.attrs.pop("variables")
     # Zarr keeps no order.
     return xr.Dataset({name: result.variables[name] for name in listed}, result.coords, result.attrs)
@@ -194,9 +194,16 @@ class Store:
             raise InputError(f"cannot write {self.name}: {error.strerror or error}") from None
 
     def finish(
-        self, result: xr.Dataset, written: Mapping[str, object], across: Callable[..., Any] | None = None
+        self,
+        result: xr.Dataset,
+        written: Mapping[str, object],
+        across: Callable[..., Any] | None = None,
+        warnings_for: Callable[[xr.Dataset], str] | None = None,
     ) -> None:
-        """Describe the `written` variables, store the rest of the result, and give the store its name."""
+        """Describe the `written` variables, store the rest of the result, and give the store its name.
+
+        The two functions need the whole result, which only the store has.
+        """
         import zarr
 
         with self._reported(), warnings.catch_warnings():
@@ -207,10 +214,11 @@ class Store:
             group = zarr.open_group(self._folder, mode="a")
             group.update_attributes(self._attributes(result))
             if across:
-                lazy = xr.open_zarr(self._folder, chunks=None, decode_timedelta=False, consolidated=False)
-                for name, one in (more := across(lazy)).items():
+                for name, one in (more := across(open_store(self._folder, False))).items():
                     self._array(name, xr.Variable(*one), False)
                 group.update_attributes({"variables": [*group.attrs["variables"], *more]})  # type: ignore[misc]
+            if warnings_for:
+                group.update_attributes({"warnings": warnings_for(open_store(self._folder, False))})
             zarr.consolidate_metadata(self._folder)
             self._folder.rename(self.path)
         shutil.rmtree(self.path / self._ledger.name, ignore_errors=True)

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from sheerleg._cases.recorded import case_of, module_of
+from sheerleg._engine.memory import Floats
 from sheerleg._engine.status import status_of
 from sheerleg._output.forces import shown
 
@@ -52,24 +53,42 @@ class Limit(NamedTuple):
 
     def room(self, result: xr.Dataset) -> xr.DataArray:
         """How far each point is inside the limit."""
-        room: xr.DataArray = (picked(result, self.extreme) - self.bound) * (1 if self.extreme.end == MIN else -1)
-        return room.where(room.notnull() | ~answered(result), -math.inf) if self.needed else room
+        values = picked(result, self.extreme)
+        return values.copy(data=self.compared(result)[2])
+
+    def compared(self, result: xr.Dataset) -> tuple[Floats, Floats, Floats]:
+        """The value, the bound and the room at each point. Arithmetic on xarray's own arrays would import Dask."""
+        values = picked(result, self.extreme)
+        bound = np.broadcast_to(_along(self.bound, values.dims), values.shape)
+        room = np.asarray((values.values - bound) * (1 if self.extreme.end == MIN else -1))
+        if self.needed:
+            lost = np.isin(_along(result["status"], values.dims), _fatal(result))
+            room = np.where(np.isnan(room) & ~lost, -math.inf, room)
+        return values.values, bound, room
+
+    def is_lost(self) -> bool:
+        """Whether the bound itself was reduced or sampled away."""
+        return bool(np.isnan(np.asarray(self.bound, float)).any())
 
     def is_passed(self, room: Any) -> Any:
         return room < (NOISE if self.strict else -NOISE)
 
 
+def _along(array: Any, dims: Sequence[Hashable]) -> Any:
+    """A number or a labelled array, shaped to broadcast along `dims`."""
+    if not isinstance(array, xr.DataArray):
+        return array
+    order = np.argsort([dims.index(dim) for dim in array.dims])
+    return array.values.transpose(order).reshape([array.sizes.get(dim, 1) for dim in dims])
+
+
 def limits_of(result: xr.Dataset) -> list[Limit]:
+    """Those of `stated_limits` that can be checked."""
+    return [limit for limit in stated_limits(result) if not limit.is_lost()]
+
+
+def stated_limits(result: xr.Dataset) -> list[Limit]:
     """The analysis's own, and those that a reduction was given."""
-    return [limit for limit in _stated(result) if not np.isnan(limit.bound).any()]
-
-
-def lost_limits(result: xr.Dataset) -> list[Limit]:
-    """Those that cannot be checked, since the bound itself was reduced or sampled away."""
-    return [limit for limit in _stated(result) if limit.listed and np.isnan(limit.bound).any()]
-
-
-def _stated(result: xr.Dataset) -> list[Limit]:
     analysis, known = module_of(result, "_checks"), names_in(result)
     limits: list[Limit] = list(analysis.limits(case_of(result), result)) if analysis else []
     for key, one in result.items():
@@ -110,11 +129,16 @@ def ends(result: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArray]:
 
 
 def picked(result: xr.Dataset, extreme: Extreme) -> xr.DataArray:
-    return ends(result, extreme.name)[extreme.end].sel(extreme.pick)
+    values = ends(result, extreme.name)[extreme.end]
+    return values.sel(extreme.pick) if extreme.pick else values
 
 
 def answered(result: xr.Dataset) -> xr.DataArray:
-    return ~result["status"].isin([code for code, fault in status_of(result).faults.items() if fault.fatal])
+    return ~result["status"].isin(_fatal(result))
+
+
+def _fatal(result: xr.Dataset) -> list[int]:
+    return [code for code, fault in status_of(result).faults.items() if fault.fatal]
 
 
 def within(result: xr.Dataset, limits: Iterable[Limit], dims: Sequence[Hashable]) -> xr.DataArray:

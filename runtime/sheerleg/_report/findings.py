@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from sheerleg._engine.results import warnings_of
 from sheerleg._engine.status import status_of
+from sheerleg._output.checks import every_warning, failed_checks
 from sheerleg._output.columns import Column, Place, in_words
-from sheerleg._output.limits import MAX, MIN, Extreme, Limit, limits_of, lost_limits, picked
+from sheerleg._output.limits import MAX, MIN, Extreme, Limit, limits_of, picked, stated_limits
 from sheerleg._output.tables import Cells, texts_of
 
 
@@ -75,21 +75,25 @@ def findings(result: xr.Dataset, answers: Sequence[Extreme], unchecked: str = ""
     tables = [one._replace(columns=[column for column in one.columns if any(column[1])]) for one in tables]
 
     lost_words = [
-        f"the {one.extreme.words}, since its limit is uncertain or reduced over" for one in lost_limits(result)
+        f"the {one.extreme.words}, since its limit is uncertain or reduced over"
+        for one in stated_limits(result)
+        if one.listed and one.is_lost() and not one.flagged
     ]
     unchecked = "; ".join(filter(None, [unchecked, *lost_words]))
-    status, failed = status_of(result), sum(margin.passed for margin in margins)
+    status, failed, past = status_of(result), failed_checks(result), sum(margin.passed for margin in margins)
     lost = sum(count for code, count in status.counts.items() if status.faults[code].fatal)
-    said = [f"Not met: {failed} of the {len(margins)} limits checked."] if failed else []
-    said += [f"No answer at {lost:,} of {status.points:,} points, which these figures leave out."] * bool(lost)
-    said += ["Every limit that was checked is met."] * bool(margins and not said)
-    said += [f"Not checked: {unchecked}."] * bool(unchecked)
-    said += ["Read the warnings."] if (warned := bool(warnings_of(result))) else ["There are no warnings."]
+    flags = [fault.name for code, fault in status.faults.items() if code in status.counts and not fault.fatal]
+    said = [f"Not met: {past} of the {len(margins)} limits checked."] if past else []
+    said += [f"Flagged as {', '.join(flags)}."] if flags else []
+    said += [f"No answer at {lost:,} of {status.points:,} points, which these figures leave out."] if lost else []
+    said += ["Every limit that was checked is met."] if margins and not failed else []
+    said += [f"Not checked: {unchecked}."] if unchecked else []
+    said += ["Read the warnings."] if (warned := bool(every_warning(result))) else ["There are no warnings."]
     governing = "none, since no limit applies to this calculation."
     if margins:
         governing = str(margins[0])
     kind, place = (
-        "failed" if failed or lost else "care" if warned or unchecked else "met",
+        "failed" if failed else "care" if warned or unchecked else "met",
         (margins[0].found if margins else found[0]).place,
     )
     return Findings(kind, f"The {found[0]}.", governing, " ".join(said), tables, place)

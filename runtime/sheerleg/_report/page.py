@@ -15,14 +15,13 @@ from matplotlib.figure import Figure
 from sheerleg._cases.grid import Grid
 from sheerleg._cases.recorded import case_of, module_of, require_same_meshes
 from sheerleg._engine import digests
-from sheerleg._engine.results import warnings_of
 from sheerleg._engine.source import source_of
 from sheerleg._engine.status import status_of
 from sheerleg._equations import equations_of
 from sheerleg._errors import InputError, SheerlegError
 from sheerleg._jobs.run import Options
 from sheerleg._output import forces
-from sheerleg._output.checks import unchecked
+from sheerleg._output.checks import every_warning, unchecked
 from sheerleg._output.columns import Place, axes_of, in_words, span
 from sheerleg._output.limits import MAX, MIN, Extreme, names_in
 from sheerleg._output.tables import Cells, laid_out
@@ -60,7 +59,7 @@ def page(result: xr.Dataset, command: str = "") -> str:
     varied = [span(path, **about).split(" = ", 1) for path, about in axes_of(result).items()]
     parts["inputs"] = [Cells.of_rows(["path", "values"], varied, set(), "varied")] * bool(varied) + parts["inputs"]
     parts["assumptions"] += ["Nothing is known of what lies between the points of the sweep."] * bool(varied)
-    warnings, kernels = warnings_of(result), [equations_of(name) for name in parts.pop("kernels")]
+    warnings, kernels = every_warning(result), [equations_of(name) for name in parts.pop("kernels")]
     if account and result.attrs["kernels"] != digests.kernels():
         warnings.append("the result is from other kernels than those whose equations and residual this page shows")
     points, kind = status_of(result).points, result.attrs.get("analysis") or kernels[0].name

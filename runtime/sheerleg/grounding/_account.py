@@ -11,21 +11,20 @@ from sheerleg._report.account import Residual
 from sheerleg._ship import examine
 from sheerleg._ship.drawing import Points, arrangement
 from sheerleg.grounding._case import SEABEDS, Grounding
+from sheerleg.grounding._checks import last_step
 from sheerleg.grounding._stowage import stowage
 
 
-def _last(case: Grounding) -> tuple[str, dict[str, int]]:
-    return f"after step {len(case.step)}" if case.step else "as surveyed", {"step": len(case.step)}
-
-
 def answers(case: Grounding) -> list[Extreme]:
-    when, last = _last(case)
+    when, last = last_step(case)
     return [
         Extreme("greatest tonnage for the plan to handle", "handled_mass", MAX),
         Extreme(f"greatest ground reaction {when}", "reaction", MAX, last),
         *[Extreme("greatest ground reaction as surveyed", "reaction", MAX, {"step": 0})] * bool(case.step),
         Extreme(f"greatest pull to free her {when}", "freeing_force", MAX, last),
         Extreme(f"greatest tide to float her {when}", "float_tide", MAX, last),
+        Extreme(f"greatest draft aft as she comes off {when}", "draft_aft_afloat", MAX, last),
+        Extreme(f"greatest draft forward as she comes off {when}", "draft_fore_afloat", MAX, last),
         Extreme("greatest ground reaction after the plan", "planned_reaction", MAX),
     ]
 
@@ -62,7 +61,9 @@ def assumptions(case: Grounding) -> list[str]:
         f"The friction of {friction} is assumed to lie in {SEABEDS.get(str(friction))}, and the greater is used.": (
             friction in SEABEDS
         ),
-        "The plan is a local optimum. Its limits are checked at its end, and not between its steps.": case.plan,
+        "Every change is slow, and the keys of one step change together. A fall has no momentum.": True,
+        "No low water is given, so the ebb is not checked.": case.aground.low_water is None and not case.tide,
+        "The plan is a local optimum. Its limits hold through its steps, afloat, and at any low water.": case.plan,
     }
     return [*examine.ASSUMPTIONS, *(text for text, holds in found.items() if holds)]
 

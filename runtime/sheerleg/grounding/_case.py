@@ -1,5 +1,6 @@
 """The keys of `analysis = "grounding"`."""
 
+from collections.abc import Container, Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -7,7 +8,7 @@ from pydantic import ValidatorFunctionWrapHandler, WrapValidator, model_validato
 
 from sheerleg._cases.table import Name, Table, require_unique
 from sheerleg._cases.units import Length, Point, Unit
-from sheerleg._ship.keys import Mass, ShipCase
+from sheerleg._ship.keys import DeckEdge, Mass, Position, ShipCase
 from sheerleg._tables.keys import FromTable
 from sheerleg.grounding._steps import Step
 
@@ -106,7 +107,7 @@ class Grounding(ShipCase):
     step: tuple[Step, ...] = ()
     tide: Annotated[Tide, FromTable("tides")] | None = None
     plan: Plan | None = None
-    deck_edge: tuple[Point, ...] = ()
+    deck_edge: DeckEdge = ()
 
     @model_validator(mode="after")
     def _check_case(self) -> Self:
@@ -148,6 +149,30 @@ class Grounding(ShipCase):
             if step.remove and step.remove.mass is None and step.remove.fraction is None:
                 del aboard[step.remove.name]
         return [name for name, removable in aboard.items() if removable]
+
+    def _positions(self) -> Iterator[Position]:
+        yield from super()._positions()
+        if self.aground.draft_x is not None:
+            yield Position("aground.draft_x", "mark", (self.aground.draft_x,))
+        for number, step in enumerate(self.step, 1):
+            for key, end in (("add", "cog"), ("move", "to"), ("lift", "at")):
+                if at := getattr(getattr(step, key), end, None):
+                    yield Position(f"step.{number}.{key}.{end}", "weight", at)
+        for place in self.plan.place if self.plan else ():
+            yield Position(f"plan.place.{place.name}.at", "weight", place.at)
+
+    def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
+        yield from super()._unused_keys(varied)
+        if self.aground.draft_x is not None:
+            yield "draft_x", "aground.draft_x is used instead"
+        low_water = self.aground.low_water
+        if self.tide and low_water is not None and low_water > min(self.tide.level):
+            yield "aground.low_water", "the tide table goes lower, and its lowest level is used"
+        if not self.plan:
+            for number in range(1, len(self.step) + 1):
+                yield f"step.{number}.add.removable", "only a grounding's [plan] removes weights"
+        elif self.plan.place and not self._removable():
+            yield "plan.place", "no weight is removable, so there is nothing to move"
 
     def _solve(self, grid: "Grid", threads: int | None) -> "xr.Dataset":
         from sheerleg.grounding._solver import solve

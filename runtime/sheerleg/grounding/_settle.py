@@ -11,6 +11,7 @@ from sheerleg._ship.vessel import FIRST_TANK, HULL, VOLUME, Ship
 from sheerleg.grounding._contacts import (
     ACTIVE,
     AT_LOWEST,
+    BRACED,
     FORCE,
     PUSH,
     RATE,
@@ -234,7 +235,13 @@ def gm_of(rest: Rest, mass: float) -> float:
 @inlined
 def reaction_per_tide(contacts: Floats, rest: Rest) -> float:
     """The contacts must be as the search for `rest` left them."""
-    step, change = grounding.newton_step(*(rest.energy[3:6] + rest.stiffness))[:3], 0.0
-    for c in contacts:
-        change += c[ACTIVE] * (force_after(c, step) - c[PUSH])
+    load, change = rest.energy[3:6], 0.0
+    # The second pass starts from the first one's forces, which takes the give out of rigid ground.
+    for second in range(2):
+        step = grounding.newton_step(*(load + rest.stiffness))[:3]
+        for c in contacts:
+            if c[ACTIVE] and (second or math.isnan(c[STIFFNESS])):
+                force = force_after(c, step) - c[PUSH] - c[BRACED]
+                load = (load[0] - force * c[RISE], load[1] - force * c[RISE + 1], load[2] - force * c[RISE + 2])
+                change += force
     return change if rest.reaction > 0 else 0.0

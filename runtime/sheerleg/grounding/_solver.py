@@ -11,13 +11,13 @@ from sheerleg._cases.rows import Chunk, labelled, split
 from sheerleg._engine.memory import Floats
 from sheerleg._engine.results import dataset, labels
 from sheerleg._ship import sweep
-from sheerleg._ship.vessel import Vessel, deck_points
+from sheerleg._ship.vessel import Vessel, deck_points, varied_notes
 from sheerleg.grounding import _flags, _plan
 from sheerleg.grounding._actions import actions_of, as_steps
 from sheerleg.grounding._case import SEABEDS, Grounding, Tide
 from sheerleg.grounding._contacts import COLUMNS, STIFFNESS
 from sheerleg.grounding._explain import Single, explained
-from sheerleg.grounding._positions import off_hull
+from sheerleg.grounding._positions import off_hull, require_marks_on_hull
 from sheerleg.grounding._stages import LOWEST_TIDE, STEPS, Inputs, outputs_for, solve_steps
 from sheerleg.grounding._stowage import stowage
 from sheerleg.grounding._survey import COB, COG, CONTACT, FINDINGS, UNBALANCED, readings
@@ -40,6 +40,7 @@ _WINDOW = {
 
 
 def solve(case: Grounding, grid: Grid, threads: int | None) -> xr.Dataset:
+    require_marks_on_hull(case, grid)
     shapes, dims = _shapes(case), list(grid.axes)
     singles: list[Single] = []
 
@@ -80,7 +81,11 @@ def solve(case: Grounding, grid: Grid, threads: int | None) -> xr.Dataset:
         if not dims:
             variables["plan_steps"] = (), singles[0].plan_steps, {"long_name": "The plan, to paste into the case"}
     variables = {name: one for name, one in variables.items() if _is_asked(case, name)}
-    notes += sweep.later_flags(parts["flags"], status, len(_flags.FLAGS))
+    if np.all(grid.whole["aground.low_water"] > 0) and not case.tide:
+        notes.append(
+            "aground.low_water is above the survey's tide, so no ebb below that is checked; a fall is negative"
+        )
+    notes += sweep.later_flags(parts["flags"], status, len(_flags.FLAGS)) + varied_notes(case, grid)
     return dataset(variables, coords, dims, status, notes)
 
 
@@ -112,7 +117,6 @@ def _solve_chunk(case: Grounding, vessel: Vessel, chunk: Chunk) -> Single:
     """Fills in the chunk, and returns what a single run says of its point."""
     ship, count, stowed = vessel.for_one_thread(), len(chunk.status), stowage(case, chunk)
     survey, misread = readings(case, chunk, ship.origin[0])
-    astray, distances = off_hull(case, vessel, chunk)
     ground = chunk.numbers(["", "", *(f"aground.{key}" for key in ("freeing_factor", "pull", "low_water"))])
     friction = case.aground.friction
     ground[:, :2] = SEABEDS[friction] if isinstance(friction, str) else chunk.numbers(["aground.friction"])
@@ -124,6 +128,7 @@ def _solve_chunk(case: Grounding, vessel: Vessel, chunk: Chunk) -> Single:
         )
     else:
         contacts[..., : STIFFNESS + 1] = chunk.tables(["aground.contact"], ["x", "y", "z", "stiffness"])
+    astray, distances = off_hull(case, vessel.hull, chunk, contacts[..., :STIFFNESS])
     start, deck = np.full((count, 5), np.nan), deck_points(case.deck_edge, vessel)
     inputs = Inputs(
         survey, ground, stowed.weights, stowed.tanks, stowed.tides, contacts, start, deck, bool(case.aground.marks)
