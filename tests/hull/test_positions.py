@@ -146,6 +146,12 @@ def test_a_varied_or_uncertain_input_gives_a_key_its_effect():
     assert "no effect" not in warnings_of("hydrostatics", **held, uncertainty={"range": {"trim": 1}})
 
 
+def test_seeds_have_no_effect_only_if_the_user_varies_the_seed():
+    sea = WAVES | {"spectrum": "jonswap", "seeds": 3}
+    assert "no effect" not in warnings_of("mooring", sea=sea)
+    assert "sea.seeds has no effect" in warnings_of("mooring", {"sea.seed": [4, 9]}, sea=sea)
+
+
 def test_a_table_of_weights_may_be_shared_with_a_plan(tmp_path):
     (tmp_path / "weights.csv").write_text("name,mass,x,y,z,removable\nbarge,820,20,0,2,yes\n")
     assert not warnings_of("hydrostatics", weight=tmp_path / "weights.csv")

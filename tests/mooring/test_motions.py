@@ -29,7 +29,7 @@ def box(**changes):
 
 
 def calm(**changes):
-    return box(sea={"wave_height": 0}, **changes)
+    return box(sea=dict.fromkeys(BOX["sea"].keys() - {"depth"}), **changes)
 
 
 def free_wavenumber(period, depth):
@@ -62,7 +62,8 @@ def test_natural_periods_of_a_box():
 @pytest.mark.parametrize("force", ["buoyancy", "froude-krylov"])
 def test_energy_is_kept_with_no_damping(force):
     motion = {"damping": [0, 0, 0], "samples": 40001, "tolerance": 1e-8}
-    result = box(sea={"wave_height": 0, "wave_force": force}, wind={"speed": 60}, motion=motion).run()
+    with pytest.warns(sheerleg.SheerlegWarning, match="there are no waves"):
+        result = box(sea={"wave_height": 0, "wave_force": force}, wind={"speed": 60}, motion=motion).run()
     X, Z, pitch = result["surge"].values, result["heave"].values, np.radians(result["pitch"].values)
     u, w, q = (np.gradient(one, 0.001, edge_order=2) for one in (X, Z, pitch))
     kinetic = MASS / G * (u**2 + w**2 + (12 * q) ** 2) / 2

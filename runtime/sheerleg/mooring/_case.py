@@ -169,8 +169,6 @@ class Mooring(ShipCase):
         else:
             if sea.spectrum == "regular":
                 idle["the waves are regular"] = spectral
-            elif "sea.seed" in varied:
-                idle["sea.seed is varied"] = "sea.seeds"
             if sea.wave_force == "buoyancy" and "sea.wave_force" not in varied:
                 idle['with wave_force = "buoyancy", the water does not move'] = "motion.relative"
         if not self.wind or self._stays_zero("wind.speed", self.wind.speed, varied):

@@ -58,7 +58,7 @@ def solve(case: Mooring, grid: Grid, threads: int | None) -> xr.Dataset:
     notes += _held_back(case, grid.whole, parts["used"][..., 0, 1]) + sweep.later_flags(
         parts["flags"], status, len(_flags.FLAGS)
     )
-    notes += varied_notes(case, grid)
+    notes += varied_notes(case, grid) + _other_seeds(case, grid.whole)
     result = dataset(variables, coords, dims, _explained(status, parts["stopped"]), notes)
     return result.squeeze("line", drop=True) if isinstance(case.line, Line) else result
 
@@ -127,7 +127,17 @@ def _held_back(case: Mooring, grid: Grid, added_heave: Floats) -> list[str]:
 
 def add_seeds(case: Mooring, grid: Grid) -> None:
     if case.sea.seeds > 1 and _SEED not in grid.axes:
-        grid.add(_SEED, case.sea.seed + np.arange(float(case.sea.seeds)))
+        grid.add(_SEED, _seeds(case))
+
+
+def _seeds(case: Mooring) -> Floats:
+    return case.sea.seed + np.arange(float(case.sea.seeds))
+
+
+def _other_seeds(case: Mooring, grid: Grid) -> list[str]:
+    """`seeds` varies the seed too, so only the values tell whether the user did."""
+    ignored = case.sea.seeds > 1 and not np.array_equal(grid[_SEED], _seeds(case))
+    return ["sea.seeds has no effect: sea.seed is varied"] * ignored
 
 
 def over_seeds(case: Mooring, result: xr.Dataset) -> dict[str, Any]:
