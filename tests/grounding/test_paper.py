@@ -24,7 +24,8 @@ def world(result, point, step=0):
 
 def surveyed(name):
     case = sheerleg.example(name)
-    return sheerleg.Grounding(**case.model_dump(exclude_none=True) | {"draft_x": 0}).run()
+    keys = case.model_dump(exclude_none=True)
+    return sheerleg.Grounding(**keys | {"aground": {"draft_x": 0} | keys["aground"]}).run()
 
 
 def test_the_barge():
