@@ -14,7 +14,8 @@ from sheerleg._output.limits import MAX, Extreme
 from sheerleg._report.account import Residual
 from sheerleg.lift._case import Lift
 from sheerleg.lift._drawing import attitude, rigging
-from sheerleg.lift._flags import LEAST_TIPPING
+from sheerleg.lift._flags import LEAST_TIPPING, MOST_TILT
+from sheerleg.lift._hooks import ONE_HOOK
 from sheerleg.lift._rig import Rig
 from sheerleg_kernels import hanging
 
@@ -23,6 +24,7 @@ def answers(case: Lift) -> list[Extreme]:
     return [
         Extreme("greatest factored tension", "load", MAX, {"stage": "with skew"}),
         Extreme("greatest static tension" if case.factors else "greatest tension", "tension", MAX),
+        Extreme("greatest static hook load", "hook_load", MAX),
         Extreme("weight that the readings show", "found_weight", MAX),
         Extreme("standard deviation of that weight", "weight_error", MAX),
         *([Extreme("greatest heel that a reading shows", "found_heel", MAX)] if case.load_cells else []),
@@ -63,10 +65,20 @@ def assumptions(case: Lift) -> list[str]:
         "The lift is static. Waves, crane motion and breakout enter only through the given factors.": case.factors,
         "The lift is static, with no factor for waves, crane motion, breakout or contingency.": not case.factors,
         "The ropes are vertical. The attitude is an input, and whether she would stay at it is not checked.": (
-            case.model != "hanging"
+            case.model != "hanging" and not case._tandem
         ),
+        "The ropes are vertical. She rolls about the line of the free lugs until she balances.": case._tandem,
         "The ropes do not stretch, and each held rope keeps exactly its tension.": case.model == "rigid",
-        "The ropes stretch by Hooke's law, and she settles on them by a small amount.": case.model == "elastic",
+        "The ropes stretch by Hooke's law. G's movement is allowed for where it changes a tension by over 1 %.": (
+            case.model == "elastic"
+        ),
+        f"Ropes share a hook if they name one crane, or their hooks are within an assumed {ONE_HOOK} m.": case._hooked,
+        "A current acts on the submerged share of its area, and wind on the rest.": any(
+            load.force is None for load in case.side_load
+        ),
+        f"She may tilt by an assumed {MOST_TILT}° as she leaves the water.": (
+            case.weight_in_air and (case.model != "rigid" or case._tandem)
+        ),
         f"The ropes are straight and weightless. The least tipping angle of {LEAST_TIPPING}° is assumed.": (
             case.model == "hanging"
         ),
@@ -81,6 +93,9 @@ def residuals(case: Lift, single: xr.Dataset) -> tuple[str, list[Residual]]:
         return "The readings are measured, not solved for. Their misfit is given as errors under Results", []
     rig = Rig.of(case, Chunk.single(Grid(case, {})))
     (turn, centre), weight = attitude(single, case), float(rig.bodies["weight"][0])
+    if case.model != "hanging":
+        # Elastic ropes balance her before she settles, unless G's movement is allowed for.
+        turn = np.reshape(hanging.rotation.py_func(*rig.solve().rig.bodies[["found_heel", "found_trim"]].item(), 0), (3, 3))
 
     def arm_to(point: Sequence[float]) -> Floats:
         return np.array(on_arrays(hanging.arm)(*turn.ravel(), *point, *case.cog or ()))

@@ -1,6 +1,7 @@
 """The keys of `analysis = "lift"`."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Container, Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, StrictInt, ValidationInfo, model_validator
@@ -25,7 +26,11 @@ _Factor = Annotated[float, Unit("1", least=1)]
 
 
 class Rope(Table):
-    """A rope on a lug. Its crane holds `tension` if that is given; otherwise the rope is free."""
+    """A rope on a lug. Its crane holds `tension` if that is given; otherwise the rope is free.
+
+    `capacity` is that of the rope, and of its crane too unless `crane_capacity` gives that; both are in tf.
+    Ropes that name the same `crane` hang from one hook, and so do those whose hooks are within 0.1 m.
+    """
 
     name: Name
     lug: Point
@@ -36,6 +41,8 @@ class Rope(Table):
     hook: Point | None = None
     length: Size | None = None
     candidates: tuple[Point, ...] = ()
+    crane: Annotated[Name, Field(max_length=100)] | None = None
+    crane_capacity: Annotated[float, Unit("tf", above=0, most=1e6)] | None = None
 
 
 class Factors(Table):
@@ -48,9 +55,9 @@ class Factors(Table):
 
 
 class SideLoad(Table):
-    """A steady `force` in world axes, or the drag of a current that sets towards `heading`. It acts `at` a point.
+    """A steady `force` in world axes, or the drag of a current's `speed` or of a `wind_speed`, in m/s towards `heading`.
 
-    With no point, it acts at G.
+    A current acts on the share of `area` that is under water, and wind on the rest. With no point `at`, it acts at G.
     """
 
     name: Name
@@ -60,12 +67,13 @@ class SideLoad(Table):
     drag: Annotated[float, Unit("1", least=0)] = 1.0
     heading: Angle = 90.0
     at: Point | None = None
+    wind_speed: Annotated[float, Unit("m/s", least=-150, most=150)] | None = None
 
     @model_validator(mode="after")
     def _check_load(self) -> Self:
-        self._require_one("force", "speed")
-        if (self.speed is None) != (self.area is None):
-            raise ValueError("`speed` and `area` go together")
+        self._require_one("force", "speed", "wind_speed")
+        if (self.force is None) == (self.area is None):
+            raise ValueError(f"`{'speed' if self.wind_speed is None else 'wind_speed'}` and `area` go together")
         return self
 
 
@@ -115,7 +123,10 @@ class LoadCells(Table):
 
 
 class Lift(Case):
-    """A body of `weight` at `cog`, held at `heel` and `trim` by vertical ropes, or hanging free from hooks."""
+    """A body of `weight` at `cog`, held at `heel` and `trim` by vertical ropes, or hanging free from hooks.
+
+    `air_density`, in kg/m³, is that of any wind.
+    """
 
     analysis: Literal["lift"] = "lift"
     model: Literal["rigid", "elastic", "hanging"]
@@ -135,6 +146,27 @@ class Lift(Case):
     margins: StrictBool | None = None
     lug_search: LugSearch | None = None
     load_cells: LoadCells | None = None
+    air_density: Annotated[float, Unit("kg/m^3", least=0.1, most=10)] = 1.225
+
+    @property
+    def _rated(self) -> bool:
+        return self.rope[0].capacity is not None or self.rope[0].crane_capacity is not None
+
+    @property
+    def _hooked(self) -> bool:
+        """Whether a hook's load or capacity may differ from its rope's."""
+        return self.model == "hanging" or any(rope.crane or rope.crane_capacity for rope in self.rope)
+
+    @property
+    def _tandem(self) -> bool:
+        """Whether vertical ropes leave her free to roll, since the free ones' lugs are in a line."""
+        first, *others = [rope.lug for rope in self.rope if rope.tension is None] or [(0.0, 0.0, 0.0)]
+        if self.model == "hanging" or len(others) == 1:
+            return self.model != "hanging"
+        arms = [[a - b for a, b in zip(lug, first, strict=True)] for lug in others]
+        x, y, z = max(arms, key=lambda arm: math.hypot(*arm))
+        off = max(math.hypot(y * c - z * b, z * a - x * c, x * b - y * a) for a, b, c in arms)
+        return off < 1e-6 * (x * x + y * y + z * z)
 
     @model_validator(mode="before")
     @classmethod
@@ -211,11 +243,14 @@ class Lift(Case):
 
     def _planning(self) -> Iterator[str]:
         rated = [rope for rope in self.rope if rope.capacity is not None]
-        if rated or self.lug_search:
+        if not rated and any(rope.crane_capacity for rope in self.rope):
+            why = "with no `capacity`, give it for every rope"
+            yield from (f"rope.{one.name}.crane_capacity: missing; {why}" for one in self.rope if not one.crane_capacity)
+        elif rated or self.lug_search:
             why = "a lug search ranks by it" if self.lug_search else "give it for every rope, or for none"
             yield from (f"rope.{rope.name}.capacity: missing; {why}" for rope in self.rope if rope.capacity is None)
-        if self.weight_in_air is None and self.submerged != 1:
-            yield "submerged: this needs `weight_in_air` in place of `weight`"
+        if self.weight_in_air is None and self.submerged != 1 and all(load.force for load in self.side_load):
+            yield "submerged: this needs `weight_in_air` in place of `weight`, or a current or a wind"
         if self.weight_in_air and self.material_density <= self.density * self.submerged:
             yield "material_density: she is no denser than the water, so she floats"
         listed, bulkheads = (
@@ -232,6 +267,11 @@ class Lift(Case):
             elif not any(tensions):
                 yield f"{place}: no rope has any tension"
 
+    def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
+        from sheerleg.lift._unused import unused_keys
+
+        return unused_keys(self, varied)
+
     def _solve(self, grid: "Grid", threads: int | None) -> "xr.Dataset":
         from sheerleg.lift._solver import solve
 
@@ -242,14 +282,14 @@ class Lift(Case):
         solving = 7e-6 if self.model == "hanging" else 1e-6
         if self.margins:
             return 1e3 * solving + 0.01 * (sum(rope.tension is not None for rope in self.rope) > 1)
-        if self.factors or self.model == "hanging":
+        if self.factors or self._hooked or (self.model == "elastic" and self._tandem):
             return solving * (2 if self.factors else 1)
         return 4e-9 if self.model == "rigid" else 3e-8
 
     def _tally(self, grid: "Grid", request: "Request", tally: "Tally") -> list[str] | None:
         from sheerleg.lift._chain import tallied
 
-        closed = self.model != "hanging" and not (self.factors or self.margins)
+        closed = not (self._hooked or self.factors or self.margins or (self.model == "elastic" and self._tandem))
         return tallied(self, grid, request, tally) if closed else None
 
     def _sampled(self) -> Self:

@@ -14,9 +14,21 @@ from sheerleg._engine.status import Status
 from sheerleg._engine.tally import Tally
 from sheerleg.lift import _flags
 from sheerleg.lift._case import Lift
-from sheerleg.lift._settle import NOISE
+from sheerleg_kernels import _lift, hanging
 from sheerleg_kernels import lift as kernels
-from sheerleg_kernels.lift_planning import factored_tension, weight_in_water
+from sheerleg_kernels.lift_planning import factored_tension, plumb_attitude, weight_in_water
+
+
+def doubts(case: Lift) -> list[int]:
+    """The codes at which the closed form hands a point to the solver."""
+    if case.model == "elastic":
+        return [_flags.ROPE_PUSHES, _flags.LOAD_OFF_LINE, _flags.SETTLES_FAR]
+    return [_flags.ROPE_PUSHES, _flags.SETTLES_FAR] if rolls(case) else []
+
+
+def rolls(case: Lift) -> bool:
+    """Whether the closed form rolls her about two free lugs, and so gives her heel and trim after the tensions."""
+    return case.model == "rigid" and sum(rope.tension is None for rope in case.rope) == 2
 
 
 def closed_form(case: Lift, grid: Grid, threads: int | None) -> tuple[Floats, Status]:
@@ -26,11 +38,11 @@ def closed_form(case: Lift, grid: Grid, threads: int | None) -> tuple[Floats, St
 
 
 def tallied(case: Lift, grid: Grid, request: Request, tally: Tally) -> list[str] | None:
-    """Tally the tensions and any utilisations. Returns the warnings, or None if an elastic rope needs the solver."""
+    """Tally the tensions and any utilisations. Returns the warnings, or None if a point needs the solver."""
     codes = np.zeros((len(tally.codes), 2, MARK), np.int64)
-    plan, inputs = _planned(case, grid, case.rope[0].capacity is not None)
+    plan, inputs = _planned(case, grid, case._rated)
     tally_grid(plan, inputs, grid.shape, request, tally._replace(codes=codes.reshape(len(codes), -1)))
-    if case.model == "elastic" and codes[..., [_flags.ROPE_PUSHES, _flags.SETTLES_FAR]].any():
+    if codes[..., doubts(case)].any():
         return None
     overloaded = codes[:, 1]
     tally.codes[:, :MARK] = codes.sum(axis=1)
@@ -63,8 +75,15 @@ def _plan(
     tensions = {name: number(f"rope.{name}.tension") for name, held in ropes if held}
     free = [name for name in lugs if name not in tensions]
     origin = lugs[free[-1]]
+    cog, rolled = point("cog"), list[str]()
+    if model == "rigid" and len(free) == 2:
+        up = program.call(hanging.rotation, *attitude, "0.0")[6:]
+        moments = [program.call(_lift.first_moment, T, *lugs[name], *origin) for name, T in tensions.items()]
+        held = program.totals(moments) or ["0.0"] * 3
+        up = program.call(_lift.rolled, weight, *up, *cog, *held, *origin, *lugs[free[0]])[:3]
+        attitude = rolled = program.call(plumb_attitude, *up)
     levers = {name: program.call(kernels.lever, *attitude, *lug, *origin) for name, lug in lugs.items()}
-    weight_lever = program.call(kernels.lever, *attitude, *point("cog"), *origin)
+    weight_lever = program.call(kernels.lever, *attitude, *cog, *origin)
     loads = [program.call(kernels.held_load, tension, *levers[name]) for name, tension in tensions.items()]
     load = program.totals([program.call(kernels.weight_load, weight, *weight_lever), *loads])
 
@@ -85,15 +104,22 @@ def _plan(
             for name, spring, error in zip(free, springs, errors, strict=True)
         ]
         load = program.totals([load, *unsettled])
-        settled = program.call(kernels.settlement, weight, *load, *program.totals(spring[1:] for spring in springs))
+        stiffness = program.totals(spring[1:] for spring in springs)
+        settled = program.call(kernels.settlement, weight, *load, *stiffness)
         solved = [
             program.call(kernels.elastic_tension, weight, spring[0], error, *levers[name], *settled)[0]
             for name, spring, error in zip(free, springs, errors, strict=True)
         ]
     tensions.update(zip(free, solved, strict=True))
+    if model == "elastic":
+        # These only flag the points at which G's movement matters.
+        moments = [program.call(_lift.first_moment, T, *levers[name], *weight_lever) for name, T in tensions.items()]
+        swing = program.call(_lift.swing, program.totals(moments)[2], *stiffness, *settled[1:])[:3]
+        for name, spring in zip(free, springs, strict=True):
+            program.call(_lift.swung_tension, weight, tensions[name], spring[0], *levers[name], *swing)
     used = [
         program.call(factored_tension, tensions[name], "1.0", "1.0", number(f"rope.{name}.capacity"))[2]
         for name in (lugs if rated else ())
     ]
-    results = [*(tensions[name] for name in lugs), *used]
-    return program.finish(results, _flags.CLOSED_FORM, [(one, 1 + NOISE) for one in used])
+    results = [*(tensions[name] for name in lugs), *used, *rolled]
+    return program.finish(results, _flags.CLOSED_FORM, [(one, 1 + _flags.NOISE) for one in used])

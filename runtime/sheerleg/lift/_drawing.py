@@ -21,7 +21,8 @@ def rigging(panels: Sequence[Axes], result: xr.Dataset, case: Lift) -> None:
 def attitude(result: xr.Dataset, case: Lift) -> tuple[Floats, Floats]:
     """Her rotation, and G in the world."""
     hangs = case.model == "hanging"
-    angles = [result[name].item() for name in ("heel", "trim", "yaw")] if hangs else [case.heel, case.trim, 0.0]
+    given = {"heel": case.heel, "trim": case.trim, "yaw": 0.0}
+    angles = [result[name].item() if name in result.data_vars else angle for name, angle in given.items()]
     turn = np.reshape(rotation.py_func(*angles), (3, 3))
     return turn, result["position"].values if hangs else turn @ _cog(case)
 

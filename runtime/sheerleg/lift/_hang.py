@@ -1,228 +1,200 @@
-"""A body on ropes from hooks: find the least energy in six degrees of freedom.
-
-Stiff ropes make the energy a narrow, curved valley. So she first hangs on soft ones, which are stiffened in stages.
-"""
+"""Follow a hanging body's balance as her loads change, from the given attitude or from where she last hung."""
 
 import math
-from typing import NamedTuple
+from typing import Any
 
 from sheerleg._cases.rows import Record
 from sheerleg._engine.jit import compiled, inlined
-from sheerleg._engine.linear import downhill
-from sheerleg._engine.memory import Codes, Floats
-from sheerleg.lift._flags import FALLS, LEAST_TIPPING, NEUTRAL, NOT_FOUND, TOP_HEAVY, TOPPLES, TWO_BLOCKED
+from sheerleg._engine.memory import Floats
+from sheerleg.lift._balance import FALL, ORIGIN, Hung, Pose, Rotation, descend, keep, measure, norm, restore, tilt
+from sheerleg.lift._flags import LEAST_TIPPING, NEUTRAL, NOT_FOUND, TOP_HEAVY, TOPPLES
+from sheerleg.lift._tipping import hangs_lowest, tipping_angle
 from sheerleg_kernels import hanging
 
-Three = tuple[float, float, float]
-Rotation = tuple[float, float, float, float, float, float, float, float, float]
 POSE = {
     "heel": ("deg", "heel, starboard down"),
     "trim": ("deg", "trim, bow down"),
     "yaw": ("deg", "yaw, bow to port"),
-    "tipping_angle": ("deg", "tilt that brings G over the edge of the lugs, if G is above them"),
+    "tipping_angle": ("deg", "least tilt from her rest at which she goes over"),
     "free_to_spin": ("1", "1 if nothing holds her in yaw"),
 }
-# The first ropes stretch by this share of her size, and each stage is this much stiffer.
-_SOFT, _STIFFER = 2e-3, 30.0
-# One step may turn her by this many radians.
-_REACH = 0.3
-
-
-class _Rig(NamedTuple):
-    """`force` and `size` are typical of the loads and their arms. `system` is scratch space."""
-
-    body: Record
-    ropes: Record
-    sides: Record
-    system: Floats
-    force: float
-    size: float
+# The load is taken up from where the ropes stretch by this share of her size.
+_LIGHT = 1e-4
+# A change of load is halved until she turns by less than this many radians, or it is this share of the whole.
+_GENTLE, _FINEST = 0.035, 2.0**-14
 
 
 @inlined
-def _energy(rig: _Rig, place: Three, R: Rotation) -> float:
-    """This also leaves each rope's arm, direction and tension in its record."""
-    cog = (rig.body.x, rig.body.y, rig.body.z)
-    energy = hanging.load_energy(*((0.0, 0.0, -rig.body.weight) + place + (0.0, 0.0, 0.0)))
+def _load(rig: Hung, share: float) -> None:
+    """Set the loads this share of the way from those that she had."""
+    body = rig.body
+    body.load = body.had + share * (body.weight - body.had)
     for rope in rig.ropes:
-        rope.X, rope.Y, rope.Z = arm = hanging.arm(*(R + (rope.x, rope.y, rope.z) + cog))
-        hook = (rope.hook_x, rope.hook_y, rope.hook_z)
-        rope.distance, rope.nX, rope.nY, rope.nZ = hanging.reach(*(hook + place + arm))
-        stored, rope.pull = hanging.rope_energy(rope.distance, rope.slack_length, rope.rate, rope.held)
-        energy += stored
+        rope.held = 0.0 if rope.rate else rope.had + share * (rope.tension - rope.had)
     for side in rig.sides:
-        side.X, side.Y, side.Z = arm = hanging.arm(*(R + (side.x, side.y, side.z) + cog))
-        energy += hanging.load_energy(*((side.F_X, side.F_Y, side.F_Z) + place + arm))
-    return float(energy)
+        side.load_X = side.had_X + share * (side.F_X - side.had_X)
+        side.load_Y = side.had_Y + share * (side.F_Y - side.had_Y)
+        side.load_Z = side.had_Z + share * (side.F_Z - side.had_Z)
 
 
 @inlined
-def _add(system: Floats, tension: float, rate: float, per_distance: float, direction: Three, arm: Three) -> None:
-    found, at = hanging.pull(*((tension, rate, per_distance) + direction + arm)), 6
-    for row in range(6):
-        system[6, row] += found[row]
-        for column in range(row + 1):
-            system[row, column] += found[at]
-            at += 1
-
-
-@inlined
-def _assemble(rig: _Rig) -> float:
-    """The stiffness and the load, with each turn counted as a distance. Returns the stiffness of the taut ropes."""
-    system, size, total = rig.system, rig.size, 0.0
-    system[:] = 0.0
-    system[6, 2] = -rig.body.weight
-    for rope in rig.ropes:
-        if rope.pull > 0:
-            _add(system, rope.pull, rope.rate, 1 / rope.distance, (rope.nX, rope.nY, rope.nZ), (rope.X, rope.Y, rope.Z))
-            total += rope.rate
-    for side in rig.sides:
-        _add(system, 1.0, 0.0, 0.0, (side.F_X, side.F_Y, side.F_Z), (side.X, side.Y, side.Z))
-    for row in range(3, 7):
-        for column in range(min(row + 1, 6)):
-            system[row, column] /= (size if row < 6 else 1.0) * (size if column > 2 else 1.0)
-    return float(total)
-
-
-@inlined
-def _descend(rig: _Rig, place: Three, R: Rotation, tolerance: float) -> tuple[Three, Rotation, float, int]:
-    """Newton's method, downhill, to a balance. Also gives the lowest stiffness there, and a status."""
-    system, size, energy = rig.system, rig.size, _energy(rig, place, R)
-    for _ in range(1000):
-        stiffness, left, farthest, nearest = _assemble(rig), 0.0, size, math.inf
-        for rope in rig.ropes:
-            farthest, nearest = max(farthest, rope.distance), min(nearest, rope.distance if rope.held else math.inf)
-        if nearest < 1e-3 * size or (farthest > 1e5 * size and stiffness == 0):
-            return place, R, 0.0, TWO_BLOCKED if nearest < size else FALLS
-        for column in range(6):
-            left = max(left, abs(system[6, column]))
-        rounding = 4e-16 * (farthest + abs(place[0]) + abs(place[1]) + abs(place[2]))
-        floor, spin = 1e-8 * rig.force / farthest + 1e-14 * stiffness, abs(system[5, 5])
-        load = (system[6, 0], system[6, 1], system[6, 2], system[6, 3], system[6, 4], system[6, 5])
-        # Far from the balance, a free spin must not swamp the step.
-        lowest = downhill(system, 6, floor + 0.1 * min(left, rig.force) / farthest * (left > 4 * rounding * stiffness))
-        shift = (system[6, 0], system[6, 1], system[6, 2])
-        turn = (system[6, 3] / size, system[6, 4] / size, system[6, 5] / size)
-        gain = 0.0
-        for column in range(6):
-            gain += load[column] * system[6, column]
-        # Very stiff ropes drown a small sideways load in rounding error, but the work of a step still shows it.
-        noise = rounding * (rig.force + rounding * stiffness)
-        if left <= tolerance * rig.force or (left <= 4 * rounding * stiffness and gain <= 100 * noise):
-            rig.body.spins = spin < 100 * floor
-            return place, R, lowest / (100 * floor), 0
-        share = 1 / max(1.0, _norm(shift) / farthest, _norm(turn) / _REACH)
-        for _ in range(60):
-            moved = (place[0] + share * shift[0], place[1] + share * shift[1], place[2] + share * shift[2])
-            turned = hanging.turned(*(R + (share * turn[0], share * turn[1], share * turn[2])))
-            reached = _energy(rig, moved, turned)
-            if reached <= energy - 1e-4 * share * gain + 10 * noise + 1e-15 * abs(energy):
-                break
-            share /= 2
-        place, R, energy = moved, turned, reached
-    return place, R, 0.0, NOT_FOUND
-
-
-@inlined
-def _norm(vector: Three) -> float:
-    return math.sqrt(vector[0] ** 2 + vector[1] ** 2 + vector[2] ** 2)
-
-
-@inlined
-def _start(rig: _Rig, R: Rotation) -> Three:
-    """Under the hooks, and as low as the ropes reach on average."""
-    ropes, count = rig.ropes, len(rig.ropes)
-    _energy(rig, (0.0, 0.0, 0.0), R)
-    X = Y = Z = free = below = 0.0
+def _start(rig: Hung, R: Rotation) -> Pose:
+    """Under the hooks, with the shortest rope just taut, and the weight shared out as a first guess."""
+    ropes, first, count = rig.ropes, rig.ropes[0], len(rig.ropes)
+    measure(rig, Pose(ORIGIN, R))
+    X = Y = below = 0.0
+    Z = -math.inf
     for rope in ropes:
-        X, Y = X + (rope.hook_x - rope.X) / count, Y + (rope.hook_y - rope.Y) / count
+        X, Y = X + (rope.hook_x - first.hook_x - rope.X) / count, Y + (rope.hook_y - first.hook_y - rope.Y) / count
         below += (rope.hook_z - rope.Z) / count
-    for rope in ropes:
-        if math.isnan(rope.tension):
-            aside = (rope.hook_x - rope.X - X) ** 2 + (rope.hook_y - rope.Y - Y) ** 2
-            Z, free = Z + rope.hook_z - rope.Z - math.sqrt(max(rope.slack_length**2 - aside, 0.0)), free + 1
-    return X, Y, Z / free if free else min(rig.body.z, below - rig.size)
+    for i, rope in enumerate(ropes):
+        rig.links[i].tension = rig.body.load / count if rope.rate else 0.0
+        if rope.rate:
+            aside = math.hypot(rope.hook_x - first.hook_x - rope.X - X, rope.hook_y - first.hook_y - rope.Y - Y)
+            drop = rope.slack_length if rig.plumb else math.sqrt(max(rope.slack_length**2 - aside**2, 0.0))
+            Z = max(Z, rope.hook_z - rope.Z - drop)
+    Z = Z if -math.inf < Z else min(rig.body.z, below - rig.size)
+    return Pose((0.0, 0.0, Z) if rig.plumb else (X, Y, Z - first.hook_z), R)
 
 
 @inlined
-def _tipping(ropes: Record) -> float:
-    """The least angle about any edge of the lugs' outline, if G is above that edge."""
-    least = math.inf
-    for first in ropes:
-        for second in ropes:
-            if min(first.Z, second.Z) >= 0:
-                continue
-            dX, dY = second.X - first.X, second.Y - first.Y
-            outline = dX * dX + dY * dY > 1e-12 * first.distance**2
-            for other in ropes:
-                outline &= dX * (other.Y - first.Y) - dY * (other.X - first.X) >= -1e-9 * (dX * dX + dY * dY)
-            angle = hanging.tipping(first.X, first.Y, first.Z, second.X, second.Y, second.Z)
-            least = angle if outline and abs(angle) < 90 and angle < least else least
-    return math.nan if math.isinf(least) else least
-
-
-@inlined
-def _rest(rig: _Rig, R: Rotation) -> tuple[Three, Rotation, float, int, bool]:
-    """As `_descend`, and whether she fell off an unstable balance on the way."""
-    give, softest, fell = _SOFT * rig.size / rig.force * len(rig.ropes), 0.0, False
-    for rope in rig.ropes:
-        free = math.isnan(rope.tension)
-        rope.held, rope.slack_length, rope.rate = 0.0 if free else rope.tension, rope.length + rope.length_error, 0.0
-        rope.slack_length = rope.slack_length if free else 0.0
-        softest = max(softest, 1 / hanging.rope_rate(rope.ea, rope.slack_length, 0.0)) if free else softest
-    place, kicks = _start(rig, R), 0
-    while True:
-        give = give if give > 2 * softest > 0 else 0.0
-        for rope in rig.ropes:
-            rope.rate = hanging.rope_rate(rope.ea, rope.slack_length, give) if math.isnan(rope.tension) else 0.0
-        place, R, lowest, code = _descend(rig, place, R, 1e-6 if give else 1e-12)
-        if code == 0 and lowest < -1:
-            kicks, fell = kicks + 1, True
-            code, R = NOT_FOUND * (kicks > 8), hanging.turned(*(R + (0.031 * kicks, 0.017, 0.023 / kicks)))
-        elif give == 0:
-            return place, R, lowest, code, fell
-        else:
-            give /= _STIFFER
+def _follow(rig: Hung, pose: Pose, share: float) -> tuple[Pose, int, bool]:
+    """From her balance at a share of the change of load to the whole of it. Also a status, and whether she fell."""
+    stride, fell = 1.0, False
+    while share < 1:
+        stride = min(stride, 1 - share)
+        keep(rig.links)
+        _load(rig, share + stride)
+        # Where no change is small enough, the branch has ended.
+        ended = stride <= _FINEST
+        found, code, _ = descend(rig, pose, True, math.inf if ended else _GENTLE)
+        if code and ended:
+            return found, code, fell
         if code:
-            return place, R, lowest, code, fell
+            restore(rig.links)
+            stride /= 2
+        else:
+            fell |= ended and tilt(found.R, pose.R) > FALL
+            pose, share, stride = found, share + stride, 2 * stride
+    return pose, 0, fell
+
+
+@inlined
+def take_up(rig: Hung, given: Rotation) -> tuple[Pose, int, bool, bool]:
+    """As `_follow`, from no load at the given attitude. The last result is true if `hangs_lowest` is known to be."""
+    stiffness, rig.body.had = 0.0, 0.0
+    for i, rope in enumerate(rig.ropes):
+        stiffness, rope.had, rig.links[i].rate, rig.links[i].pushes = stiffness + rope.rate, 0.0, rope.rate, 0.0
+    for side in rig.sides:
+        side.had_X = side.had_Y = side.had_Z = 0.0
+    _load(rig, 1.0)
+    pose = _start(rig, given)
+    low = True
+    for rope in rig.ropes:
+        low &= rope.Z >= 0
+    # If her lowest place of all is right beside the given attitude, every path leads there.
+    if low:
+        pose, code, _ = descend(rig, pose, True, 2 * _GENTLE)
+        if code == 0 and hangs_lowest(rig):
+            return pose, 0, False, True
+    share = min(_LIGHT * rig.size * stiffness / rig.force, 1.0) or 1.0
+    _load(rig, share)
+    pose, code, _ = descend(rig, _start(rig, given), False, math.inf)
+    # Held ropes may need her to turn before they can balance her.
+    pose, code, fallen = descend(rig, _start(rig, given) if code else pose, True, math.inf)
+    if code:
+        return pose, code, False, False
+    pose, code, fell = _follow(rig, pose, share)
+    return pose, code, fell or fallen > FALL, False
+
+
+@inlined
+def typical(body: Record, ropes: Record, sides: Record) -> tuple[float, float]:
+    """Her `force` and `size`."""
+    force, size, count = body.weight, 0.0, len(ropes)
+    for rope in ropes:
+        size += norm((rope.x - body.x, rope.y - body.y, rope.z - body.z)) / count
+        size += 1e-3 * abs(rope.slack_length) / count
+    for side in sides:
+        force += norm((side.F_X, side.F_Y, side.F_Z))
+    return force, size or 1.0
+
+
+@inlined
+def signed_tension(rig: Hung, i: int) -> float:
+    """A slack rope's is the negative one that would close its slack."""
+    link = rig.links[i]
+    slack = min(hanging.rope_energy(link.stretch, 0.0, link.rate, 0.0)[1], 0.0)
+    return float(rig.ropes[i].held + link.tension or slack)
+
+
+@inlined
+def _resume(rig: Hung, state: Floats) -> tuple[Pose, int, bool, bool]:
+    for i, rope in enumerate(rig.ropes):
+        rig.links[i].tension, rig.links[i].rate, rig.links[i].pushes = rope.pull, rope.rate, 0.0
+    R = (state[3], state[4], state[5], state[6], state[7], state[8], state[9], state[10], state[11])
+    pose, code, fell = _follow(rig, Pose((state[0], state[1], state[2]), R), 0.0)
+    return pose, code, fell, False
+
+
+@inlined
+def _remember(rig: Hung, pose: Pose, state: Floats) -> None:
+    for column, value in enumerate(pose.place + pose.R):
+        state[column] = value
+    rig.body.had = rig.body.weight
+    for i, rope in enumerate(rig.ropes):
+        rope.had, rope.pull = rope.held, rig.links[i].tension
+    for side in rig.sides:
+        side.had_X, side.had_Y, side.had_Z = side.F_X, side.F_Y, side.F_Z
 
 
 @compiled
 def hang(
-    bodies: Record, ropes: Record, sides: Record, system: Floats, tensions: Floats, poses: Floats, status: Codes
+    bodies: Record,
+    ropes: Record,
+    sides: Record,
+    states: Floats,
+    tips: bool,
+    links: Record,
+    scratch: Floats,
+    tensions: Floats,
+    poses: Floats,
+    flags: Any,
 ) -> None:
-    """A row of `poses` is those of `POSE`, then G in the world, then each rope's angle from the vertical."""
+    """A row of `poses` is those of `POSE`, then G in the world, then each rope's angle from the vertical.
+
+    A body that `had` a weight goes on from its row of `states`. Without `tips` no tipping angle is sought.
+    """
     for point, body in enumerate(bodies):
-        force, size, count = body.weight, 0.0, ropes.shape[1]
+        first, count = ropes[point, 0], ropes.shape[1]
         for rope in ropes[point]:
-            size += _norm((rope.x - body.x, rope.y - body.y, rope.z - body.z)) / count
-            size += 0.0 if math.isnan(rope.length) else 1e-3 * rope.length / count
-        for side in sides[point]:
-            force += _norm((side.F_X, side.F_Y, side.F_Z))
-        rig = _Rig(body, ropes[point], sides[point], system, force, size or 1.0)
+            free = math.isnan(rope.tension)
+            rope.slack_length = rope.length + rope.length_error if free else 0.0
+            rope.rate = hanging.rope_rate(rope.ea, rope.slack_length, 0.0) if free else 0.0
+        force, size = typical(body, ropes[point], sides[point])
+        rig = Hung(body, ropes[point], sides[point], links[:count], scratch[0], scratch[1], force, size, False)
         given = hanging.rotation(body.heel, body.trim, body.yaw)
-        place, R, lowest, status[point], fell = _rest(rig, given)
-        if status[point]:
-            tensions[point], poses[point] = math.nan, math.nan
+        if math.isnan(body.had):
+            tensions[point], poses[point], flags[point] = math.nan, math.nan, 1 << NOT_FOUND
             continue
-        heel, trim, yaw = hanging.attitude(*R)
-        # One more step on paper leaves the loads in balance, however stiff the ropes.
-        step = (system[6, 0], system[6, 1], system[6, 2], system[6, 3], system[6, 4], system[6, 5])
+        pose, code, fell, lowest = _resume(rig, states[point]) if body.had else take_up(rig, given)
+        if code:
+            tensions[point], poses[point], flags[point], body.had = math.nan, math.nan, 1 << code, math.nan
+            continue
+        _remember(rig, pose, states[point])
+        spins, neutral, kept = body.spins > 0, body.firmness < 1, rig.force == body.weight
         for i, rope in enumerate(rig.ropes):
-            lever = hanging.pull(1.0, 0.0, 0.0, rope.nX, rope.nY, rope.nZ, rope.X, rope.Y, rope.Z)
-            closing = 0.0
-            for column in range(6):
-                closing += lever[column] * step[column] / (rig.size if column > 2 else 1.0)
-            tensions[point, i] = rope.pull - rope.rate * closing * (rope.pull > 0)
-            poses[point, 8 + i] = hanging.lean(rope.nX, rope.nY, rope.nZ)
-        tipping, upright = _tipping(rig.ropes), R[6] * given[6] + R[7] * given[7] + R[8] * given[8]
+            tensions[point, i], poses[point, 8 + i] = signed_tension(rig, i), hanging.lean(rope.nX, rope.nY, rope.nZ)
+            kept &= rope.hook_x == first.hook_x and rope.hook_y == first.hook_y
+        tipping = math.nan
+        if tips and not (lowest or hangs_lowest(rig)):
+            pushed = Hung(body, rig.ropes, rig.sides, links, rig.model, rig.system, force, size, False)
+            tipping = tipping_angle(pushed, pose)
+            measure(rig, pose)
+        heel, trim, yaw = hanging.attitude(*pose.R)
+        place = (pose.place[0] + first.hook_x, pose.place[1] + first.hook_y, pose.place[2] + first.hook_z)
         # On one hook any yaw will do, so the given one is kept.
-        spins, kept = body.spins > 0, force == body.weight
-        for rope in rig.ropes:
-            kept &= rope.hook_x == rig.ropes[0].hook_x and rope.hook_y == rig.ropes[0].hook_y
         for column, value in enumerate((heel, trim, body.yaw if spins and kept else yaw, tipping, 1.0 * spins) + place):
             poses[point, column] = value
-        if upright < (0.996 if fell else 0.707):
-            status[point] = TOPPLES
-        elif tipping < LEAST_TIPPING or (lowest < 1 and not spins):
-            status[point] = TOP_HEAVY if tipping < LEAST_TIPPING else NEUTRAL
+        topples = fell or tilt(pose.R, given) > 45
+        flags[point] = topples << TOPPLES | (tipping < LEAST_TIPPING) << TOP_HEAVY | (neutral and not spins) << NEUTRAL

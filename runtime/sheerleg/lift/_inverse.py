@@ -14,7 +14,8 @@ from sheerleg_kernels import lift_planning as kernels
 _UNLIKELY = 1e-3
 # Past these, in degrees and as a share of the lugs' spread, an uncertainty is too large for an answer to mean anything.
 _WIDEST_ANGLE, _WIDEST_PLACE = 10.0, 0.25
-Found = tuple[dict[str, Any], dict[str, Any], list[str]]
+# Variables, coordinates, what the readings cannot settle, and how they disagree.
+Found = tuple[dict[str, Any], dict[str, Any], list[str], list[str]]
 
 
 def _plumb(heel: float, trim: float, moment: Floats) -> tuple[Floats, Floats, Floats]:
@@ -26,7 +27,7 @@ def attitudes(case: Lift, cells: LoadCells, weight: float) -> Found:
     """The centre of the tensions is straight above G, or straight below it."""
     levers = np.array([rope.lug for rope in case.rope]) - case.cog
     upward = np.cross(*_plumb(case.heel, case.trim, np.zeros(3))[2])
-    rows, notes = [], []
+    rows, notes, conflicts = [], [], []
     for number, reading in enumerate(cells.reading, 1):
         moment = np.array(reading._in_order(case.rope)) @ levers
         heel, trim = kernels.plumb_attitude(*(moment if moment @ upward >= 0 else -moment))
@@ -47,7 +48,7 @@ def attitudes(case: Lift, cells: LoadCells, weight: float) -> Found:
             )
         excess = sum(reading._in_order(case.rope)) - weight
         if chdtrc(1, excess**2 / (len(levers) * cells.error**2)) < _UNLIKELY:
-            notes.append(
+            conflicts.append(
                 f"reading {number} adds up to {excess:+.4g} tf more than the weight, which the cells' error does not "
                 "explain; if she is aground or G is not as given, its attitude is wrong"
             )
@@ -61,7 +62,7 @@ def attitudes(case: Lift, cells: LoadCells, weight: float) -> Found:
     }
     columns = zip(names.items(), np.transpose(rows), strict=True)
     variables = {name: ("reading", column, labels(*about)) for (name, about), column in columns}
-    return variables, {"reading": ("reading", np.arange(1, len(rows) + 1))}, notes
+    return variables, {"reading": ("reading", np.arange(1, len(rows) + 1))}, notes, conflicts
 
 
 def weigh(case: Lift, cells: LoadCells) -> Found:
@@ -92,13 +93,13 @@ def weigh(case: Lift, cells: LoadCells) -> Found:
     ups = np.array([np.cross(*_plumb(one.heel or 0.0, one.trim or 0.0, np.zeros(3))[2]) for one in cells.reading])
     if np.degrees(np.linalg.norm(np.cross(ups, ups[0]), axis=1).max()) < 4 * cells.angle_error:
         errors[abs(ups[0]) > 0.01] = np.inf
-    settled, notes = errors <= _WIDEST_PLACE * spread, []
+    settled, notes, conflicts = errors <= _WIDEST_PLACE * spread, [], []
     if not settled.all():
         which = " or ".join(np.array(list("xyz"))[~settled])
         notes.append(f"the readings cannot settle the {which} of G; take another at a clearly different heel or trim")
     misfit, spare = np.sum((np.vstack(design) @ unknowns - np.concatenate(measured)) ** 2), 3 * len(design) - 4
     if spare > 0 and chdtrc(spare, misfit) < _UNLIKELY:
-        notes.append(
+        conflicts.append(
             f"the readings disagree by {np.sqrt(misfit / spare):.3g} times their errors, as when she is aground, water "
             "drains or cargo shifts; the weight and G are less sure than their errors say"
         )
@@ -108,4 +109,4 @@ def weigh(case: Lift, cells: LoadCells) -> Found:
         "found_cog": ("axis", np.where(settled, origin + centre, np.nan), labels("m", "G that they show")),
         "cog_error": ("axis", np.where(settled, errors, np.nan), labels("m", "its standard deviation")),
     }
-    return variables, {"axis": ["x", "y", "z"]}, notes
+    return variables, {"axis": ["x", "y", "z"]}, notes, conflicts

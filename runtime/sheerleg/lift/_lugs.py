@@ -11,15 +11,15 @@ from sheerleg._engine.results import labels
 from sheerleg._engine.threads import in_chunks
 from sheerleg._errors import InputError
 from sheerleg.lift._case import Lift
+from sheerleg.lift._flags import NOISE
 from sheerleg.lift._margins import lowest, usage
 from sheerleg.lift._rig import Rig
-from sheerleg.lift._settle import NOISE
 
 _MOST_CHOICES, _ANGLES = 100_000, 5
 
 
-def ranked(rig: Rig, threads: int | None) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
-    """Variables, coordinates and warnings. If one rope is held, each choice gets its own best tension for it."""
+def ranked(rig: Rig, threads: int | None) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Variables and coordinates. If one rope is held, each choice gets its own best tension for it."""
     case, search = rig.case, rig.case.lug_search
     assert search
     choices = _choices(case)
@@ -42,7 +42,7 @@ def ranked(rig: Rig, threads: int | None) -> tuple[dict[str, Any], dict[str, Any
         def merit(tensions: Floats) -> Floats:
             tried.ropes["tension"][:, held[0]] = np.repeat(tensions, len(attitudes))
             used, least = worst()
-            return used + 1e3 * np.maximum(10 * NOISE - least, 0)
+            return np.nan_to_num(used + 1e3 * np.maximum(10 * NOISE - least, 0), nan=np.inf)
 
         if len(held) == 1:
             found[2, start:stop] = lowest(merit, np.zeros(count), np.full(count, 2 * rig.bodies["weight"][0]), 45)
@@ -51,19 +51,22 @@ def ranked(rig: Rig, threads: int | None) -> tuple[dict[str, Any], dict[str, Any
 
     in_chunks(work, len(choices), 256, threads)
     usable = np.flatnonzero(found[1] >= -NOISE)
+    counts = {
+        "choices": ((), len(choices), labels("1", "choices of lugs that were tried")),
+        "usable_choices": ((), len(usable), labels("1", "those with no slack rope")),
+    }
     if not len(usable):
-        return {}, {}, [f"each of the {len(choices):,} choices of lugs leaves a rope slack at some attitude"]
+        return counts, {}
     order = usable[np.argsort(found[0, usable].round(7), kind="stable")][: search.top]
     variables = {
         "choice_utilisation": ("rank", found[0, order], labels("1", "highest utilisation at any attitude")),
         "choice_least_tension": ("rank", found[1, order] * rig.bodies["weight"], labels("tf", "least in a free rope")),
         **({"choice_held": ("rank", found[2, order], labels("tf", "best held tension"))} if len(held) == 1 else {}),
-        "choices": ((), len(choices), labels("1", "choices of lugs that were tried")),
-        "usable_choices": ((), len(usable), labels("1", "those with no slack rope")),
+        **counts,
     }
     for axis, part in enumerate("x" if search.bulkheads else "xyz"):
         variables[f"lug_{part}"] = ["rank", "rope"], choices[order, :, axis], labels("m", f"{part} of the lug")
-    return variables, {"rank": ("rank", np.arange(1, len(order) + 1))}, []
+    return variables, {"rank": ("rank", np.arange(1, len(order) + 1))}
 
 
 def _choices(case: Lift) -> Floats:

@@ -1,4 +1,4 @@
-"""How far a lift is from a slack or overloaded rope: in held tension, in heel and trim, and out of the water."""
+"""How far a lift is from a slack or overloaded rope: in held tension, and in heel and trim."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,9 +7,9 @@ import numpy as np
 
 from sheerleg._engine.jit import compiled
 from sheerleg._engine.memory import Floats
-from sheerleg.lift._flags import TOPPLES
+from sheerleg.lift._flags import NOISE, TOPPLES, has
 from sheerleg.lift._rig import Rig
-from sheerleg.lift._settle import NOISE
+from sheerleg.lift._settle import ALWAYS, NEVER
 from sheerleg_kernels.lift_planning import held_window
 
 HELD = {
@@ -23,16 +23,15 @@ TILTS = {
     "trim_least": ("deg", "the same in trim, by the stern"),
     "trim_most": ("deg", "the same by the bow"),
 }
-SUBMERGED = np.linspace(1, 0, 5)
 _Curve = Callable[[Floats], Floats]
 
 
 def usage(rig: Rig, may_push: bool = False) -> tuple[Floats, Floats]:
     """Each rope's utilisation, and its least tension over the weight. The weight stands for a missing capacity."""
     solved, weight = rig.solve(may_push), rig.bodies["weight"][:, None]
-    solved.tensions[:, solved.status == TOPPLES] = np.nan
-    used = rig.factored(solved.tensions)
-    return used[2] if rig.case.rope[0].capacity else used[1] / weight, solved.tensions.min(axis=0) / weight
+    used = rig.utilisation(solved) if rig.case._rated else rig.factored(solved.tensions)[1] / weight
+    topples = has(solved.flags, TOPPLES)[:, None]
+    return np.where(topples, np.nan, used), np.where(topples, np.nan, solved.tensions.min(axis=0) / weight)
 
 
 def _excess(rig: Rig) -> Floats:
@@ -40,7 +39,7 @@ def _excess(rig: Rig) -> Floats:
     used, least = usage(rig, may_push=True)
     free = np.isnan(rig.ropes["tension"])
     excess = np.where(free, -least, -np.inf).max(axis=1) - NOISE
-    excess = np.maximum(excess, used.max(axis=1) - 1) if rig.case.rope[0].capacity else excess
+    excess = np.maximum(excess, used.max(axis=1) - 1) if rig.case._rated else excess
     return np.asarray(np.where(np.isnan(used[:, 0]), np.inf, excess))
 
 
@@ -95,7 +94,7 @@ def held_ranges(rig: Rig) -> tuple[Floats, Floats]:
     held = [i for i, rope in enumerate(rig.case.rope) if rope.tension is not None]
     found = np.full((len(rig.bodies), len(HELD), len(rig.case.rope)), np.nan)
     rig = rig.taken(np.arange(len(found)))
-    if rig.case.model != "hanging" and len(held) == 1 and len(rig.case.rope) == 4:
+    if rig.case.model == "rigid" and not rig.case._hooked and len(held) == 1 and len(rig.case.rope) == 4:
         found[..., held[0]] = _four_ropes(rig, held[0])
     else:
         for rope in held:
@@ -137,7 +136,7 @@ def _closed_form(rows: Floats, found: Floats) -> None:
 def _window(rig: Rig, rope: int) -> Floats:
     """The other held ropes keep their tensions."""
     given, weight = rig.ropes["tension"][:, rope].copy(), rig.bodies["weight"] * rig.bodies["contingency"]
-    top = np.fmin(rig.ropes["capacity"][:, rope], 4 * (weight + rig.bodies["breakout"]))
+    top = np.fmin(np.fmin(rig.ropes["capacity"], rig.ropes["crane_capacity"])[:, rope], 4 * (weight + rig.bodies["breakout"]))
 
     def excess(values: Floats) -> Floats:
         rig.ropes["tension"][:, rope] = values
@@ -152,28 +151,41 @@ def _window(rig: Rig, rope: int) -> Floats:
 
 
 def _best(rig: Rig, held: list[int]) -> Floats:
-    """All the held tensions at once, by linear programming. It is repeated, within a shrinking reach, as she swings."""
+    """All the held tensions at once. A first guess treats vertical ropes as linear, which three rigid ones are."""
+    setting = rig.ropes["tension"][0, held]
+    if rig.case.model != "hanging" and not rig.case._tandem:
+        setting = _programmed(rig, held, setting, True)
+        if rig.case.model == "rigid" or np.isnan(setting).any():
+            return setting
+    return _programmed(rig, held, setting, False)
+
+
+def _programmed(rig: Rig, held: list[int], start: Floats, linear: bool) -> Floats:
+    """By linear programming. Unless the tensions are `linear`, it is repeated within a shrinking reach."""
     from scipy.optimize import linprog
 
     weight, count = float(rig.bodies["weight"][0]), len(held)
     rig, free = rig.taken([0] * (count + 1)), np.isnan(rig.ropes["tension"][0])
-    nudges, linear = 1e-5 * np.vstack([np.zeros(count), np.eye(count)]), rig.case.model != "hanging"
+    nudge = 0.1 if linear else 1e-5
+    nudges = nudge * np.vstack([np.zeros(count), np.eye(count)])
 
     def lines(setting: Floats) -> tuple[Floats, Floats, float]:
         """The utilisations and the least tensions in each load case, at a setting and near it; and its merit."""
-        rig.ropes["tension"][:, held] = weight * (setting + nudges * (1e4 if linear else 1))
-        solved = rig.solve(may_push=True)
-        tensions = np.where(solved.status[:, None] == TOPPLES, np.nan, solved.tensions)
-        per_tonne = np.nan_to_num(rig.factored(np.ones((1, *tensions.shape[1:])))[2], nan=1 / weight)
-        used, least = np.hstack(list(tensions * per_tonne)), np.hstack(list(tensions[..., free] / weight))
+        rig.ropes["tension"][:, held] = weight * (setting + nudges)
+        solved = rig.solve(may_push=True, moving=NEVER if linear else ALWAYS)
+        tensions = np.where(has(solved.flags, TOPPLES)[:, None], np.nan, solved.tensions)
+        unit = np.ones((1, *tensions.shape[1:]))
+        rows = list(tensions * np.nan_to_num(rig.factored(unit)[2], nan=0 if rig.case._rated else 1 / weight))
+        rows += list(solved.hooks * rig.hook_usage(unit)) if rig.case._rated and rig.case._hooked else []
+        used, least = np.hstack(rows), np.hstack(list(tensions[..., free] / weight))
         return used, least, float(used[0].max() + 1e3 * -least[0].min(initial=0))
 
-    setting, reach = rig.ropes["tension"][0, held] / weight, 1e3 if linear else 0.25
+    setting, reach = start / weight, 1e3 if linear else 0.25
     used, least, merit = lines(setting)
     for _ in range(1 if linear else 60):
         if not np.isfinite([*used.ravel(), *least.ravel()]).all():
             return np.full(count, np.nan)
-        rises, tightens = ((one[1:] - one[0]).T / (0.1 if linear else 1e-5) for one in (used, least))
+        rises, tightens = ((one[1:] - one[0]).T / nudge for one in (used, least))
         # The unknowns are the steps, the highest utilisation, and the worst slack, which costs dearly.
         rows = [np.c_[rises, np.tile([-1, 0], (len(rises), 1))], np.c_[-tightens, np.tile([0, -1], (len(tightens), 1))]]
         bounds = [*((max(-one, -reach), reach) for one in setting), (None, None), (0, None)]
@@ -187,14 +199,3 @@ def _best(rig: Rig, held: list[int]) -> Floats:
         if abs(step).max() < 1e-9:
             break
     return np.asarray(weight * setting)
-
-
-def emerging(rig: Rig) -> tuple[Floats, Floats, Floats]:
-    """The weight, and each rope's tension and utilisation, at each share in `SUBMERGED`. She is clear of the seabed."""
-    count = len(rig.bodies)
-    rig = rig.taken(np.repeat(np.arange(count), len(SUBMERGED))).submerged(np.tile(SUBMERGED, count))
-    rig.bodies["breakout"] = 0
-    tensions = rig.solve().tensions
-    static = tensions[0] if rig.case.model == "rigid" else np.maximum(tensions[0], 0)
-    shape = (count, len(SUBMERGED), -1)
-    return rig.bodies["weight"].reshape(shape[:2]), static.reshape(shape), rig.factored(tensions)[2].reshape(shape)

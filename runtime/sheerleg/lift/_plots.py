@@ -9,13 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from sheerleg._cases.grid import Grid
 from sheerleg._cases.recorded import case_of
+from sheerleg._cases.rows import Chunk
 from sheerleg._errors import SheerlegWarning
 from sheerleg._output.forces import shown
 from sheerleg._plots.style import COLOURS, FAULT_COLOUR, axis_label, new_figure
 from sheerleg._plots.sweeps import sweep_figure
 from sheerleg.lift._case import Lift
 from sheerleg.lift._drawing import rigging
+from sheerleg.lift._flags import NOISE, TOPPLES
+from sheerleg.lift._rig import Rig
 
 _SAFE, _SLACK, _OVER = "#cdeadf", "#e8e8e8", "#f7dfcc"
 
@@ -30,8 +34,9 @@ def draw(result: xr.Dataset) -> Figure:
         # Like the papers' figures, a family of lines leaves out the held rope, which is an input.
         if len(varied) > 1:
             series = {name: one for name, one in series.items() if not one["held"]} or series
-        if case.factors and "utilisation" in result:
-            series["highest, with factors"] = result["utilisation"].max("rope", skipna=False, keep_attrs=True)
+        if "utilisation" in result and (case.factors or case._hooked):
+            highest = result["utilisation"].max("rope", skipna=False, keep_attrs=True)
+            series["highest, with factors" if case.factors else "highest, of ropes and cranes"] = highest
         return sweep_figure(result, series)
     return _one_lift(result, case, 3)
 
@@ -43,8 +48,11 @@ def beside_arrangement(result: xr.Dataset) -> Figure:
 
 def _one_lift(result: xr.Dataset, case: Lift, views: int) -> Figure:
     held = [rope.name for rope in case.rope if rope.tension is not None]
-    extras = [_window] * (case.model != "hanging" or bool(held))
-    extras += [_emerging] * ("emerged" in result.dims) + [_ranking] * ("rank" in result.dims)
+    apart = any(rope.crane_capacity for rope in case.rope)
+    extras = [_hooks] * (case._hooked and (apart or len(_cranes(case)) < len(case.rope)))
+    extras += [_window] * (case.model != "hanging" or bool(held))
+    extras += [_emerging] * ("emerged" in result.dims) + [_emerging_attitude] * ("emerging_tilt" in result)
+    extras += [_ranking] * ("rank" in result.dims)
     figure, panels = new_figure(result, views + 1 + len(extras))
     figure.set_size_inches(figure.get_size_inches() * 1.15)
     if views:
@@ -86,12 +94,40 @@ def _tensions(axes: Axes, result: xr.Dataset, case: Lift) -> None:
     axes.legend(loc="upper center", ncols=3, fontsize=8, columnspacing=0.8, handlelength=1.4)
 
 
+def _cranes(case: Lift) -> list[tuple[Any, float]]:
+    """Each hook's ropes, and its crane's capacity."""
+    ropes = Rig.of(case, Chunk.single(Grid(case, {}))).ropes[0]
+    groups = [np.flatnonzero(ropes["hook"] == hook) for hook in dict.fromkeys(ropes["hook"])]
+    return [(group, float(ropes["hook_capacity"][group[0]])) for group in groups]
+
+
+def _hooks(axes: Axes, result: xr.Dataset, case: Lift) -> None:
+    groups, capacities = zip(*_cranes(case), strict=True)
+    first, places = [group[0] for group in groups], np.arange(len(groups))
+    limits, over = np.multiply(capacities, shown(result)[1]), np.zeros(len(groups), bool)
+    if case._rated:
+        used = result["hook_utilisation"].values[first]
+        over = used > 1 + NOISE
+        axes.hlines(limits, places - 0.45, places + 0.45, FAULT_COLOUR, "dashed", label="capacity")
+        if case.factors:
+            axes.bar_label(axes.bar(places, used * limits, color=COLOURS[4], label="factored"), fmt="%.0f", fontsize=8)
+    bars = axes.bar(places, result["hook_load"].values[first], color=COLOURS[0], label="static")
+    axes.bar_label(bars, fmt="%.1f", fontsize=8, label_type="center", color="white")
+    names = [case.rope[group[0]].crane or "\n".join(case.rope[i].name for i in group) for group in groups]
+    axes.set_xticks(places, names)
+    axes.set(ylabel=axis_label(result["hook_load"], "hook load"))
+    axes.set_title("Hooks" + ": overloaded" * bool(over.any()), color=FAULT_COLOUR if over.any() else "black")
+    axes.margins(y=0.25)
+    axes.grid(False, axis="x")
+    axes.legend(loc="upper center", ncols=3, fontsize=8, columnspacing=0.8, handlelength=1.4)
+
+
 def _swept(case: Lift, vary: dict[str, Any]) -> tuple[Any, Any]:
-    """The highest utilisation, and whether every free rope is taut."""
+    """The highest utilisation, and whether she stays upright with every free rope taut."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SheerlegWarning)
         swept = case.model_copy(update={"margins": False, "lug_search": None}).run(vary)
-    taut = ~case._events(swept)["slack"].any("rope").values
+    taut = ~case._events(swept)["slack"].any("rope").values & (swept["status"].values != TOPPLES)
     return swept["utilisation"].max("rope", skipna=False).values if "utilisation" in swept else 0.0 * taut, taut
 
 
@@ -114,9 +150,9 @@ def _window(axes: Axes, result: xr.Dataset, case: Lift) -> None:
         for where, colour in ((taut & (used <= 1), _SAFE), (~taut, _SLACK), (taut & (used > 1), _OVER)):
             axes.fill_between(xs, 0, 1, where=where, color=colour, transform=axes.get_xaxis_transform(), linewidth=0)
         axes.axvline(now, color=COLOURS[5], linewidth=1)
-        if case.rope[0].capacity:
+        if case._rated:
             axes.plot(xs, used, color=COLOURS[0])
-        axes.set(ylabel="highest utilisation" if case.rope[0].capacity else "", xlim=xs[[0, -1]])
+        axes.set(ylabel="highest utilisation" if case._rated else "", xlim=xs[[0, -1]])
     else:
         heels = case.heel + np.linspace(-45, 45, 241)
         used, taut = _swept(case, {"heel": heels, across: xs})
@@ -124,26 +160,40 @@ def _window(axes: Axes, result: xr.Dataset, case: Lift) -> None:
         axes.contourf(
             xs, heels, np.where(taut, 1 + (used > 1), 0), [-0.5, 0.5, 1.5, 2.5], colors=[_SLACK, _SAFE, _OVER]
         )
-        if case.rope[0].capacity and taut.any():
+        if case._rated and taut.any():
             lines = axes.contour(
                 xs, heels, np.where(taut, used, np.nan), [0.6, 0.7, 0.8, 0.9, 1], colors=COLOURS[0], linewidths=0.6
             )
             axes.clabel(lines, fontsize=7)
         axes.plot(now, case.heel, "o", color=COLOURS[5])
         axes.set(ylabel="heel [deg]")
-    kinds = {"safe": _SAFE, "slack, or no balance": _SLACK} | ({"overloaded": _OVER} if case.rope[0].capacity else {})
+    kinds = {"safe": _SAFE, "slack, or no balance": _SLACK} | ({"overloaded": _OVER} if case._rated else {})
     axes.legend([Patch(color=c) for c in kinds.values()], kinds, loc="lower right", fontsize=8, frameon=True)
     axes.set(title="Safe window", xlabel=label)
 
 
 def _emerging(axes: Axes, result: xr.Dataset, case: Lift) -> None:
     for index, rope in enumerate(case.rope):
-        tensions = result["emerging_tension"].isel(rope=index)
-        axes.plot(100 * result["emerged"], tensions, color=COLOURS[index % len(COLOURS)], label=rope.name)
+        tensions = result["emerging_tension"].values[:, index]
+        axes.plot(*_from_start(result, case, result["tension"].values[index], tensions), color=COLOURS[index % len(COLOURS)], label=rope.name)
     axes.set(
         title="Leaving the water", xlabel="emerged [%]", ylabel=axis_label(result["emerging_tension"], "static tension")
     )
     axes.legend(fontsize=8, ncols=2)
+
+
+def _emerging_attitude(axes: Axes, result: xr.Dataset, case: Lift) -> None:
+    for name, colour in zip(("heel", "trim"), COLOURS, strict=False):
+        start = result[name].item() if name in result else np.nan
+        axes.plot(*_from_start(result, case, start, result[f"emerging_{name}"].values), color=colour, label=name)
+    axes.set(title="Attitude on the way out", xlabel="emerged [%]", ylabel="angle [deg]")
+    axes.legend(fontsize=8, ncols=2)
+
+
+def _from_start(result: xr.Dataset, case: Lift, start: float, stages: Any) -> tuple[Any, Any]:
+    """The share emerged, in per cent, and a result at each, from her own state on."""
+    later = result["emerged"].values >= 1 - case.submerged
+    return 100 * np.r_[1 - case.submerged, result["emerged"].values[later]], np.r_[start, stages[later]]
 
 
 def _ranking(axes: Axes, result: xr.Dataset, case: Lift) -> None:

@@ -8,118 +8,171 @@ import numpy as np
 
 from sheerleg._cases.rows import Chunk, Record, records
 from sheerleg._engine.jit import compiled, on_arrays
-from sheerleg._engine.memory import Codes, Floats
+from sheerleg._engine.memory import Floats
 from sheerleg.lift._case import Lift
+from sheerleg.lift._flags import NOISE, OVERLOADED, ROPE_PUSHES, SLACK
 from sheerleg.lift._hang import POSE, hang
-from sheerleg.lift._settle import settle
-from sheerleg_kernels import lift_planning
+from sheerleg.lift._hooks import hook_loads, share_hooks
+from sheerleg.lift._settle import WHERE_IT_MATTERS, settle, swing_out
+from sheerleg.lift._step import LINK
+from sheerleg.lift._unused import unread_keys
+from sheerleg_kernels import _lift, lift_planning
 from sheerleg_kernels.mooring import drag, on_heading
 
-_WEIGHING = ["weight_in_air", "material_density", "density", "submerged"]
+_WEIGHING = ["weight_in_air", "material_density", "density"]
 _BODY = {
-    **{key: key for key in ("heel", "trim", "yaw", "hook_height", "weight", *_WEIGHING)},
+    **{key: key for key in ("heel", "trim", "yaw", "hook_height", "weight", "submerged", "air_density", *_WEIGHING)},
     **{part: f"cog.{part}" for part in "xyz"},
     **{key: f"factors.{key}" for key in ("contingency", "breakout", "dynamic", "skew")},
 }
 _ROPE = {
-    **{key: key for key in ("tension", "ea", "capacity", "length", "length_error")},
+    **{key: key for key in ("tension", "ea", "capacity", "crane_capacity", "length", "length_error")},
     **{part: f"lug.{part}" for part in "xyz"},
     **{f"hook_{part}": f"hook.{part}" for part in "xyz"},
 }
 _SIDE = {
-    **{key: key for key in ("speed", "area", "drag", "heading")},
+    **{key: key for key in ("speed", "wind_speed", "area", "drag", "heading")},
     **{f"F_{part.upper()}": f"force.{part}" for part in "xyz"},
     **{part: f"at.{part}" for part in "xyz"},
 }
+# What the solvers add to each record. A load is on its way from what she `had` to what is given.
+_BODY_STATE = "load had spins firmness level_x level_y level_z found_heel found_trim doubtful"
+_ROPE_STATE = "X Y Z rest_X rest_Y rate held had slack_length distance nX nY nZ pull hook hook_capacity"
+_SIDE_STATE = "X Y Z load_X load_Y load_Z had_X had_Y had_Z"
 _NO_FACTORS = {"factors.contingency": 1, "factors.breakout": 0, "factors.dynamic": 1, "factors.skew": 1}
+_LINK = records(np.empty(0), (), LINK).dtype
 
 
 class Solved(NamedTuple):
     """By load case, point and rope. The load cases are the static one and, with factors, those of `factored_weight`.
 
-    A slack rope's tension is negative. `poses` is for the static load.
+    A slack rope's tension is negative. `flags` are those of every load case. `poses` is for the static load, and so is
+    `rig`, which goes on from there if it is solved again.
     """
 
     tensions: Floats
+    hooks: Floats
     poses: Floats
-    status: Codes
+    flags: Any
+    rig: "Rig"
 
 
 @dataclass(frozen=True)
 class Rig:
+    """`states` has the place and rotation of each hanging body that has been solved."""
+
     case: Lift
     bodies: Record
     ropes: Record
     sides: Record
+    states: Floats
 
     @classmethod
     def of(cls, case: Lift, chunk: Chunk) -> Self:
-        ignored = {"hanging": ["hook_height"], "elastic": ["yaw"], "rigid": ["yaw", "hook_height"]}[case.model]
-        ignored += _WEIGHING[:2] + _WEIGHING[3 - (not case.side_load) :] if case.weight else []
-        paths = ["" if path in ignored else path for path in _BODY.values()]
-        bodies = records(chunk.numbers(paths, **_NO_FACTORS), _BODY, "spins")
-        keys = ["" if case.model == "rigid" and key in ("ea", "length_error") else key for key in _ROPE.values()]
-        given = chunk.tables([f"rope.{rope.name}" for rope in case.rope], keys)
-        ropes = records(given, _ROPE, "X Y Z rate held slack_length distance nX nY nZ pull")
-        ropes["length_error"] = np.nan_to_num(ropes["length_error"])
-        sides = records(
-            chunk.tables([f"side_load.{one.name}" for one in case.side_load], [*_SIDE.values()]), _SIDE, "X Y Z"
-        )
+        unread = dict(unread_keys(case))
+
+        def read(prefixes: list[str], keys: dict[str, str], more: str) -> Record:
+            paths = ["" if prefix + key in unread else prefix + key for prefix in prefixes for key in keys.values()]
+            rows = chunk.numbers(paths, **_NO_FACTORS)
+            return records(rows.reshape(len(rows), len(prefixes), len(keys)), keys, more)
+
+        bodies = read([""], _BODY, _BODY_STATE).reshape(-1)
+        ropes = read([f"rope.{rope.name}." for rope in case.rope], _ROPE, _ROPE_STATE)
+        sides = read([f"side_load.{load.name}." for load in case.side_load], _SIDE, _SIDE_STATE)
+        ropes["length_error"], ropes["nZ"] = np.nan_to_num(ropes["length_error"]), 1
         for side, load in zip(sides.T, case.side_load, strict=True):
             for part in "xyz" if load.at is None else "":
                 side[part] = bodies[part]
-        if any(load.force is None for load in case.side_load):
-            _currents(bodies, sides)
-        rig = cls(case, bodies, ropes, sides)
-        return rig.submerged(bodies["submerged"]) if case.weight_in_air else rig
+        if case._hooked:
+            hooks = np.stack([ropes[f"hook_{part}"] for part in "xyz"], axis=-1)
+            # Doubt about where a hook is does not part its ropes.
+            if any(".hook." in path for path in chunk.grid.drawn):
+                hooks[:] = [rope.hook for rope in case.rope]
+            names = [rope.crane for rope in case.rope]
+            share_hooks(ropes, hooks, np.array([names.index(name) if name else -1 for name in names]))
+        rig = cls(case, bodies, ropes, sides, np.empty((len(bodies), 12 * (case.model == "hanging"))))
+        return rig.submerged(bodies["submerged"]) if case.weight_in_air or case.side_load else rig
 
     def taken(self, points: Any) -> Self:
         """A copy of some points, which may repeat."""
-        return replace(
-            self, **{name: getattr(self, name).take(points, axis=0) for name in ("bodies", "ropes", "sides")}
-        )
+        names = ("bodies", "ropes", "sides", "states")
+        return replace(self, **{name: getattr(self, name).take(points, axis=0) for name in names})
 
     def submerged(self, share: Any) -> Self:
-        bodies = self.bodies.copy()
-        bodies["weight"] = on_arrays(lift_planning.weight_in_water)(*(bodies[key] for key in _WEIGHING[:3]), share)
-        return replace(self, bodies=bodies)
+        """A copy with the weight, currents and winds that she has with this share of her under water."""
+        rig = self.taken(np.arange(len(self.bodies)))
+        rig.bodies["submerged"] = share
+        if self.case.weight_in_air:
+            weighing = (rig.bodies[key] for key in _WEIGHING)
+            rig.bodies["weight"] = on_arrays(lift_planning.weight_in_water)(*weighing, share)
+        if self.case.side_load:
+            _flows(rig.bodies, rig.sides)
+        return rig
 
-    def solve(self, may_push: bool = False) -> Solved:
-        bodies, (count, ropes) = self.bodies.copy(), self.ropes.shape
-        weights = [self.bodies["weight"]]
+    def solve(self, may_push: bool = False, moving: int = WHERE_IT_MATTERS, tips: bool = False) -> Solved:
+        """Each load case goes on from the one before. `may_push` and `moving` are for `settle`, `tips` for `hang`."""
+        (count, ropes), weights = self.ropes.shape, [self.bodies["weight"]]
         if self.case.factors:
-            weights += on_arrays(lift_planning.factored_weight)(weights[0], bodies["contingency"], bodies["breakout"])
-        tensions, status = np.empty((len(weights), count, ropes)), np.empty((len(weights), count), np.int8)
-        hanging, system = self.case.model == "hanging", np.empty((7, 6))
-        poses = np.empty((len(weights), count, (len(POSE) + 3 + ropes) * hanging))
+            factors = (self.bodies[key] for key in ("contingency", "breakout"))
+            weights += on_arrays(lift_planning.factored_weight)(weights[0], *factors)
+        tensions, flags = np.empty((len(weights), count, ropes)), np.zeros((len(weights), count), np.int64)
+        hooks = np.empty_like(tensions) if self.case._hooked else tensions
+        poses = np.empty((len(weights), count, len(POSE) + 3 + ropes if self.case.model == "hanging" else 2))
+        rigs = [self]
         for stage, weight in enumerate(weights):
-            bodies["weight"] = weight
             if stage and np.array_equal(weight, weights[stage - 1]):
-                tensions[stage], status[stage] = tensions[stage - 1], status[stage - 1]
-            elif hanging:
-                hang(bodies, self.ropes, self.sides, system, tensions[stage], poses[stage], status[stage])
-            else:
-                settle(
-                    bodies, self.ropes, self.case.model == "elastic", may_push, system, tensions[stage], status[stage]
-                )
-        # The first load case with no answer gives the status, or else the first with a flag.
-        worst = (2 * np.isnan(tensions[..., 0]) + (status != 0)).argmax(axis=0)
-        return Solved(tensions, poses[0], status[worst, np.arange(count)])
+                tensions[stage], hooks[stage] = tensions[stage - 1], hooks[stage - 1]
+                continue
+            rigs.append(rig := rigs[-1].taken(np.arange(count)))
+            rig.bodies["weight"] = weight
+            rig._balance(may_push, moving, tips, tensions[stage], poses[stage], flags[stage])
+            if self.case._hooked:
+                hook_loads(rig.ropes, tensions[stage], hooks[stage])
+        return Solved(tensions, hooks, poses[0], np.bitwise_or.reduce(flags), rigs[1])
 
-    def factored(self, tensions: Floats) -> tuple[Floats, Floats, Floats]:
+    def _balance(self, may_push: bool, moving: int, tips: bool, *found: Any) -> None:
+        links, scratch = np.zeros(self.ropes.shape[1] + 1, _LINK), np.empty((2, 7, 6))
+        if self.case.model == "hanging":
+            hang(self.bodies, self.ropes, self.sides, self.states, tips, links, scratch, *found)
+            return
+        settle(self.bodies, self.ropes, self.case.model == "elastic", may_push, moving, scratch[0], *found)
+        if self.bodies["doubtful"].any():
+            swing_out(self.bodies, self.ropes, self.sides, links[1:], scratch, *found)
+
+    def factored(self, tensions: Floats, capacity: str = "capacity") -> tuple[Floats, Floats, Floats]:
         """The kernel `factored_tension`, for each rope's worst load case."""
         dynamic, skew = self.bodies["dynamic"][:, None], self.bodies["skew"][:, None]
         found: tuple[Floats, Floats, Floats] = on_arrays(lift_planning.factored_tension)(
-            np.maximum(tensions.max(axis=0), 0), dynamic, skew, self.ropes["capacity"]
+            np.maximum(tensions.max(axis=0), 0), dynamic, skew, self.ropes[capacity]
         )
         return found
 
+    def hook_usage(self, loads: Floats) -> Floats:
+        return self.factored(loads, "hook_capacity" if self.case._hooked else "capacity")[2]
+
+    def utilisation(self, solved: Solved) -> Floats:
+        """Of each rope or of its crane, whichever is higher. NaN if there are no capacities."""
+        used = self.factored(solved.tensions)[2]
+        return np.fmax(used, self.hook_usage(solved.hooks)) if self.case._hooked else used
+
+    def verdict(self, solved: Solved) -> Any:
+        """The solver's flags, with those of slack and overload."""
+        least = np.where(np.isnan(self.ropes["tension"]), solved.tensions.min(axis=0), np.inf).min(axis=1)
+        if self.case.model == "rigid":
+            flags = solved.flags | (least < -NOISE * self.bodies["weight"]) << ROPE_PUSHES
+        else:
+            flags = solved.flags | (least <= NOISE * self.bodies["weight"]) << SLACK
+        return flags | (self.utilisation(solved) > 1 + NOISE).any(axis=1) << OVERLOADED if self.case._rated else flags
+
 
 @compiled
-def _currents(bodies: Record, sides: Record) -> None:
-    """Give each side load that is a current its force."""
+def _flows(bodies: Record, sides: Record) -> None:
+    """Give each current and wind its force."""
     for point, body in enumerate(bodies):
         for side in sides[point]:
-            if math.isnan(side.F_X):
-                force = drag(body.density, side.drag * side.area, side.speed)
+            if not math.isnan(side.area):
+                wet, dry = _lift.exposed(side.area, body.submerged)
+                force = drag(body.density, side.drag * wet, side.speed)
+                if math.isnan(side.speed):
+                    force = drag(body.air_density / 1000, side.drag * dry, side.wind_speed)
                 (side.F_X, side.F_Y), side.F_Z = on_heading(force, side.heading), 0.0

@@ -1,0 +1,47 @@
+"""Which ropes hang from one hook, and the load on it."""
+
+import math
+from typing import Any
+
+from sheerleg._cases.rows import Record
+from sheerleg._engine.jit import compiled
+from sheerleg._engine.memory import Floats
+from sheerleg_kernels import _lift, hanging
+
+# Hooks this many metres apart, or less, are taken as one. The figure is assumed.
+ONE_HOOK = 0.1
+
+
+@compiled
+def share_hooks(ropes: Record, hooks: Floats, cranes: Any) -> None:
+    """Number each rope's `hook`, and give it that crane's capacity. `cranes` numbers their names, with -1 for none."""
+    for point, rig in enumerate(ropes):
+        at = hooks[point]
+        for i, rope in enumerate(rig):
+            rope.hook = i
+            for j in range(i):
+                apart = (at[i, 0] - at[j, 0]) ** 2 + (at[i, 1] - at[j, 1]) ** 2 + (at[i, 2] - at[j, 2]) ** 2
+                if cranes[i] == cranes[j] if min(cranes[i], cranes[j]) >= 0 else apart <= ONE_HOOK**2 + 1e-12:
+                    mine, theirs = rope.hook, rig[j].hook
+                    for other in rig[: i + 1]:
+                        other.hook = theirs if other.hook == mine else other.hook
+        for rope in rig:
+            stated = implied = math.inf
+            for other in rig:
+                if other.hook == rope.hook:
+                    stated = other.crane_capacity if other.crane_capacity < stated else stated
+                    implied = other.capacity if other.capacity < implied else implied
+            rope.hook_capacity = stated if stated < math.inf else implied if implied < math.inf else math.nan
+
+
+@compiled
+def hook_loads(ropes: Record, tensions: Floats, loads: Floats) -> None:
+    """For each rope, the size of the vector sum of the pulls on its hook."""
+    for point, rig in enumerate(ropes):
+        for i, rope in enumerate(rig):
+            X = Y = Z = 0.0
+            for j, other in enumerate(rig):
+                if other.hook == rope.hook and not tensions[point, j] < 0:
+                    force = hanging.pull(tensions[point, j], 0.0, 0.0, other.nX, other.nY, other.nZ, 0.0, 0.0, 0.0)
+                    X, Y, Z = X + force[0], Y + force[1], Z + force[2]
+            loads[point, i] = _lift.hook_load(X, Y, Z)

@@ -1,0 +1,105 @@
+"""How far a hanging body can tilt from her rest before she goes over: the nearest barrier in her energy."""
+
+import math
+
+from sheerleg._engine.jit import inlined
+from sheerleg._engine.linear import downhill
+from sheerleg.lift._balance import FALL, ORIGIN, Hung, Pose, add, descend, keep, restore, scale, scales, tilt
+from sheerleg_kernels import hanging
+
+# She is tilted by at most this many degrees at a time.
+_STRIDE = 4.0
+
+
+@inlined
+def hangs_lowest(rig: Hung) -> bool:
+    """Whether G is below every lug, and she has less energy where she was last measured than anywhere else.
+
+    A free rope's energy is convex in the square of its span, and a held rope's in its lug's place. Their tangents bound
+    her energy from below by a function with only one valley, so it is enough that this function is stable here.
+    """
+    model, total = rig.model, rig.force
+    model[:] = 0.0
+    for i, rope in enumerate(rig.ropes):
+        if rope.Z < -1e-9 * rig.size:
+            return False
+        tension, per_distance = rope.held + rig.links[i].tension, 0.0 if rope.held or rig.plumb else 1 / rope.distance
+        add(model, tension, tension * per_distance, per_distance, (rope.nX, rope.nY, rope.nZ), (rope.X, rope.Y, rope.Z))
+        total += tension
+    for side in rig.sides:
+        add(model, 1.0, 0.0, 0.0, (side.load_X, side.load_Y, side.load_Z), (side.X, side.Y, side.Z))
+    scale(model, scales(rig, True), total / rig.size)
+    floor = 1e-8 * total / rig.size
+    return downhill(model, 6, floor) > -floor
+
+
+@inlined
+def tipping_angle(rig: Hung, rest: Pose) -> float:
+    """The least tilt to a barrier, towards each edge of the free lugs and each side. NaN if none is within 90°.
+
+    `rig` has the extra link, and each rope's `pull` is its tension at rest.
+    """
+    least, ropes, sides = 90.0, rig.ropes, 0
+    for rope in ropes:
+        rope.rest_X, rope.rest_Y = rope.X, rope.Y
+    for first in ropes:
+        for second in ropes:
+            dX, dY = second.rest_X - first.rest_X, second.rest_Y - first.rest_Y
+            span = math.hypot(dX, dY)
+            edge = first.rate > 0 and second.rate > 0 and span > 1e-6 * rig.size
+            for other in ropes:
+                X, Y = other.rest_X - first.rest_X, other.rest_Y - first.rest_Y
+                inside, along = (dX * Y - dY * X) / span**2, (dX * X + dY * Y) / span**2
+                edge &= other.rate == 0 or inside > 1e-9 or (inside > -1e-9 and -1e-9 < along < 1 + 1e-9)
+            if edge:
+                least = min(least, _barrier(rig, rest, -dY / span, dX / span, least))
+                sides |= (1 if dY < 0 else 4) * (abs(dY) > 0.99 * span) | (2 if dX > 0 else 8) * (abs(dX) > 0.99 * span)
+    for side in range(4):
+        if not sides >> side & 1:
+            least = min(least, _barrier(rig, rest, math.cos(side * math.pi / 2), math.sin(side * math.pi / 2), least))
+    return least if least < 90 else math.nan
+
+
+@inlined
+def _tilted(rig: Hung, rest: Pose, start: Pose, X: float, Y: float, angle: float) -> tuple[Pose, bool]:
+    """Her balance with the side (X, Y) raised by an angle and all else free, and whether she pushes back."""
+    R, body, cos, sin = rest.R, rig.body, math.cos(math.radians(angle)), math.sin(math.radians(angle))
+    back, level = (R[0], R[3], R[6], R[1], R[4], R[7], R[2], R[5], R[8]), (X * cos, Y * cos, -sin)
+    x, y, z = hanging.arm(*(back + level + ORIGIN))
+    body.level_x, body.level_y, body.level_z = rig.size * x, rig.size * y, rig.size * z
+    pose, code, fallen = descend(rig, start, True, 2.0)
+    return pose, code == 0 and fallen < FALL and rig.links[-1].tension > -1e-9 * rig.force
+
+
+@inlined
+def _barrier(rig: Hung, rest: Pose, X: float, Y: float, limit: float) -> float:
+    """The tilt at which she stops pushing back. A drop that another rope soon catches is no barrier."""
+    links, couple = rig.links, rig.links[-1]
+    for i, rope in enumerate(rig.ropes):
+        links[i].tension = rope.pull
+    couple.tension, couple.rate, couple.pushes = 0.0, 1e4 * rig.force / rig.size, 1.0
+    safe, angle, stride = rest, 0.0, 0.25
+    while angle < limit:
+        keep(links)
+        pose, holds = _tilted(rig, rest, safe, X, Y, angle + stride)
+        if holds:
+            safe, angle, stride = pose, angle + stride, min(2 * stride, _STRIDE)
+            continue
+        while stride > 1e-4:
+            restore(links)
+            stride /= 2
+            pose, holds = _tilted(rig, rest, safe, X, Y, angle + stride)
+            if holds:
+                safe, angle = pose, angle + stride
+                keep(links)
+        restore(links)
+        pose = safe
+        for _ in range(round(FALL)):
+            angle += 1.0
+            pose, holds = _tilted(rig, rest, pose, X, Y, angle)
+            if holds:
+                break
+        if not holds or tilt(pose.R, safe.R) > 1.01 * FALL:
+            return tilt(safe.R, rest.R)
+        safe, stride = pose, 1.0
+    return math.inf
