@@ -15,7 +15,7 @@ POSE = {
     "heel": ("deg", "heel, starboard down"),
     "trim": ("deg", "trim, bow down"),
     "yaw": ("deg", "yaw, bow to port"),
-    "tipping_angle": ("deg", "least tilt from her rest at which she goes over"),
+    "tipping_angle": ("deg", "tilt from her rest at which she most easily goes over"),
     "free_to_spin": ("1", "1 if nothing holds her in yaw"),
 }
 # The load is taken up from where the ropes stretch by this share of her size.

@@ -43,7 +43,9 @@ def _with_names(case: Lift, parts: dict[str, Floats], faults: dict[int, Fault]) 
     least = parts["load"][:3].min(axis=0) if "load" in parts else parts["tension"]
     pushing = ", ".join(f"{name} at {T:.4g} tf" for name, T in zip(names, least, strict=True) if T < 0)
     over, hooks = (parts.get(name, 0 * least) > 1 + _flags.NOISE for name in ("utilisation", "hook_utilisation"))
-    cranes = f" (the hook of {', '.join(names[hooks])})" if hooks.any() else ""
+    # A rope alone on its hook, with one capacity for both, needs no more said.
+    hooks &= (parts.get("hook_load", least) > (1 + 1e-6) * parts["tension"]) | any(r.crane_capacity for r in case.rope)
+    cranes = f" (the crane of {', '.join(names[hooks])})" if hooks.any() else ""
     endings = {
         _flags.ROPE_PUSHES: f": {pushing}. A real rope would go slack, and the others' loads would change",
         _flags.SLACK: f": {', '.join(names[free & (least <= _flags.NOISE * parts['tension'].sum())])}",

@@ -1,10 +1,10 @@
-"""How far a hanging body can tilt from her rest before she goes over: the nearest barrier in her energy."""
+"""How far a hanging body can tilt from her rest before she goes over: the lowest barrier in her energy."""
 
 import math
 
 from sheerleg._engine.jit import inlined
 from sheerleg._engine.linear import downhill
-from sheerleg.lift._balance import FALL, ORIGIN, Hung, Pose, add, descend, keep, restore, scale, scales, tilt
+from sheerleg.lift._balance import FALL, ORIGIN, Hung, Pose, add, descend, keep, measure, restore, scale, scales, tilt
 from sheerleg_kernels import hanging
 
 # She is tilted by at most this many degrees at a time.
@@ -35,11 +35,11 @@ def hangs_lowest(rig: Hung) -> bool:
 
 @inlined
 def tipping_angle(rig: Hung, rest: Pose) -> float:
-    """The least tilt to a barrier, towards each edge of the free lugs and each side. NaN if none is within 90°.
+    """The tilt to the lowest barrier, sought over each edge of the free lugs and each side. NaN if none is within 90°.
 
     `rig` has the extra link, and each rope's `pull` is its tension at rest.
     """
-    least, ropes, sides = 90.0, rig.ropes, 0
+    lowest, ropes, sides = (math.inf, math.nan), rig.ropes, 0
     for rope in ropes:
         rope.rest_X, rope.rest_Y = rope.X, rope.Y
     for first in ropes:
@@ -52,12 +52,12 @@ def tipping_angle(rig: Hung, rest: Pose) -> float:
                 inside, along = (dX * Y - dY * X) / span**2, (dX * X + dY * Y) / span**2
                 edge &= other.rate == 0 or inside > 1e-9 or (inside > -1e-9 and -1e-9 < along < 1 + 1e-9)
             if edge:
-                least = min(least, _barrier(rig, rest, -dY / span, dX / span, least))
+                lowest = _barrier(rig, rest, -dY / span, dX / span, lowest)
                 sides |= (1 if dY < 0 else 4) * (abs(dY) > 0.99 * span) | (2 if dX > 0 else 8) * (abs(dX) > 0.99 * span)
     for side in range(4):
         if not sides >> side & 1:
-            least = min(least, _barrier(rig, rest, math.cos(side * math.pi / 2), math.sin(side * math.pi / 2), least))
-    return least if least < 90 else math.nan
+            lowest = _barrier(rig, rest, math.cos(side * math.pi / 2), math.sin(side * math.pi / 2), lowest)
+    return lowest[1]
 
 
 @inlined
@@ -72,20 +72,31 @@ def _tilted(rig: Hung, rest: Pose, start: Pose, X: float, Y: float, angle: float
 
 
 @inlined
-def _barrier(rig: Hung, rest: Pose, X: float, Y: float, limit: float) -> float:
-    """The tilt at which she stops pushing back. A drop that another rope soon catches is no barrier."""
+def _energy(rig: Hung, pose: Pose) -> float:
+    energy = measure(rig, pose)
+    for link in rig.links[:-1]:
+        energy += hanging.rope_energy(link.stretch, 0.0, link.rate, 0.0)[0]
+    return energy
+
+
+@inlined
+def _barrier(rig: Hung, rest: Pose, X: float, Y: float, lowest: tuple[float, float]) -> tuple[float, float]:
+    """The energy and tilt at which she stops pushing back, unless `lowest` is lower.
+
+    A drop that another rope soon catches is no barrier.
+    """
     links, couple = rig.links, rig.links[-1]
     for i, rope in enumerate(rig.ropes):
         links[i].tension = rope.pull
     couple.tension, couple.rate, couple.pushes = 0.0, 1e4 * rig.force / rig.size, 1.0
     safe, angle, stride = rest, 0.0, 0.25
-    while angle < limit:
+    while angle < 90 and _energy(rig, safe) < lowest[0]:
         keep(links)
         pose, holds = _tilted(rig, rest, safe, X, Y, angle + stride)
         if holds:
             safe, angle, stride = pose, angle + stride, min(2 * stride, _STRIDE)
             continue
-        while stride > 1e-4:
+        while stride > 5e-7:
             restore(links)
             stride /= 2
             pose, holds = _tilted(rig, rest, safe, X, Y, angle + stride)
@@ -100,6 +111,7 @@ def _barrier(rig: Hung, rest: Pose, X: float, Y: float, limit: float) -> float:
             if holds:
                 break
         if not holds or tilt(pose.R, safe.R) > 1.01 * FALL:
-            return tilt(safe.R, rest.R)
+            found = _energy(rig, safe), tilt(safe.R, rest.R)
+            return found if found[0] < lowest[0] and found[1] < 90 else lowest
         safe, stride = pose, 1.0
-    return math.inf
+    return lowest
