@@ -12,12 +12,13 @@ from support import plain_tensions, ship_rotation
 LUGS = [(16.2, -12, 6), (65.6, -12, 6), (65.6, 0, 6), (16.2, 0, 6)]
 COG = (35.86, -6, 2.5)
 IN_LINE = [(16.2, -6, 6), (65.6, -6, 6), (42.1, -6, 6)]
+IN_PLANE = [*IN_LINE[:2], (42.1, -6, 8)]
 
 
 def lift(lugs=LUGS, held=None, ea=None, **keys):
     held = held or {}
     ropes = [
-        sheerleg.Rope(name=f"T{i + 1}", lug=lug, tension=held.get(i), ea=None if ea is None else ea[i])
+        sheerleg.Rope(name=f"T{i + 1}", lug=lug, tension=held.get(i), ea=None if ea is None or i in held else ea[i])
         for i, lug in enumerate(lugs)
     ]
     model = {"model": "rigid"} if ea is None else {"model": "elastic", "hook_height": 90}
@@ -49,8 +50,8 @@ def test_each_elastic_rope_has_its_own_ea(count, held):
     rng = np.random.default_rng(count)
     for _ in range(10):
         lugs, ea, (heel, trim) = ring(count, rng), rng.uniform(2e4, 8e4, count), rng.uniform(-8, 8, 2)
-        tension = lift(lugs, held, ea, cog=(1, 0.5, 2), heel=heel, trim=trim).run()["tension"].values
-        assert tension == pytest.approx(plain_tensions(ship_rotation(heel, trim), lugs, (1, 0.5, 2), 904, held, ea, 90))
+        tension = lift(lugs, held, ea, cog=(1, 0.5, 5), heel=heel, trim=trim).run()["tension"].values
+        assert tension == pytest.approx(plain_tensions(ship_rotation(heel, trim), lugs, (1, 0.5, 5), 904, held, ea, 90))
 
 
 @pytest.mark.parametrize("bearing", [0, 90, 37])
@@ -92,9 +93,9 @@ def test_a_rope_that_carries_exactly_nothing_is_not_flagged():
 @pytest.mark.parametrize(
     ("keys", "error", "cause"),
     [
-        ({"lugs": IN_LINE, "cog": (35, -5.99, 2)}, NoEquilibriumError, "in a line.*off it"),
-        ({"lugs": IN_LINE, "held": {2: 300}, "heel": 1}, NoEquilibriumError, "in a line.*off it"),
-        ({"lugs": IN_LINE, "ea": [1e4] * 3, "cog": (35, -5.99, 2)}, NoEquilibriumError, "in a line.*off it"),
+        ({"lugs": IN_LINE, "cog": (35, -5.99, 2)}, InputError, "in a line.*hold the tension of one more"),
+        ({"lugs": IN_PLANE, "cog": (35, -5.99, 2)}, NoEquilibriumError, "in a line.*off it"),
+        ({"lugs": IN_PLANE, "ea": [1e4] * 3, "cog": (35, -5.99, 2)}, NoEquilibriumError, "in a line.*off it"),
         ({"held": {3: 250}, "heel": 90}, NoEquilibriumError, "in a line at this attitude"),
         ({"ea": [1e4] * 4, "trim": 90}, NoEquilibriumError, "in a line at this attitude"),
         ({"lugs": IN_LINE, "held": {2: 300}, "trim": 90}, NoEquilibriumError, "one vertical line"),
@@ -137,8 +138,9 @@ def test_any_number_can_be_varied_and_varied_dimensions_come_first():
 
 
 def test_varying_a_tension_that_the_case_leaves_out_holds_that_rope():
-    result = sheerleg.example("tanker-elastic").run({"rope.T4.tension": [250]})
-    assert result["tension"].values[0] == pytest.approx(plain_tensions(ship_rotation(0, 0), LUGS, COG, 904, {3: 250}))
+    with pytest.warns(SheerlegWarning, match="rope.T4.ea has no effect"):
+        result = sheerleg.example("tanker-elastic").run({"rope.T4.tension": [270]})
+    assert result["tension"].values[0] == pytest.approx(plain_tensions(ship_rotation(0, 0), LUGS, COG, 904, {3: 270}))
 
 
 def test_varying_a_number_that_the_model_ignores_warns():

@@ -9,6 +9,7 @@ from scipy.optimize import brentq, linprog, nnls
 from scipy.spatial.transform import Rotation
 
 import sheerleg
+from lift.plumb import plumb_balance
 from sheerleg import NoEquilibriumError, SheerlegWarning
 from support import meaning, quietly, ship_rotation
 
@@ -20,14 +21,8 @@ def hanging(lugs, hooks, lengths=None, ea=4e4, held=None, **keys):
     lugs, hooks = np.broadcast_arrays(np.array(lugs, float), np.array(hooks, float))
     lengths = np.linalg.norm(hooks - lugs, axis=1) if lengths is None else np.broadcast_to(lengths, len(lugs))
     ropes = [
-        {
-            "name": f"T{i + 1}",
-            "lug": lug,
-            "hook": hook,
-            "length": length,
-            "ea": stiffness,
-            "tension": (held or {}).get(i),
-        }
+        {"name": f"T{i + 1}", "lug": lug, "hook": hook}
+        | ({"tension": held[i]} if i in (held or {}) else {"length": length, "ea": stiffness})
         for i, (lug, hook, length, stiffness) in enumerate(
             zip(lugs, hooks, lengths, np.broadcast_to(ea, len(lugs)), strict=True)
         )
@@ -45,7 +40,7 @@ def energy_and_imbalance(case, result, nudge=(0,) * 6):
         arm = turn.apply(np.subtract(rope.lug, case.cog))
         distance = np.linalg.norm(apart := rope.hook - place - arm)
         left += tension / distance * np.r_[apart, np.cross(arm, apart)]
-        stretch = max(distance - rope.length, 0)
+        stretch = max(distance - (rope.length or 0), 0)
         energy += rope.ea / rope.length * stretch**2 / 2 if rope.tension is None else rope.tension * distance
         misfit = max(misfit, abs(tension * rope.length / rope.ea - stretch) if rope.tension is None else 0)
     for side in case.side_load:
@@ -185,7 +180,8 @@ def elastic(lugs, ea, errors, cog, held=None, **keys):
 
 
 def test_a_long_rope_goes_slack_and_the_other_three_are_then_determinate():
-    case = elastic(LUGS, [4e5] * 4, [0, 0.5, 0, 0], COG)
+    # G is level with the lugs, so that it does not move as she tilts.
+    case = elastic(LUGS, [4e5] * 4, [0, 0.5, 0, 0], (*COG[:2], 6))
     with pytest.warns(SheerlegWarning, match="slack.*: T2"):
         tension = case.run()["tension"].values
     assert tension == pytest.approx([452, 0, 904 * 19.66 / 49.4, 452 - 904 * 19.66 / 49.4])
@@ -204,12 +200,19 @@ def test_random_elastic_rigs_have_the_least_energy_of_any_tensions_that_only_pul
         outcomes[meaning(result)] += 1
         world, turn = ship_rotation(heel, trim).apply(lugs), ship_rotation(heel, trim)
         balance, load = np.vstack([np.ones(count), world[:, :2].T]), 904 * np.r_[1, turn.apply(cog)[:2]]
+        if meaning(result) == "topples":
+            assert (turn.apply(cog) - world)[:, 2].max() > 0
+            continue
         assert linprog(np.zeros(count), A_eq=balance, b_eq=load).success == (meaning(result) != "overturns")
-        if meaning(result) != "overturns":
+        if "G moves" in result.attrs["warnings"]:
+            outcomes["corrected"] += 1
+            expected = plumb_balance(lugs, cog, 904, ea / (90 - world[:, 2]), errors, heel, trim)[0]
+            np.testing.assert_allclose(result["tension"], expected, atol=1e-4)
+        elif meaning(result) != "overturns":
             root = np.sqrt((90 - world[:, 2]) / ea)
             expected = nnls(np.vstack([np.diag(root), 1e3 * balance]), np.r_[-errors / root, 1e3 * load])[0]
             np.testing.assert_allclose(result["tension"], expected, atol=1e-4)
-    assert min(outcomes[name] for name in ("ok", "rope_slack", "overturns")) > 5
+    assert min(outcomes[name] for name in ("ok", "rope_slack", "overturns", "corrected")) > 5
 
 
 def test_a_sweep_mixes_closed_forms_and_slack_ropes_point_by_point():
@@ -227,4 +230,4 @@ def test_a_sweep_mixes_closed_forms_and_slack_ropes_point_by_point():
 
 def test_a_tilt_too_large_for_the_elastic_model_is_flagged():
     with pytest.warns(SheerlegWarning, match="over 2 degrees"):
-        elastic(LUGS, [4e4] * 4, [1, 1, 0, 0], COG).run()
+        elastic(LUGS, [4e4] * 4, [1, 1, 0, 0], (*COG[:2], 6)).run()

@@ -76,6 +76,7 @@ def test_the_window_of_a_hanging_lift_ends_where_a_rope_is_full():
         {"hook": np.add(lug, [0, side, 40]), "length": 40.3, "ea": 4e4}
         for lug, side in zip(LUGS, [-5, -5, 5, 5], strict=True)
     ]
+    each[3] = {"hook": each[3]["hook"]}
     case = lift(held={3: 250}, capacity=[400, 300, 300, 400], each=each, model="hanging")
     result = case.run()
     least, most, best = (result[name].sel(rope="T4").item() for name in ("held_least", "held_most", "held_best"))
@@ -215,7 +216,8 @@ def test_readings_that_cannot_settle_it_say_so():
         lift(weight=1000, load_cells={"error": 2, "reading": [reading(3, 1)]}).run()
     shifted = [reading(0, 0, heel=0, trim=0), reading(8, 0, COG + np.array([2, 0, 0]), heel=8, trim=0)]
     with pytest.warns(SheerlegWarning, match="readings disagree"):
-        lift(load_cells={"error": 2, "reading": shifted}).run()
+        result = lift(weight=None, cog=None, load_cells={"error": 2, "reading": shifted}).run()
+    assert meaning(result) == "readings_disagree"
 
 
 @pytest.mark.parametrize(

@@ -86,7 +86,12 @@ def plain_statics(rig, place, rotation):
     stored = np.where(np.isnan(rig["held"]), rig["ea"] / rig["lengths"] * stretch**2 / 2, rig["held"] * spans)
     energy = stored.sum() + rig["weight"] * place[2] - rig["force"] @ (place + side)
     levers = np.c_[leads, np.cross(arms, leads) / rig["size"]] / spans[:, None]
-    return energy, stretch, levers, np.r_[rig["force"] - [0, 0, rig["weight"]], np.cross(side, rig["force"]) / rig["size"]]
+    return (
+        energy,
+        stretch,
+        levers,
+        np.r_[rig["force"] - [0, 0, rig["weight"]], np.cross(side, rig["force"]) / rig["size"]],
+    )
 
 
 def balances(rig, found):
@@ -100,36 +105,78 @@ def balances(rig, found):
         return (plain_statics(rig, *moved)[0] - energy) / rig["weight"] / rig["size"]
 
     lowest = minimize(gain, np.full(6, 1e-4), bounds=[(-1e-3, 1e-3)] * 6, options={"maxfun": 70}).fun
-    return abs(tensions @ levers + load).max() < 1e-7 * rig["weight"] and abs(misfit).max() < 1e-8 * rig["size"] and lowest > -1e-9
+    return (
+        abs(tensions @ levers + load).max() < 1e-7 * rig["weight"]
+        and abs(misfit).max() < 1e-8 * rig["size"]
+        and lowest > -1e-9
+    )
+
+
+def tried(seed):
+    """A rig's status, and the checks that it fails."""
+    rig = harsh_rig(rng := np.random.default_rng(seed))
+    found, order, shift = solved(rig), rng.permutation(len(rig["lugs"])), rng.uniform(-1e3, 1e3, 3)
+    flags = _flags.present(found.flags)
+    status = _flags.FAULTS[flags[0]].name if flags else "ok"
+    others = {
+        "forty steps": solved(rig, 40),
+        "mirror": solved(rig | {key: rig[key] * [1, -1, 1] for key in ("cog", "lugs", "hooks", "force", "at")}),
+        "origin": solved(rig | {key: rig[key] + shift for key in ("cog", "lugs", "hooks", "at")}),
+        "order": solved(rig | {key: rig[key][order] for key in ("lugs", "hooks", "lengths", "held", "ea")}),
+    }
+    if any(_flags.has(one.flags, _flags.NOT_FOUND) for one in (found, *others.values())):
+        return status, ["found"]
+    answered = {name: not _flags.has(one.flags, *_flags.FATAL) for name, one in others.items()}
+    if _flags.has(found.flags, *_flags.FATAL):
+        return status, [name for name in others if answered[name]]
+    failed = [] if balances(rig, found) else ["balance"]
+    for name, other in others.items():
+        if not (answered[name] and apart(found, other, (1, -1, 1) if name == "mirror" else (1, 1, 1)) < 0.01):
+            failed.append(name)
+        elif not np.allclose(found.poses[0, 3], other.poses[0, 3], 0, 0.01, True):
+            failed.append(f"tipping angle, {name}")
+    return status, failed
 
 
 def test_harsh_rigs_balance_however_they_are_loaded_or_described():
-    outcomes, failed = collections.Counter(), collections.defaultdict(list)
-    for seed in range(RIGS):
-        rig = harsh_rig(rng := np.random.default_rng(seed))
-        found, order, shift = solved(rig), rng.permutation(len(rig["lugs"])), rng.uniform(-1e3, 1e3, 3)
-        flags = _flags.present(found.flags)
-        outcomes[_flags.FAULTS[flags[0]].name if flags else "ok"] += 1
-        others = {
-            "forty steps": solved(rig, 40),
-            "mirror": solved(rig | {key: rig[key] * [1, -1, 1] for key in ("cog", "lugs", "hooks", "force", "at")}),
-            "origin": solved(rig | {key: rig[key] + shift for key in ("cog", "lugs", "hooks", "at")}),
-            "order": solved(rig | {key: rig[key][order] for key in ("lugs", "hooks", "lengths", "held", "ea")}),
-        }
-        if any(_flags.has(one.flags, _flags.NOT_FOUND) for one in (found, *others.values())):
-            failed["found"].append(seed)
-        elif _flags.has(found.flags, *_flags.FATAL):
-            if not all(_flags.has(one.flags, *_flags.FATAL) for one in others.values()):
-                failed["no answer"].append(seed)
-        else:
-            for name, other in others.items():
-                answered = not _flags.has(other.flags, *_flags.FATAL)
-                if not (answered and apart(found, other, (1, -1, 1) if name == "mirror" else (1, 1, 1)) < 0.01):
-                    failed[name].append(seed)
-                elif name != "forty steps" and not np.allclose(found.poses[0, 3], other.poses[0, 3], 0, 0.01, True):
-                    failed[f"tipping angle, {name}"].append(seed)
-            if not balances(rig, found):
-                failed["balance"].append(seed)
-    print(dict(outcomes), dict(failed))
+    results = [tried(seed) for seed in range(RIGS)]
+    outcomes = collections.Counter(status for status, _ in results)
+    failed = {seed: checks for seed, (_, checks) in enumerate(results) if checks}
+    print(dict(outcomes), failed)
     assert not failed
     assert min(outcomes[name] for name in ("ok", "topples", "top_heavy")) > RIGS / 20
+
+
+def plain_path(rig, steps=40):
+    """Her rotation once the loads are raised in steps, each followed downhill by a degree or two at a time."""
+    place, rotation, scale = rig["cog"], Rotation.identity(), rig["weight"] * rig["size"]
+    for share in np.r_[0, np.arange(1, steps + 1)] / steps:
+        loaded = rig | {key: max(share, 1 / steps) * rig[key] for key in ("weight", "held", "force")}
+
+        def energy(move, place, rotation, loaded=loaded):
+            moved = place + rig["size"] * move[:3], Rotation.from_rotvec(move[3:]) * rotation
+            energy, stretch, levers, load = plain_statics(loaded, *moved)
+            tensions = np.where(np.isnan(rig["held"]), rig["ea"] / rig["lengths"] * stretch, loaded["held"])
+            return energy / scale, -(tensions @ levers + load) / rig["weight"]
+
+        # Her attitude is held until the ropes have the first of the load.
+        bounds = [(None, None)] * 3 + [(-0.02, 0.02) if share else (0, 0)] * 3
+        for _ in range(200):
+            options = {"ftol": 1e-16, "gtol": 1e-10 if share == 1 else 1e-6}
+            move = minimize(energy, np.zeros(6), (place, rotation), jac=True, bounds=bounds, options=options).x
+            place, rotation = place + rig["size"] * move[:3], Rotation.from_rotvec(move[3:]) * rotation
+            if abs(move[3:]).max() < (1e-6 if share == 1 else 0.019):
+                break
+    return rotation
+
+
+def test_a_plain_solver_in_forty_steps_follows_the_same_path():
+    """It needs ropes that are not nearly rigid. Where she topples, it need only agree that she goes far."""
+    for seed in range(RIGS // 25):
+        rig = harsh_rig(rng := np.random.default_rng(seed))
+        rig["ea"] = rig["weight"] * rng.uniform(20, 200, len(rig["ea"]))
+        found, up = solved(rig), plain_path(rig).as_matrix()[2]
+        if _flags.has(found.flags, _flags.TOPPLES):
+            assert np.degrees(np.arccos(up[2])) > 5, seed
+        else:
+            assert np.degrees(np.linalg.norm(turn(found).as_matrix()[2] - up)) < 0.01, seed

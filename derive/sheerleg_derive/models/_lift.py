@@ -195,7 +195,9 @@ def rolled(
     reach, strength = let("reach", sqrt(square(radius))), let("strength", sqrt(square(pull)))
     # With the load on the line, any roll will do, and she keeps the one that she has.
     turns = reach * strength > weight * sqrt(span) * Rational(1, 2 * 10**6)
-    to = Matrix([Piecewise((a - r + reach * p / strength, turns), (a, True)) for a, r, p in zip(up, radius, pull, strict=True)])
+    to = Matrix(
+        [Piecewise((a - r + reach * p / strength, turns), (a, True)) for a, r, p in zip(up, radius, pull, strict=True)]
+    )
     excess = Piecewise((sqrt(2) / 2 - radius.dot(pull) / reach / strength, turns), (sqrt(2) / 2 - 1, True))
     found = to.subs(turns, True)
     prove_zero("the lugs keep their heights", [(found - up).dot(axis)])

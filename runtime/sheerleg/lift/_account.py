@@ -95,7 +95,8 @@ def residuals(case: Lift, single: xr.Dataset) -> tuple[str, list[Residual]]:
     (turn, centre), weight = attitude(single, case), float(rig.bodies["weight"][0])
     if case.model != "hanging":
         # Elastic ropes balance her before she settles, unless G's movement is allowed for.
-        turn = np.reshape(hanging.rotation.py_func(*rig.solve().rig.bodies[["found_heel", "found_trim"]].item(), 0), (3, 3))
+        heel, trim = rig.solve().rig.bodies[["found_heel", "found_trim"]].item()
+        turn = np.array(hanging.rotation.py_func(heel, trim, 0.0)).reshape(3, 3)
 
     def arm_to(point: Sequence[float]) -> Floats:
         return np.array(on_arrays(hanging.arm)(*turn.ravel(), *point, *case.cog or ()))

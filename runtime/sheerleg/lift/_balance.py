@@ -230,7 +230,9 @@ def descend(rig: Hung, pose: Pose, turns: bool, farthest_turn: float) -> tuple[P
         balanced = left <= 1e-10 * tolerance * total
         for link in rig.links:
             stretch = link.stretch if link.pushes else max(link.stretch, 0.0)
-            balanced &= abs(link.rate * stretch - link.tension) <= tolerance * (1e-10 * total + 4 * rounding * link.rate)
+            balanced &= abs(link.rate * stretch - link.tension) <= tolerance * (
+                1e-10 * total + 4 * rounding * link.rate
+            )
         if balanced:
             rig.body.firmness = _lowest_pivot(rig, 6, floor)
             if rig.body.firmness >= -1:

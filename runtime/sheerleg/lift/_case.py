@@ -55,7 +55,7 @@ class Factors(Table):
 
 
 class SideLoad(Table):
-    """A steady `force` in world axes, or the drag of a current's `speed` or of a `wind_speed`, in m/s towards `heading`.
+    """A steady `force` in world axes, or the drag of a current's `speed` or a `wind_speed`, in m/s towards `heading`.
 
     A current acts on the share of `area` that is under water, and wind on the rest. With no point `at`, it acts at G.
     """
@@ -220,7 +220,7 @@ class Lift(Case):
                 f"rope: balance fixes only three tensions, and {len(free)} ropes are free; give {len(free) - 3} of "
                 'them a `tension` to hold, or use model = "elastic"'
             )
-        if self.model == "elastic":
+        if self.model == "elastic" and not self.load_cells:
             needed = [f"rope.{rope.name}.ea" for rope in free if rope.ea is None]
             needed += ["hook_height"] if self.hook_height is None else []
             yield from (f'{key}: missing; model = "elastic" needs it' for key in needed)
@@ -245,7 +245,9 @@ class Lift(Case):
         rated = [rope for rope in self.rope if rope.capacity is not None]
         if not rated and any(rope.crane_capacity for rope in self.rope):
             why = "with no `capacity`, give it for every rope"
-            yield from (f"rope.{one.name}.crane_capacity: missing; {why}" for one in self.rope if not one.crane_capacity)
+            yield from (
+                f"rope.{one.name}.crane_capacity: missing; {why}" for one in self.rope if not one.crane_capacity
+            )
         elif rated or self.lug_search:
             why = "a lug search ranks by it" if self.lug_search else "give it for every rope, or for none"
             yield from (f"rope.{rope.name}.capacity: missing; {why}" for rope in self.rope if rope.capacity is None)
@@ -278,13 +280,15 @@ class Lift(Case):
         return solve(self, grid, threads)
 
     def _seconds(self, grid: "Grid") -> float:
-        """From the benchmarks. Elastic ropes cost more where one is slack."""
+        """From the benchmarks. Elastic ropes cost more where G moves, and a high G needs a search for its barrier."""
         solving = 7e-6 if self.model == "hanging" else 1e-6
+        if self.model == "hanging" and self.cog and self.cog[2] > min(rope.lug[2] for rope in self.rope):
+            return 1e-3 * (100 if self.margins else 3 if self.factors else 1)
         if self.margins:
             return 1e3 * solving + 0.01 * (sum(rope.tension is not None for rope in self.rope) > 1)
         if self.factors or self._hooked or (self.model == "elastic" and self._tandem):
             return solving * (2 if self.factors else 1)
-        return 4e-9 if self.model == "rigid" else 3e-8
+        return 4e-9 if self.model == "rigid" and not self._tandem else 4e-8
 
     def _tally(self, grid: "Grid", request: "Request", tally: "Tally") -> list[str] | None:
         from sheerleg.lift._chain import tallied

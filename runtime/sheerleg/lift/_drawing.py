@@ -35,7 +35,8 @@ def _cog(case: Lift) -> Floats:
 def _view(axes: Axes, result: xr.Dataset, case: Lift, view: str) -> None:
     hangs, cog, (turn, centre) = case.model == "hanging", _cog(case), attitude(result, case)
     lugs = centre + (np.array([rope.lug for rope in case.rope]) - cog) @ turn.T
-    top = case.hook_height if case.model == "elastic" else lugs[:, 2].max() + 0.5 * np.ptp(lugs, axis=0).max()
+    top = lugs[:, 2].max() + 0.5 * np.ptp(lugs, axis=0).max()
+    top = case.hook_height if case.model == "elastic" and not case.load_cells else top
     hooks = np.array([rope.hook for rope in case.rope]) if hangs else np.c_[lugs[:, :2], np.full(len(lugs), top)]
     shown = {"plan": [0, 1], "side": [0, 2], "end": [1, 2]}[view]
     ring = lugs[np.argsort(np.arctan2(*(lugs - lugs.mean(axis=0))[:, 1::-1].T))]

@@ -54,7 +54,9 @@ FAULTS = {
     TOP_HEAVY: Fault("top_heavy", f"she is top-heavy: a tilt of under {LEAST_TIPPING}° can topple her", False),
     NEUTRAL: Fault("neutral", "she can turn with no effort, so this is only one of the ways that she can hang", False),
     G_MOVES: Fault(
-        "g_moves", "G moves as she tilts on the ropes, which changes a tension by over 1 %; the results include it", False
+        "g_moves",
+        "G moves as she tilts on the ropes, which changes a tension by over 1 %; the results include it",
+        False,
     ),
     OUT_UNBALANCED: Fault(
         "emerging_unbalanced",

@@ -7,7 +7,7 @@ from sheerleg._cases.rows import Record
 from sheerleg._engine.jit import compiled, inlined
 from sheerleg._engine.memory import Floats
 from sheerleg.lift._balance import FALL, ORIGIN, Hung, Pose, Rotation, descend, keep, measure, norm, restore, tilt
-from sheerleg.lift._flags import LEAST_TIPPING, NEUTRAL, NOT_FOUND, TOP_HEAVY, TOPPLES
+from sheerleg.lift._flags import LEAST_TIPPING, NEUTRAL, TOP_HEAVY, TOPPLES
 from sheerleg.lift._tipping import hangs_lowest, tipping_angle
 from sheerleg_kernels import hanging
 
@@ -174,8 +174,8 @@ def hang(
         force, size = typical(body, ropes[point], sides[point])
         rig = Hung(body, ropes[point], sides[point], links[:count], scratch[0], scratch[1], force, size, False)
         given = hanging.rotation(body.heel, body.trim, body.yaw)
-        if math.isnan(body.had):
-            tensions[point], poses[point], flags[point] = math.nan, math.nan, 1 << NOT_FOUND
+        if math.isnan(body.had):  # An earlier load had no balance, and its flag says why.
+            tensions[point], poses[point] = math.nan, math.nan
             continue
         pose, code, fell, lowest = _resume(rig, states[point]) if body.had else take_up(rig, given)
         if code:

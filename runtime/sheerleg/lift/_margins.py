@@ -136,7 +136,9 @@ def _closed_form(rows: Floats, found: Floats) -> None:
 def _window(rig: Rig, rope: int) -> Floats:
     """The other held ropes keep their tensions."""
     given, weight = rig.ropes["tension"][:, rope].copy(), rig.bodies["weight"] * rig.bodies["contingency"]
-    top = np.fmin(np.fmin(rig.ropes["capacity"], rig.ropes["crane_capacity"])[:, rope], 4 * (weight + rig.bodies["breakout"]))
+    top = np.fmin(
+        np.fmin(rig.ropes["capacity"], rig.ropes["crane_capacity"])[:, rope], 4 * (weight + rig.bodies["breakout"])
+    )
 
     def excess(values: Floats) -> Floats:
         rig.ropes["tension"][:, rope] = values
@@ -155,7 +157,7 @@ def _best(rig: Rig, held: list[int]) -> Floats:
     setting = rig.ropes["tension"][0, held]
     if rig.case.model != "hanging" and not rig.case._tandem:
         setting = _programmed(rig, held, setting, True)
-        if rig.case.model == "rigid" or np.isnan(setting).any():
+        if (rig.case.model == "rigid" and not rig.case._hooked) or np.isnan(setting).any():
             return setting
     return _programmed(rig, held, setting, False)
 

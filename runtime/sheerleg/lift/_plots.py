@@ -175,7 +175,11 @@ def _window(axes: Axes, result: xr.Dataset, case: Lift) -> None:
 def _emerging(axes: Axes, result: xr.Dataset, case: Lift) -> None:
     for index, rope in enumerate(case.rope):
         tensions = result["emerging_tension"].values[:, index]
-        axes.plot(*_from_start(result, case, result["tension"].values[index], tensions), color=COLOURS[index % len(COLOURS)], label=rope.name)
+        axes.plot(
+            *_from_start(result, case, result["tension"].values[index], tensions),
+            color=COLOURS[index % len(COLOURS)],
+            label=rope.name,
+        )
     axes.set(
         title="Leaving the water", xlabel="emerged [%]", ylabel=axis_label(result["emerging_tension"], "static tension")
     )

@@ -73,14 +73,23 @@ def settle(
         for i, rope in enumerate(rig):
             tensions[point, i] = math.nan if code else rope.tension if rope.rate == 0 else _tension(rope, settled)
         if elastic:
-            R = hanging.turned(*(hanging.rotation(body.found_heel, body.found_trim, 0.0) + (-settled[1], -settled[2], 0.0)))
+            R = hanging.turned(
+                *(hanging.rotation(body.found_heel, body.found_trim, 0.0) + (-settled[1], -settled[2], 0.0))
+            )
             attitude = lift_planning.plumb_attitude(R[6], R[7], R[8])
         poses[point, 0], poses[point, 1] = attitude
 
 
 @compiled
 def swing_out(
-    bodies: Record, ropes: Record, sides: Record, links: Record, scratch: Floats, tensions: Floats, poses: Floats, flags: Any
+    bodies: Record,
+    ropes: Record,
+    sides: Record,
+    links: Record,
+    scratch: Floats,
+    tensions: Floats,
+    poses: Floats,
+    flags: Any,
 ) -> None:
     """Solve the doubtful bodies again with no small angles, as hanging from hooks that stay above their lugs."""
     for point, body in enumerate(bodies):
@@ -139,7 +148,9 @@ def _swing(rig: Record, weight: float, cog: Three, settled: Three, slack: float)
     swing, moves, least = (sinkage, tilt_x, tilt_y), False, math.inf
     for rope in rig:
         if rope.rate:
-            swung, past = _lift.swung_tension(weight, _tension(rope, settled), rope.rate, rope.X, rope.Y, rope.Z, *swing)
+            swung, past = _lift.swung_tension(
+                weight, _tension(rope, settled), rope.rate, rope.X, rope.Y, rope.Z, *swing
+            )
             moves, least = moves or past > 0, min(least, swung)
     return swing, stable > 0, moves, least
 

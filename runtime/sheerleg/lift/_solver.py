@@ -12,6 +12,7 @@ from sheerleg._engine.jit import on_arrays
 from sheerleg._engine.memory import Floats, require_room
 from sheerleg._engine.results import dataset, labels
 from sheerleg._engine.status import Status, count_faults
+from sheerleg._engine.threads import thread_count
 from sheerleg._errors import InputError
 from sheerleg.lift import _emerging, _flags, _margins
 from sheerleg.lift._case import Lift
@@ -44,8 +45,7 @@ def solve(case: Lift, grid: Grid, threads: int | None) -> xr.Dataset:
         more, ranks = ranked(Rig.of(case, Chunk.single(grid)), threads)
         variables, coords = variables | more, coords | ranks
         if not ranks:
-            flags = np.append(flags, 1 << _flags.NO_LUGS).astype(np.int64)
-            flags = np.bitwise_or.reduce(flags, keepdims=True)
+            flags = np.array([flags.sum() | 1 << int(status.codes) | 1 << _flags.NO_LUGS])
             codes = np.array(status.codes or _flags.NO_LUGS, np.int8)
             status = Status(codes, status.faults, count_faults(codes, status.faults))
     return dataset(variables, grid.coords | coords, dims, *judged(case, parts, flags, status))
@@ -97,10 +97,11 @@ def _solve_parts(case: Lift, grid: Grid, shapes: Shapes, threads: int | None) ->
         chunk.results[:, -1], chunk.status[:] = flags, _flags.gravest(flags)
 
     chunk = 16 if "held" in shapes or "tilts" in shapes else 1024 if case.model == "hanging" else 4096
+    chunk = min(chunk, -(-points // thread_count(threads)))
     first, faults = None, dict(_flags.FAULTS)
     if case.model != "hanging":
         values, first = closed_form(case, grid, threads)
-        faults = dict(sorted((first.faults | faults).items()))  # type: ignore[operator]
+        faults = dict(sorted({**first.faults, **faults}.items()))
         if list(shapes) == ["tension", *["pose"] * rolls(case)]:
             if not first.counts.keys() & doubts(case):
                 return split(values, shapes), np.zeros(0, np.int64), Status(first.codes, faults, first.counts)

@@ -125,7 +125,9 @@ def _lowest(links: Record, step: Six, move: Six, slope: float, steady: float) ->
         for link in links:
             closing = dot(lever(link), move)
             if closing and link.rate:
-                at = math.copysign(math.inf, closing) if link.pushes else tension_after(link, step) / link.rate / closing
+                at = (
+                    math.copysign(math.inf, closing) if link.pushes else tension_after(link, step) / link.rate / closing
+                )
                 bend += link.rate * closing**2 if (at <= share) == (closing < 0) else 0.0
                 change = at if share < at < change else change
         if not slope + bend * (change - share) < 0:

@@ -21,7 +21,7 @@ def hangs_lowest(rig: Hung) -> bool:
     model, total = rig.model, rig.force
     model[:] = 0.0
     for i, rope in enumerate(rig.ropes):
-        if rope.Z < -1e-9 * rig.size:
+        if -1e-9 * rig.size > rope.Z:
             return False
         tension, per_distance = rope.held + rig.links[i].tension, 0.0 if rope.held or rig.plumb else 1 / rope.distance
         add(model, tension, tension * per_distance, per_distance, (rope.nX, rope.nY, rope.nZ), (rope.X, rope.Y, rope.Z))
