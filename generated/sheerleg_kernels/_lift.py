@@ -6,7 +6,7 @@ import math
 
 import numba
 
-from ._support import Spec, describe
+from ._support import Spec, _max, describe
 
 __all__ = [
     "exposed",
@@ -43,7 +43,7 @@ _SPECS["rope_lever"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["rope_lever"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rope_lever"].floats)
 def rope_lever(
     n_X: float, n_Y: float, n_Z: float,
     arm_X: float, arm_Y: float, arm_Z: float,
@@ -84,7 +84,7 @@ _SPECS["hook_load"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["hook_load"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["hook_load"].floats)
 def hook_load(
     F_X: float, F_Y: float, F_Z: float,
 ) -> float:
@@ -117,7 +117,7 @@ _SPECS["exposed"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["exposed"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["exposed"].floats)
 def exposed(
     area: float,
     submerged: float,
@@ -160,7 +160,7 @@ _SPECS["first_moment"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["first_moment"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["first_moment"].floats)
 def first_moment(
     tension: float,
     x: float, y: float, z: float,
@@ -187,7 +187,7 @@ def first_moment(
 
 # From sheerleg_derive.models._lift.swing
 _SPECS["swing"] = Spec(
-    operations=41,
+    operations=46,
     inputs={
         "righting": ("tf m", "sum of the tensions times their lugs' heights above G"),
         "K_ss": ("tf/m", "stiffness of the ropes"),
@@ -215,7 +215,7 @@ _SPECS["swing"] = Spec(
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["swing"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["swing"].floats)
 def swing(
     righting: float,
     K_ss: float,
@@ -226,7 +226,7 @@ def swing(
     """How much further she settles because G and the lugs move sideways as she tilts.
 
     Source: balance of forces and moments on the tilted body.
-    Operations: 41.
+    Operations: 46.
 
     Inputs:
         righting [tf m]: sum of the tensions times their lugs' heights above G
@@ -255,7 +255,10 @@ def swing(
     more_tilt_x = inv_determinant * (J_yy * unbalanced_x - J_xy * unbalanced_y)
     more_tilt_y = inv_determinant * (J_xx * unbalanced_y - J_xy * unbalanced_x)
     more_sinkage = -inv_K_ss * (K_sx * more_tilt_x + K_sy * more_tilt_y)
-    stable = 1.0 if determinant > 0.0 and J_xx + J_yy > 0.0 else 0.0
+    stable = (
+        1.0 if determinant > 0.0 and J_xx + J_yy > 0.0 else 0.0 if determinant <= 0.0 or J_xx + J_yy <= 0.0 else
+        math.nan
+    )
     return more_sinkage, more_tilt_x, more_tilt_y, stable
 
 
@@ -280,15 +283,15 @@ _SPECS["swung_tension"] = Spec(
     flags=[
         (
             "settles_far",
-            "tension <= 1e-09 * weight or abs(max(0.0, swung) - max(0.0, tension)) - 1e-09 * weight - 0.01 * "
-            "max(0.0, tension) > 0.0",
+            "tension <= 1e-09 * weight or (1000000000.0 * abs(_max(0.0, swung) - _max(0.0, tension)) - weight - "
+            "10000000.0 * _max(0.0, tension)) / 1000000000.0 > 0.0",
             "G's movement changes a tension by over 1 %, or the rope is slack",
         ),
     ],
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["swung_tension"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["swung_tension"].floats)
 def swung_tension(
     weight: float,
     tension: float,
@@ -317,14 +320,14 @@ def swung_tension(
     Not to be used as it stands when G's movement changes a tension by over 1 %, or the rope is slack.
     """
     swung = rate * (lever_y * more_tilt_x + more_sinkage - lever_x * more_tilt_y) + tension
-    term = max(0.0, tension)
-    excess = abs(term - max(0.0, swung)) - 0.01 * term - 1e-09 * weight
+    term = _max(0.0, tension)
+    excess = abs(term - _max(0.0, swung)) - 0.01 * term - 1e-09 * weight
     return swung, excess
 
 
 # From sheerleg_derive.models._lift.rolled
 _SPECS["rolled"] = Spec(
-    operations=116,
+    operations=140,
     inputs={
         "weight": ("tf", "weight of the body"),
         "up_x": ("1", "the vertical in the ship frame"),
@@ -353,14 +356,15 @@ _SPECS["rolled"] = Spec(
         (
             "settles_far",
             "(0.7071067811865476 - (pull_x * radius_x + pull_y * radius_y + pull_z * radius_z) / (reach * "
-            "strength) if reach * strength > 5e-07 * math.sqrt(span) * weight else -0.2928932188134525) > 0.0",
+            "strength) if reach * strength > 5e-07 * math.sqrt(span) * weight else -0.2928932188134525 if reach *"
+            " strength <= 5e-07 * math.sqrt(span) * weight else math.nan) > 0.0",
             "she rolls over about the line of the lugs",
         ),
     ],
 )
 
 
-@numba.njit(error_model="numpy", forceinline=True, locals=_SPECS["rolled"].floats)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rolled"].floats)
 def rolled(
     weight: float,
     up_x: float, up_y: float, up_z: float,
@@ -372,7 +376,7 @@ def rolled(
     """Where she comes to rest, if she is free to roll about the line through two lugs.
 
     Source: least energy about a hinge.
-    Operations: 116.
+    Operations: 140.
 
     Inputs:
         weight [tf]: weight of the body
@@ -416,12 +420,22 @@ def rolled(
     pull_z = downhill_z * term_3 - axis_x_inv_span_axis_z * downhill_x - axis_y_inv_span_axis_z * downhill_y
     reach = math.sqrt(radius_x ** 2 + radius_y ** 2 + radius_z ** 2)
     strength = math.sqrt(pull_x ** 2 + pull_y ** 2 + pull_z ** 2)
-    to_x = pull_x * reach / strength + up_x - radius_x if reach * strength > 5e-07 * math.sqrt(span) * weight else up_x
-    to_y = pull_y * reach / strength + up_y - radius_y if reach * strength > 5e-07 * math.sqrt(span) * weight else up_y
-    to_z = pull_z * reach / strength + up_z - radius_z if reach * strength > 5e-07 * math.sqrt(span) * weight else up_z
+    to_x = (
+        pull_x * reach / strength + up_x - radius_x if reach * strength > 5e-07 * math.sqrt(span) * weight else up_x
+        if reach * strength <= 5e-07 * math.sqrt(span) * weight else math.nan
+    )
+    to_y = (
+        pull_y * reach / strength + up_y - radius_y if reach * strength > 5e-07 * math.sqrt(span) * weight else up_y
+        if reach * strength <= 5e-07 * math.sqrt(span) * weight else math.nan
+    )
+    to_z = (
+        pull_z * reach / strength + up_z - radius_z if reach * strength > 5e-07 * math.sqrt(span) * weight else up_z
+        if reach * strength <= 5e-07 * math.sqrt(span) * weight else math.nan
+    )
     excess = (
         0.7071067811865476 - (pull_x * radius_x + pull_y * radius_y + pull_z * radius_z) / (reach * strength) if
-        reach * strength > 5e-07 * math.sqrt(span) * weight else -0.2928932188134525
+        reach * strength > 5e-07 * math.sqrt(span) * weight else -0.2928932188134525 if reach * strength <= 5e-07 *
+        math.sqrt(span) * weight else math.nan
     )
     return to_x, to_y, to_z, excess
 

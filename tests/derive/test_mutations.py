@@ -42,6 +42,9 @@ MUTATIONS = [
     ("printed", "papers/turning_capsize", "across * cos(phi) + up * rise", "across * cos(phi) - up * rise"),
     ("printed", "printed/_equations", "(1 + tan(phi) ** 2 / 2)", "(1 - tan(phi) ** 2 / 2)"),
     ("papers.safe_lifting.tensions_3d", "mechanics/rotation", "rot_ccw_axis2(theta)", "rot_ccw_axis2(-theta)"),
+    ("models._lift.swing", "", "return Swing(more,", "return Swing(-more,"),
+    ("models._lift.rolled", "", "return Rolled(to,", "return Rolled(-to,"),
+    ("papers.refloating.freeing_force", "", "Freeing(factor", "Freeing(-factor"),
     ("models.criteria.roll_to_windward", "", "14: 0.053", "14: 0.035"),
     ("models.lift.three_ropes", "", "_IN_LINE = Rational(1, 10**6)", "_IN_LINE = Rational(2, 10**6)"),
 ]

@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 from sympy import Dummy, Expr, Matrix, Max, Piecewise, Rational, diag, eye, integrate, sqrt, zeros
 
-from sheerleg_derive import Quantity, derivation, flag_if, let, prove_zero
+from sheerleg_derive import Quantity, definition, derivation, flag_if, let, prove_zero
 from sheerleg_derive.mechanics.balance import resultant, square, symmetric, vertical_load
 from sheerleg_derive.mechanics.ropes import eliminate_sinkage, stiffness_matrix, stretch_at
 from sheerleg_derive.mechanics.rotation import Z_UP
@@ -159,6 +159,7 @@ def swung_tension(
     swung = let("swung", tension + rate * stretch_at(lever, swing, Z_UP))
     added = vertical_load(swung - tension, lever, Z_UP) - stiffness_matrix(rate, lever, Z_UP) * swing
     prove_zero("the change is the one that `swing` balanced", added)
+    definition("an assumed limit, of 1 % of the tension", "excess")
     excess = abs(Max(swung, 0) - Max(tension, 0)) - Max(tension, 0) / 100 - weight / 10**9
     prove_zero(
         "the limit is 1 % either way",

@@ -168,7 +168,7 @@ def _clip(lanes: Floats, count: float, R: Rotation, level: float, near: float) -
             lanes[(_EXTENTS + row) * LANES + n] = reaches[row] if reaches[row] > most else most
 
 
-@numba.njit(error_model="numpy", forceinline=True)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True)
 def _height(R: Rotation, point: Three, level: float, near: float) -> float:
     height = R[6] * point[0] + R[7] * point[1] + R[8] * point[2] - level
     return height if height < -near else abs(height)
