@@ -18,6 +18,7 @@ from sheerleg_derive._proofs._subject import Corruption, Subject
 from sheerleg_derive._strength import NUDGE, answered, determined, fails, slopes
 
 _SAMPLES = 12
+_EVERYWHERE: list[Case | None] = [None]
 
 
 class _Run:
@@ -79,7 +80,7 @@ def pinned_by_proofs(derivation: Derivation, proofs: Sequence[Proof]) -> dict[st
     other outputs can make up for that; and if the claims reach every branch on which it has a value.
     """
     corruptions = {name: Corruption(*(Dummy(real=True) for _ in range(3))) for name in derivation.outputs}
-    runs = [_Run(derivation, proof, case, corruptions) for proof in proofs for case in proof.cases or [None]]
+    runs = [_Run(derivation, proof, case, corruptions) for proof in proofs for case in [*proof.cases] or _EVERYWHERE]
     if not runs:
         return {}
     exact = [one for run in runs for one in run.residuals({})]

@@ -2,7 +2,25 @@
 
 from collections.abc import Sequence
 
-from sympy import EulerGamma, Expr, Matrix, Poly, Rational, S, cos, cosh, diag, exp, log, pi, sin, sqrt, tanh, zeta
+from sympy import (
+    EulerGamma,
+    Expr,
+    Matrix,
+    Poly,
+    Rational,
+    S,
+    cos,
+    cosh,
+    diag,
+    diff,
+    exp,
+    log,
+    pi,
+    sin,
+    sqrt,
+    tanh,
+    zeta,
+)
 
 from sheerleg_derive._proofs import proof
 from sheerleg_derive._proofs._geometry import PORT, not_negative, rate, unbalanced, vector
@@ -82,7 +100,8 @@ def _field(amplitude: Expr, phase: Expr, k: Expr, depth: Expr, Z: Expr) -> Matri
 
 _FIELD = "these are the head of a harmonic wave over the seabed, its slopes and its integrals"
 _DEEP = "below k Z = -300, where nothing is left of it, it is as at that depth"
-_SHALLOW, _BELOW = [{"k": 1, "Z": -299}, {"k": 1, "Z": -0.5}], [{"k": 1, "Z": -301, "echo": 0}]
+_SHALLOW = [{"k": 1.0, "Z": Z} for Z in (-299, -0.5)]
+_BELOW = [{"k": 1, "Z": -301, "echo": 0}]
 
 
 @proof(waves.head, _FIELD, cases=[one | {"depth": 0.1 - one["Z"]} for one in _SHALLOW])
@@ -142,7 +161,7 @@ def _harmonic(along: Expr, down: Expr, degree: int, s: Expr) -> Matrix:
     def times(pair: Sequence[Expr], x: Expr, y: Expr) -> list[Expr]:
         return [pair[0] * x - pair[1] * y, pair[0] * y + pair[1] * x]
 
-    once, value, slope = ([one.diff(s, order) for one in twice] for order in (1, 2, 3))
+    once, value, slope = ([diff(one, s, order) for one in twice] for order in (1, 2, 3))
     size = along**2 + down**2
     slope = times(slope, along / size, -down / size)
     return Matrix(

@@ -1,5 +1,6 @@
 """A set of derivations and the folder that they generate: Sheerleg's own, or a researcher's."""
 
+import gc
 import importlib
 import importlib.util
 import multiprocessing
@@ -60,7 +61,8 @@ class Project:
 def _render_own(modules: list[ModuleType], package: str) -> dict[str, str]:
     """A module at a time, on each core that there is."""
     found = render_package(modules, package)
-    with ProcessPoolExecutor(min(os.cpu_count() or 1, 8), multiprocessing.get_context("spawn")) as pool:
+    # SymPy makes many small objects and few cycles, so the collector would only cost time.
+    with ProcessPoolExecutor(min(os.cpu_count() or 1, 8), multiprocessing.get_context("spawn"), gc.disable) as pool:
         jobs = [pool.submit(_render_proved, module.__name__, package) for module in modules]
         printed = pool.submit(render_printed)
         try:

@@ -7,7 +7,22 @@ zero.
 
 from typing import Annotated, NamedTuple
 
-from sympy import Dummy, Expr, Matrix, Piecewise, atan, cos, factor_terms, simplify, solve, sqrt, tan, trigsimp, zeros
+from sympy import (
+    Dummy,
+    Expr,
+    Matrix,
+    Piecewise,
+    atan,
+    cos,
+    expand,
+    factor_terms,
+    simplify,
+    solve,
+    sqrt,
+    tan,
+    trigsimp,
+    zeros,
+)
 
 from sheerleg_derive import Quantity, derivation, let, prove_zero
 from sheerleg_derive.mechanics.balance import symmetric, upper
@@ -138,7 +153,7 @@ def _to_second_order(value: Expr, moves: list[Dummy]) -> Expr:
         (slope.subs(at_rest) * step)[0],
         (step.T * slope.jacobian(moves).subs(at_rest) * step)[0] / 2,
     ]
-    return trigsimp(sum(terms).expand())
+    return trigsimp(expand(sum(terms)))
 
 
 def _derivatives(energy: Expr, moves: list[Dummy]) -> tuple[Expr, Matrix, Matrix]:
