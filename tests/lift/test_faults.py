@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import brentq, fsolve
+from scipy.spatial import ConvexHull
 
 import sheerleg
 from lift.plumb import plumb_balance
@@ -58,6 +59,20 @@ def test_splayed_ropes_tip_her_with_all_four_taut():
     ropes = [{"lug": (-y, x, z), "hook": (-3 * y, x, 10)} for x, y, z in BOX]
     turned = quietly(fault("tipping-angle", ropes, cog=(-0.1, 10, 3)))
     assert turned["tipping_angle"] == pytest.approx(result["tipping_angle"].item(), abs=1e-4)
+
+
+def test_on_upright_ropes_she_tips_over_the_nearest_edge_of_any_ring_of_lugs():
+    rng = np.random.default_rng(0)
+    for count in [3, 4, 5, 7] * 3:
+        bearings = 2 * np.pi * (np.arange(count) + rng.uniform(0, 0.4, count)) / count + rng.uniform(0, 7)
+        lugs, height = np.c_[9 * np.cos(bearings), 5 * np.sin(bearings)], rng.uniform(3, 12)
+        ropes = [
+            {"name": f"T{i}", "lug": (*lug, 0), "hook": (*lug, 60), "length": 60, "ea": 1e9}
+            for i, lug in enumerate(lugs)
+        ]
+        result = quietly(sheerleg.Lift(model="hanging", weight=200, cog=(0, 0, height), rope=ropes))
+        nearest = -ConvexHull(lugs).equations[:, 2].max()
+        assert result["tipping_angle"] == pytest.approx(np.degrees(np.arctan(nearest / height)), abs=0.01)
 
 
 def test_g_below_the_lugs_goes_over_if_a_load_presses_high_on_her():
@@ -220,6 +235,9 @@ def test_a_tandem_lift_rolls_to_its_balance(model, count):
     result = case.run()
     assert result["heel"] == pytest.approx(-0.57, abs=0.005)
     assert result["tension"].values == pytest.approx(50 / count)
+    # She rolls back from any heel. A trim moves G along the line, until one of two ropes has 30 tf.
+    assert [result["heel_least"], result["heel_most"]] == [-90, 90]
+    assert count > 2 or result["trim_most"] == pytest.approx(np.degrees(np.arctan(0.8)), abs=0.01)
     vary = {"cog.y": [-0.3, 0, 0.5], "cog.z": [1, 3]}
     swept, reduced = quietly(case, vary), quietly(case, {"cog.y": vary["cog.y"]}, reduce=Reduce())
     assert meaning(swept) == [["ok", "topples"]] * 3

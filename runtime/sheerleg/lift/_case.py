@@ -283,7 +283,7 @@ class Lift(Case):
         """From the benchmarks. Elastic ropes cost more where G moves, and a high G needs a search for its barrier."""
         solving = 7e-6 if self.model == "hanging" else 1e-6
         if self.model == "hanging" and self.cog and self.cog[2] > min(rope.lug[2] for rope in self.rope):
-            return 1e-3 * (100 if self.margins else 3 if self.factors else 1)
+            return 1e-2 * (100 if self.margins else 3 if self.factors else 1)
         if self.margins:
             return 1e3 * solving + 0.01 * (sum(rope.tension is not None for rope in self.rope) > 1)
         if self.factors or self._hooked or (self.model == "elastic" and self._tandem):

@@ -78,15 +78,25 @@ def tilt_limits(rig: Rig) -> Floats:
             tilted.bodies[angle] = values
             return _excess(tilted)
 
+        idle = _rolls_back(rig, angle)
         for sign in (-1, 1):
             reached, safe = np.where(excess(start) <= 0, start, np.nan), np.ones(len(start), bool)
             for step in range(1, 91):
-                safe &= excess(start + sign * step) <= 0
+                safe &= idle | (excess(start + sign * step) <= 0)
                 if not safe.any():
                     break
                 reached = reached + sign * safe
             limits.append(np.where(safe, reached, _edge(excess, reached, reached + sign)))
     return np.column_stack(limits)
+
+
+def _rolls_back(rig: Rig, angle: str) -> Any:
+    """Where a tandem lift comes to the same rest whatever this angle is, so that it sets no limit."""
+    if not rig.case._tandem:
+        return False
+    tilted = rig.taken(np.arange(len(rig.bodies)))
+    tilted.bodies[angle] += 1
+    return abs(tilted.solve().poses - rig.solve().poses).max(axis=1) < 1e-6
 
 
 def held_ranges(rig: Rig) -> tuple[Floats, Floats]:

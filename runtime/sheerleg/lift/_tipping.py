@@ -7,8 +7,10 @@ from sheerleg._engine.linear import downhill
 from sheerleg.lift._balance import FALL, ORIGIN, Hung, Pose, add, descend, keep, measure, restore, scale, scales, tilt
 from sheerleg_kernels import hanging
 
-# She is tilted by at most this many degrees at a time.
-_STRIDE = 4.0
+# She is tilted by at most this many degrees at a time, and let go this far past a crest.
+_STRIDE, _PAST = 4.0, 0.02
+# She is tilted towards this many sides, as well as over each edge.
+_SIDES = 12
 
 
 @inlined
@@ -21,7 +23,7 @@ def hangs_lowest(rig: Hung) -> bool:
     model, total = rig.model, rig.force
     model[:] = 0.0
     for i, rope in enumerate(rig.ropes):
-        if -1e-9 * rig.size > rope.Z:
+        if rope.Z / rig.size < -1e-9:
             return False
         tension, per_distance = rope.held + rig.links[i].tension, 0.0 if rope.held or rig.plumb else 1 / rope.distance
         add(model, tension, tension * per_distance, per_distance, (rope.nX, rope.nY, rope.nZ), (rope.X, rope.Y, rope.Z))
@@ -39,7 +41,7 @@ def tipping_angle(rig: Hung, rest: Pose) -> float:
 
     `rig` has the extra link, and each rope's `pull` is its tension at rest.
     """
-    lowest, ropes, sides = (math.inf, math.nan), rig.ropes, 0
+    lowest, ropes = (math.inf, math.nan), rig.ropes
     for rope in ropes:
         rope.rest_X, rope.rest_Y = rope.X, rope.Y
     for first in ropes:
@@ -53,10 +55,11 @@ def tipping_angle(rig: Hung, rest: Pose) -> float:
                 edge &= other.rate == 0 or inside > 1e-9 or (inside > -1e-9 and -1e-9 < along < 1 + 1e-9)
             if edge:
                 lowest = _barrier(rig, rest, -dY / span, dX / span, lowest)
-                sides |= (1 if dY < 0 else 4) * (abs(dY) > 0.99 * span) | (2 if dX > 0 else 8) * (abs(dX) > 0.99 * span)
-    for side in range(4):
-        if not sides >> side & 1:
-            lowest = _barrier(rig, rest, math.cos(side * math.pi / 2), math.sin(side * math.pi / 2), lowest)
+    # Sides count from her bow, since on one hook her yaw is a matter of chance.
+    bow = math.atan2(rest.R[3], rest.R[0])
+    for side in range(_SIDES):
+        bearing = bow + 2 * math.pi * side / _SIDES
+        lowest = _barrier(rig, rest, math.cos(bearing), math.sin(bearing), lowest)
     return lowest[1]
 
 
@@ -80,38 +83,47 @@ def _energy(rig: Hung, pose: Pose) -> float:
 
 
 @inlined
+def _let_go(rig: Hung, pose: Pose) -> tuple[Pose, int]:
+    """Where she comes to rest from here, and a status. The links stay as they were."""
+    keep(rig.links)
+    free = Hung(rig.body, rig.ropes, rig.sides, rig.links[:-1], rig.model, rig.system, rig.force, rig.size, False)
+    pose, code, _ = descend(free, pose, True, math.inf)
+    restore(rig.links)
+    return pose, code
+
+
+@inlined
 def _barrier(rig: Hung, rest: Pose, X: float, Y: float, lowest: tuple[float, float]) -> tuple[float, float]:
     """The energy and tilt at which she stops pushing back, unless `lowest` is lower.
 
-    A drop that another rope soon catches is no barrier.
+    She is let go just past each crest. It is no barrier if she then comes back, or if another rope soon catches her.
     """
     links, couple = rig.links, rig.links[-1]
     for i, rope in enumerate(rig.ropes):
         links[i].tension = rope.pull
     couple.tension, couple.rate, couple.pushes = 0.0, 1e4 * rig.force / rig.size, 1.0
-    safe, angle, stride = rest, 0.0, 0.25
-    while angle < 90 and _energy(rig, safe) < lowest[0]:
+    safe = crest = home = rest
+    angle, stride, peak, climbing = 0.0, 0.25, -math.inf, True
+    while angle < 90 and peak < lowest[0]:
         keep(links)
         pose, holds = _tilted(rig, rest, safe, X, Y, angle + stride)
-        if holds:
-            safe, angle, stride = pose, angle + stride, min(2 * stride, _STRIDE)
-            continue
-        while stride > 5e-7:
+        if climbing and not holds:
+            while stride > 5e-7:
+                restore(links)
+                stride /= 2
+                pose, nearer = _tilted(rig, rest, safe, X, Y, angle + stride)
+                if nearer:
+                    safe, angle = pose, angle + stride
+                    keep(links)
             restore(links)
-            stride /= 2
-            pose, holds = _tilted(rig, rest, safe, X, Y, angle + stride)
-            if holds:
-                safe, angle = pose, angle + stride
-                keep(links)
-        restore(links)
-        pose = safe
-        for _ in range(round(FALL)):
-            angle += 1.0
-            pose, holds = _tilted(rig, rest, pose, X, Y, angle)
-            if holds:
-                break
-        if not holds or tilt(pose.R, safe.R) > 1.01 * FALL:
-            found = _energy(rig, safe), tilt(safe.R, rest.R)
-            return found if found[0] < lowest[0] and found[1] < 90 else lowest
-        safe, stride = pose, 1.0
+            crest, stride, peak = safe, _PAST, max(peak, _energy(rig, safe))
+            pose, _ = _tilted(rig, rest, safe, X, Y, angle + stride)
+        if not holds:
+            stop, code = _let_go(rig, pose)
+            if code or min(tilt(stop.R, home.R), tilt(stop.R, crest.R)) > FALL:
+                found = peak, tilt(crest.R, rest.R)
+                return found if found[0] < lowest[0] and found[1] < 90 else lowest
+            home = stop
+        safe, angle, stride = pose, angle + stride, min(2 * stride, _STRIDE if holds else 1.0)
+        peak, climbing = max(peak, _energy(rig, pose)), holds
     return lowest
