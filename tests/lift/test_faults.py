@@ -92,7 +92,7 @@ def test_she_trims_out_of_the_water():
     result = quietly(fault("emerging-trim"))
     assert meaning(result) == "emerging_tilts"
     assert result["emerging_trim"][-1] == pytest.approx(30.3, abs=0.05)
-    assert "the limit on the greatest tilt on the way out of the water is not met" in failed_checks(result)
+    assert "the limit on the greatest tilt on the way out of the water is not met" in str(failed_checks(result))
     swept = quietly(fault("emerging-trim", margins=True), {"submerged": [1, 0.3, 0.05]})
     assert meaning(swept) == ["emerging_tilts", "emerging_tilts", "ok"]
     assert np.isnan(swept["emerging_trim"].values).sum(axis=1).tolist() == [0, 3, 4]
@@ -190,7 +190,7 @@ def test_one_crane_carries_both_slings():
     assert meaning(result) == "overloaded"
     assert result["hook_load"].values == pytest.approx(100)
     assert result["hook_utilisation"].values == pytest.approx(100 / 80)
-    assert "the limit on the highest utilisation of a crane is not met" in failed_checks(result)
+    assert "the limit on the highest utilisation of a crane is not met" in str(failed_checks(result))
     apart = fault("shared-hook", {"crane_capacity": 200}, factors={"contingency": 1.1, "dynamic": 1.2}).run()
     assert apart["hook_utilisation"].values == pytest.approx(132 / 200)
     assert apart["utilisation"].values == pytest.approx(132 / 2 / np.cos(np.radians(30)) / 80, rel=1e-3)
