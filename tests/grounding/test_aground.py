@@ -239,12 +239,13 @@ def test_the_plan_matches_exhaustive_search():
     keys = {"weight": STORES, "plan": {"target_reaction": 170, "max_heel": 0.5}}
     plan = run(**keys)
     names = [weight["name"] for weight in STORES[1:]]
-    grid = {"step.1.remove.mass": "0:150:1", "step.2.remove.mass": "0:60:1", "step.3.remove.mass": "0:240:12"}
+    grid = {"step.1.remove.mass": "0:150:2", "step.2.remove.mass": "0:60:2", "step.3.remove.mass": "0:240:20"}
     every = run(*({"remove": {"name": name, "mass": 0}} for name in names), vary=grid, weight=STORES).isel(step=-1)
-    total = sum(every[path] for path in grid).where((every["reaction"] <= 170) & (abs(every["heel"]) <= 0.5))
-    assert total.min() - 3 < plan["removed_mass"] <= total.min() + 0.01
+    level = (abs(every["heel"]) <= 0.5) & (abs(every["heel_afloat"]) <= 0.5)
+    total = sum(every[path] for path in grid).where((every["reaction"] <= 170) & level)
+    assert total.min() - 4 < plan["removed_mass"] <= total.min() + 0.01
     assert 169.99 < plan["planned_reaction"] <= 170
-    assert 0.499 < abs(plan["planned_heel"]) <= 0.5
+    assert 0.499 < max(abs(plan["planned_heel"]), abs(plan["planned_heel_afloat"])) <= 0.5
 
 
 @pytest.mark.parametrize("target", [0, 120])

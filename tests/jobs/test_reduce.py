@@ -41,7 +41,10 @@ def check(reduced, stored, over):
     np.testing.assert_allclose(reduced["share_unanswered"], fatal.mean(over))
     np.testing.assert_allclose(reduced["share_flagged"], ((status != 0) & ~fatal).mean(over))
     np.testing.assert_array_equal(reduced["status"] != 0, (status != 0).any(over))
-    assert reduced.warnings == stored.warnings
+    # An envelope may have limits of its own.
+    assert [line for line in reduced.warnings.split("\n") if not line.startswith("the limit on")] == [
+        line for line in stored.warnings.split("\n") if not line.startswith("the limit on")
+    ]
 
 
 @pytest.mark.parametrize("name", [name for name in SWEEPS if name != "samples alone"])
@@ -70,15 +73,15 @@ def test_closed_forms_are_tallied_without_storing_points(name, monkeypatch):
 def test_a_kernel_over_many_tiles_with_ties_and_singular_points(over):
     axes = {"T4": np.arange(0.0, 600, 3), "psi": np.arange(-90.0, 91, 0.5), "phi": [3.0, -3, 3, 0, 90]}
     over = tuple(name for name in axes if name in over)
-    with pytest.warns(SheerlegWarning, match="singular"):
+    with pytest.warns(SheerlegWarning, match="singular|the limit on the (greatest T1|least T2)"):
         stored = sheerleg.sweep(tensions_3d, theta=0, **axes, **UPRIGHT)
         wanted = Reduce(over, above={"T1": "3 MN"}, below={"T2": 0})
         reduced, again = (
             sheerleg.sweep(tensions_3d, theta=0, reduce=wanted, chunk=n, **axes, **UPRIGHT) for n in (None, 7001)
         )
     check(reduced, stored, over)
-    np.testing.assert_allclose(reduced["T1_share_above"], (stored["T1"] > 3000 / 9.80665).mean(over))
-    np.testing.assert_allclose(reduced["T2_share_below"], (stored["T2"] < 0).mean(over))
+    np.testing.assert_allclose(reduced["T1_share_above"], (~(stored["T1"] <= 3000 / 9.80665)).mean(over))
+    np.testing.assert_allclose(reduced["T2_share_below"], (~(stored["T2"] >= 0)).mean(over))
     assert 0 < reduced["T2_share_below"].mean() < 1
     assert_same(again, reduced)
 

@@ -130,7 +130,8 @@ def _is_balanced(ship: Ship, mass: float, contacts: Floats, energy: Energy) -> b
         gap = c[SUNK] if c[FORCE] == 0 else abs(c[SUNK])
         if math.isnan(c[STIFFNESS]) and not gap <= 0.1 * _RESIDUAL * box[5]:
             return False
-    return abs(force) + (abs(trimming) + abs(heeling)) / (2 * box[3]) <= _RESIDUAL * mass
+    residual: float = abs(force) + (abs(trimming) + abs(heeling)) / (2 * box[3])
+    return residual <= _RESIDUAL * mass
 
 
 @inlined

@@ -147,7 +147,7 @@ class Planner:
 
         def past(trims: list[Floats], heels: list[Floats], gm: Floats) -> Floats:
             rows = [trims[-1], -trims[0], heels[-1], -heels[0], -gm]
-            return (np.stack(rows, axis=-1) - limits[[0, 0, 1, 1, 2]] * [1, 1, 1, 1, -1])[..., given]
+            return np.compress(given, np.stack(rows, axis=-1) - limits[[0, 0, 1, 1, 2]] * [1, 1, 1, 1, -1], axis=-1)
 
         def along(path: int) -> Floats:
             trims, heels = (
