@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import brentq, fsolve
+from scipy.spatial import ConvexHull
 
 import sheerleg
 from lift.plumb import plumb_balance
@@ -60,6 +61,20 @@ def test_splayed_ropes_tip_her_with_all_four_taut():
     assert turned["tipping_angle"] == pytest.approx(result["tipping_angle"].item(), abs=1e-4)
 
 
+def test_on_upright_ropes_she_tips_over_the_nearest_edge_of_any_ring_of_lugs():
+    rng = np.random.default_rng(0)
+    for count in [3, 4, 5, 7] * 3:
+        bearings = 2 * np.pi * (np.arange(count) + rng.uniform(0, 0.4, count)) / count + rng.uniform(0, 7)
+        lugs, height = np.c_[9 * np.cos(bearings), 5 * np.sin(bearings)], rng.uniform(3, 12)
+        ropes = [
+            {"name": f"T{i}", "lug": (*lug, 0), "hook": (*lug, 60), "length": 60, "ea": 1e9}
+            for i, lug in enumerate(lugs)
+        ]
+        result = quietly(sheerleg.Lift(model="hanging", weight=200, cog=(0, 0, height), rope=ropes))
+        nearest = -ConvexHull(lugs).equations[:, 2].max()
+        assert result["tipping_angle"] == pytest.approx(np.degrees(np.arctan(nearest / height)), abs=0.01)
+
+
 def test_g_below_the_lugs_goes_over_if_a_load_presses_high_on_her():
     """With her weight, the load acts as one force of 200 tf, 3.5 m above the lugs."""
     press = [{"name": "press", "force": (0, 0, -100), "at": (10, 0, 8)}]
@@ -77,7 +92,7 @@ def test_she_trims_out_of_the_water():
     result = quietly(fault("emerging-trim"))
     assert meaning(result) == "emerging_tilts"
     assert result["emerging_trim"][-1] == pytest.approx(30.3, abs=0.05)
-    assert "the limit on the greatest tilt on the way out of the water is not met" in failed_checks(result)
+    assert "the limit on the greatest tilt on the way out of the water is not met" in str(failed_checks(result))
     swept = quietly(fault("emerging-trim", margins=True), {"submerged": [1, 0.3, 0.05]})
     assert meaning(swept) == ["emerging_tilts", "emerging_tilts", "ok"]
     assert np.isnan(swept["emerging_trim"].values).sum(axis=1).tolist() == [0, 3, 4]
@@ -175,7 +190,7 @@ def test_one_crane_carries_both_slings():
     assert meaning(result) == "overloaded"
     assert result["hook_load"].values == pytest.approx(100)
     assert result["hook_utilisation"].values == pytest.approx(100 / 80)
-    assert "the limit on the highest utilisation of a crane is not met" in failed_checks(result)
+    assert "the limit on the highest utilisation of a crane is not met" in str(failed_checks(result))
     apart = fault("shared-hook", {"crane_capacity": 200}, factors={"contingency": 1.1, "dynamic": 1.2}).run()
     assert apart["hook_utilisation"].values == pytest.approx(132 / 200)
     assert apart["utilisation"].values == pytest.approx(132 / 2 / np.cos(np.radians(30)) / 80, rel=1e-3)
@@ -220,6 +235,9 @@ def test_a_tandem_lift_rolls_to_its_balance(model, count):
     result = case.run()
     assert result["heel"] == pytest.approx(-0.57, abs=0.005)
     assert result["tension"].values == pytest.approx(50 / count)
+    # She rolls back from any heel. A trim moves G along the line, until one of two ropes has 30 tf.
+    assert [result["heel_least"], result["heel_most"]] == [-90, 90]
+    assert count > 2 or result["trim_most"] == pytest.approx(np.degrees(np.arctan(0.8)), abs=0.01)
     vary = {"cog.y": [-0.3, 0, 0.5], "cog.z": [1, 3]}
     swept, reduced = quietly(case, vary), quietly(case, {"cog.y": vary["cog.y"]}, reduce=Reduce())
     assert meaning(swept) == [["ok", "topples"]] * 3
