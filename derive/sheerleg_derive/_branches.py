@@ -53,6 +53,11 @@ def _edges(part: Basic) -> list[Expr]:
     return [part.args[0] - end for end in _ENDS.get(type(part).__name__, [])]
 
 
+def has_domain(part: Basic) -> bool:
+    """Whether it is a root, or a function with no real value for some numbers."""
+    return type(part).__name__ in _ENDS or bool(part.is_Pow and not part.exp.is_Integer)
+
+
 def taken(part: Basic, tape: Tape, state: State) -> tuple[int, Basic] | None:
     """Which of its branches a part takes in this state, and that branch's expression but for the sign of `Abs`."""
     if isinstance(part, Piecewise):

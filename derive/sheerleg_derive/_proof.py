@@ -38,7 +38,7 @@ from sympy.core.relational import Relational
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.polys.rings import PolyElement, ring
 
-from sheerleg_derive._branches import aimed
+from sheerleg_derive._branches import BRANCHING, aimed
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._graph import Steps, parts, rewriter, unknowns
 from sheerleg_derive._precise import DIGITS, RELATIONS, Tape, meant
@@ -79,6 +79,11 @@ def sample(symbols: Sequence[Symbol], index: int, given: Mapping[str, float] | N
 def _refuted(residuals: Sequence[Expr], steps: Steps, examples: Sequence[Mapping[str, float]]) -> str | None:
     symbols = unknowns(residuals, steps)
     tape, valueless = Tape(symbols, steps, residuals), dict.fromkeys(residuals)
+    functions = [
+        place
+        for part, place in tape.place.items()
+        if part.is_Pow or (part.is_Function and not isinstance(part, BRANCHING))
+    ]
 
     def points() -> Iterator[Sequence[float]]:
         yield from (sample(symbols, 0, example) for example in examples)
@@ -88,7 +93,11 @@ def _refuted(residuals: Sequence[Expr], steps: Steps, examples: Sequence[Mapping
             yield from (aim.point for aim in aimed(symbols, [False] * len(symbols), steps, residuals, starts))
 
     for point in points():
-        for residual, value in zip(residuals, tape(mpmath.mpf(repr(one)) for one in point), strict=True):
+        state = tape.run(mpmath.mpf(repr(one)) for one in point)
+        # An overflow would turn 0/0 into 0/inf, which has a value.
+        if any(state[place] in (mpmath.inf, -mpmath.inf) for place in functions):
+            continue
+        for residual, value in zip(residuals, tape.results(state), strict=True):
             if mpmath.isfinite(value):
                 valueless.pop(residual, None)
                 if abs(value) > 1e-15:

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from sympy import Expr, Rational, Symbol
 
-from sheerleg_derive._branches import Aim, Point, aimed, branches, scattered
+from sheerleg_derive._branches import Aim, Point, aimed, branches, has_domain, scattered
 from sheerleg_derive._declare import Derivation
 from sheerleg_derive._errors import DerivationError
-from sheerleg_derive._graph import Steps, rewriter, unknowns
+from sheerleg_derive._graph import Steps, parts, rewriter, unknowns
 from sheerleg_derive._precise import State, Tape, precisely
 from sheerleg_derive._proof import sample
 from sheerleg_derive._sheet import Claim, Sheet
@@ -99,8 +99,13 @@ def pinned_by_claims(derivation: Derivation) -> dict[str, list[str]]:
     tape, ordinary, special = answered(derivation, residuals, steps)
     verdicts: dict[Symbol, dict[object, bool]] = {symbol: {} for symbol in symbols}
     broken: dict[Symbol, set[int]] = {symbol: set() for symbol in symbols}
+    limited = [part for part in parts(residuals, steps) if has_domain(part)]
     for index, state in enumerate([*ordinary, *special]):
         shared = set().union(*(branches(residual, steps, tape, state) for residual in residuals))
+        # Outside its domain a residual says nothing, so that is a branch too.
+        shared |= {
+            (one, 0) for one in limited if mpmath.isnan(state[tape.place[one]]) and state[tape.place[one.args[0]]]
+        }
         keys = {one: frozenset(shared | branches(one, steps, tape, state)) for one in symbols}
         valued = [one for one in symbols if mpmath.isfinite(state[tape.place[one]])]
         if index >= len(ordinary) and all(verdicts[one].get(keys[one]) for one in valued):

@@ -11,6 +11,7 @@ from sympy import And, Basic, Expr, Ne, Not, Or, Piecewise, S, Symbol
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import ITE, Boolean, BooleanFunction
 
+from sheerleg_derive._branches import has_domain
 from sheerleg_derive._graph import parts, rewriter
 from sheerleg_derive._sheet import Fault
 
@@ -92,12 +93,6 @@ class _Flow:
         return frozenset().union(*(self._of(one) or () for one in inner))
 
 
-def _has_domain(part: Basic) -> bool:
-    return type(part).__name__ in ("log", "asin", "acos", "acosh", "atanh", "gamma") or (
-        part.is_Pow and not part.exp.is_Integer
-    )
-
-
 def guarded(
     work: Mapping[Symbol, Basic], outputs: Sequence[Symbol], faults: Sequence[Fault]
 ) -> tuple[dict[Symbol, Basic], list[Fault]]:
@@ -135,7 +130,7 @@ def guarded(
         loose = [one for one in _operands(fault.condition) if not enough(flow.carries(out, [one]) for out in outputs)]
         holds, fails = _surely(fault.condition, True), _surely(fault.condition, False)
         # A sweep itself tells of an input that is NaN, but not of a function that is out of its domain in a condition.
-        if fault.fatal and any(map(_has_domain, parts(loose, work))):
+        if fault.fatal and any(map(has_domain, parts(loose, work))):
             message = f"the condition for {fault.name} has no value"
             found.append(Fault(NO_VALUE, rewritten(_unless(holds) & _unless(fails), None), message, fatal=True))
         found.append(replace(fault, condition=rewritten(_unless(fails) if loose else fault.condition, None)))

@@ -22,7 +22,8 @@ def _turn(theta: float) -> complex:
 
 def _stages(name: str) -> tuple[Any, Callable[[Any, int], complex]]:
     """A bundled grounding, and where a point of the ship is at each step. The contact stays put."""
-    result = sheerleg.Grounding(**sheerleg.example(name).model_dump(exclude_none=True) | {"draft_x": 0}).run()
+    keys = sheerleg.example(name).model_dump(exclude_none=True)
+    result = sheerleg.Grounding(**keys | ({} if "draft_x" in keys["aground"] else {"draft_x": 0})).run()
     x, _, z = result["contact"].values
     survey = _turn(-result["trim"][0].item())
     contact = survey * complex(x, z) - 1j * result["draft"][0].item() * survey.real
