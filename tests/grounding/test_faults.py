@@ -121,7 +121,9 @@ def test_a_mark_off_the_hull_is_refused_or_flagged():
 
 
 @pytest.mark.parametrize("listed", [False, True])
-@pytest.mark.parametrize(("z", "words"), [(-8, "8 m from her skin"), (3, "3 m from her skin"), (-0.2, None)])
+@pytest.mark.parametrize(
+    ("z", "words"), [(-8, "8 m from her"), (3, "3 m from her"), (10, "10 m from her"), (-0.2, None)]
+)
 def test_a_contact_off_the_hull_is_flagged_with_the_amount(z, words, listed):
     keys = {"contact": [{"name": "rock", "at": [50, 0, z]}]} if listed else {}
     survey = {"marks": None, "draft": 4.9, "contact": None if listed else [50, 0, z]}
@@ -143,6 +145,10 @@ def test_the_freeboard_is_that_of_a_given_deck_edge():
         ({"draft_x": 50}, {"draft_x": 40}, "draft_x has no effect"),
         ({"low_water": -0.1}, {"tide": {"time": [0, 6], "level": [0, -0.2]}}, "aground.low_water has no effect"),
         ({"low_water": 1.5}, {}, "a fall is negative"),
+        ({}, {"tide": {"time": [0, 6, 12], "level": [3.1, 0.4, 3.3]}}, "not from chart datum"),
+        ({"draft": None, "marks": [[0, 10, 4.5], [50, 9.5, 4.52], [100, 10, 4.5]]}, {}, "the heel by 1.1 degrees"),
+        ({}, {"uncertainty": {"range": {"density": 0.01}, "seed": 4}}, "uncertainty.seed has no effect"),
+        ({}, {"uncertainty": {"range": {"density": 0.01}, "samples": 4, "levels": 5}}, "levels has no effect"),
         ({}, {"step": [{"add": {"name": "pump", "mass": 5, "cog": [500, 0, 9]}}]}, "step.1.add.cog is 400 m beyond"),
         ({}, {"step": [{"add": {"name": "p", "mass": 5, "cog": [5, 0, 9], "removable": True}}]}, "removable has no"),
     ],
@@ -151,3 +157,42 @@ def test_a_key_that_is_idle_or_likely_a_slip_is_warned_of(aground, keys, words):
     assert (
         words in quietly(fault("mark-off-the-hull", {"marks": None, "draft": 4.5} | aground, **keys)).attrs["warnings"]
     )
+
+
+@pytest.mark.parametrize(("kg", "expected"), [(7.75, "unstable_afloat"), (7.55, "ok")])
+@pytest.mark.parametrize("fills", [[1, 0], [1, 0.95, 0], [0, 1]])
+def test_a_tank_is_judged_when_it_is_nearly_full(fills, kg, expected):
+    # Just short of full, KM is 9.167 m, the free surface takes 0.948 m, and KG is 8.347 m or 8.175 m.
+    keys = {
+        "weight": [{"name": "ship", "mass": 8810, "cog": [50, 0, kg]}],
+        "tank": [{"name": "t", "box": [40, 60, -9, 9, 10, 14], "density": 1, "fill": fills[0]}],
+        "contact": [{"name": "p", "at": [50, 6, 0]}, {"name": "s", "at": [50, -6, 0]}],
+        "step": [{"tank": {"name": "t", "fill": fill}} for fill in fills[1:]],
+    }
+    assert meaning(quietly(fault("one-tide-step", {"draft": 4.2}, **keys))) == expected
+
+
+@pytest.mark.parametrize(("tide", "expected"), [(0.45, "no_window"), (0.1, "ok")])
+def test_a_plan_may_not_count_on_a_tide_that_never_comes(tide, expected):
+    keys = {"tide": {"time": [0, 3, 6], "level": [0, -0.1, 0.1]}, "step": [{"tide": tide}]}
+    assert meaning(quietly(fault("plan-false-short", **keys))) == expected
+
+
+def test_a_pontoon_lifts_only_under_water():
+    # The water is at 4.5 m, and at 3.5 m at low water. With 205 t of lift she floats at 4.9 m.
+    keys = {"step": [{"tide": 0}, {"lift": {"at": [50, 0, 1], "volume": 200}}]}
+    survey, heights = {"marks": None, "draft": 4.5}, {"step.2.lift.at.z": [3.4, 4.4, 9]}
+    assert meaning(quietly(fault("mark-off-the-hull", survey, **keys), heights)) == ["ok", "ok", "pontoon_dry"]
+    ebb = quietly(fault("mark-off-the-hull", survey | {"low_water": -1}, **keys), heights)
+    assert meaning(ebb) == ["ok", "pontoon_dry", "pontoon_dry"]
+
+
+def test_a_plan_on_several_contacts_is_tried_from_other_starts():
+    cargo = {"a": (369, [8, -3, 4]), "b": (651, [42, 5, 3]), "c": (320, [28, -4, 3])}
+    weight = [{"name": "ship", "mass": 8850, "cog": [52.30217071, -0.160520355, 7.25]}]
+    weight += [{"name": name, "mass": mass, "cog": cog, "removable": True} for name, (mass, cog) in cargo.items()]
+    points = [[21.2, -2.415, 0], [77.2, 1.82, 0], [43.9, 0.245, 0]]
+    contact = [{"name": str(at), "at": at} for at in points]
+    plan = quietly(fault("plan-false-short", {"draft": 4.59, "pull": 35}, weight=weight, contact=contact))
+    # By hand, all of c and 60 % of b leave 34.8 tf.
+    assert plan["planned_force"] <= 35 and plan["removed_mass"] <= 320 + 0.6 * 651

@@ -43,6 +43,8 @@ ON_THE_BARGE = {
     "house from end to end": [part(0, 60, -7.7, 7.7, 4, 20)],
     "house flush with one side": [part(5, 55, -8, -4, 4, 8)],
     "house wider than the hull": [part(20, 30, -10, 10, 4, 8)],
+    "cargo that overhangs from end to end": [part(0, 60, -4, 4, 4, 5), part(0, 60, -16, 16, 5, 15)],
+    "cargo that overhangs her ends too": [part(20, 40, -4, 4, 4, 5), part(-9, 70, -12, 12, 5, 15)],
     "bridge wings": [part(5, 12, -4, 4, 4, 10), part(5, 12, -11, 11, 10, 11)],
     "mast and funnel": [part(29.8, 30.2, -0.2, 0.2, 4, 44), part(5, 8, 1, 3, 4, 15)],
     "hatch coamings": [*pair(10, 50, 6, 6.1, 4, 5.5), part(10, 10.1, -6, 6, 4, 5.5)],

@@ -1,9 +1,11 @@
 """The freeboard of a moored barge is that of her weather deck."""
 
+import numpy as np
 import pytest
 
 import sheerleg
-from support import quietly
+from sheerleg._output.checks import unchecked
+from support import meaning, quietly
 
 BARGE = {"box": [40, 10, 5]}
 
@@ -46,3 +48,14 @@ def test_the_case_may_give_the_deck_edge():
     assert run(deck_edge=[[20, 5, 4.4]])["least_freeboard"] == pytest.approx(0.4)
     corners = [[0, 5, 5], [40, 5, 5], [40, -5, 5], [0, -5, 5]]
     assert run(height=1.5, deck_edge=corners)["least_freeboard"] == pytest.approx(run(height=1.5)["least_freeboard"])
+
+
+def test_water_on_deck_is_listed_as_not_checked():
+    assert "water on her deck" in unchecked(run(deck_edge=[[0, 5, 3.9], [40, 5, 3.9]]))
+    assert "water on her deck" not in unchecked(run())
+
+
+def test_a_run_that_ends_before_the_waves_have_grown_is_flagged():
+    case = sheerleg.example("barge-after")
+    result = quietly(case, {"sea.ramp.2": [3, 1000], "motion.duration": [15]})
+    assert [name == "in_ramp" for name in np.ravel(meaning(result))] == [False, True]

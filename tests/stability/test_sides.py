@@ -205,3 +205,9 @@ def test_a_mirror_image_about_another_origin_gives_mirrored_answers(seed):
     for name in one.drop_vars("kn"):
         expected = one[name].values * (-1 if name in SIGNED else 1) + shifts.get(name, 0)
         assert other[name].values == pytest.approx(expected, abs=1e-4, nan_ok=True), name
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_deck_edge_under_water_at_rest_is_flagged(side):
+    # Her deck edge goes under at atan(1/2), where the wall-sided formula needs G 2 m off the centreline.
+    assert [meaning(run(10250, [50, side * y, 6], **BOX)) for y in (1.99, 2.01)] == ["ok", "deck_under"]

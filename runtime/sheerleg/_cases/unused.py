@@ -1,6 +1,7 @@
 """Warn of keys that a case gives, and that have no effect in it."""
 
 from collections.abc import Container, Iterator
+from itertools import chain
 
 from sheerleg._cases.model import Case
 from sheerleg._cases.table import Table
@@ -12,7 +13,7 @@ def unused_notes(case: Case, read: Case, varied: Container[str]) -> list[str]:
     """A warning for each reason. `read` is the case as the user gave it, before anything was varied."""
     given = set(_given(read, "", bool(read._sources.digests)))
     by_reason: dict[str, list[str]] = {}
-    for path, reason in case._unused_keys(varied):
+    for path, reason in chain(case._unused_keys(varied), _of_uncertainty(case)):
         if path in given and path not in varied:
             by_reason.setdefault(reason, []).append(path)
     notes = []
@@ -20,6 +21,13 @@ def unused_notes(case: Case, read: Case, varied: Container[str]) -> list[str]:
         more = f" and {len(paths) - _MOST_NAMED:,} more" if len(paths) > _MOST_NAMED else ""
         notes.append(f"{', '.join(paths[:_MOST_NAMED])}{more} {'have' if paths[1:] else 'has'} no effect: {reason}")
     return notes
+
+
+def _of_uncertainty(case: Case) -> Iterator[tuple[str, str]]:
+    if case.uncertainty and case.uncertainty.samples:
+        yield "uncertainty.levels", "samples are drawn"
+    else:
+        yield "uncertainty.seed", "with no uncertainty.samples, nothing is drawn"
 
 
 def _given(table: Table, prefix: str, from_file: bool) -> Iterator[str]:

@@ -34,7 +34,7 @@ class WeatherDeck(NamedTuple):
 
 
 class _Flats(NamedTuple):
-    """`y` and `z` hold the starboard and port ends. A `sturdy` flat is no ledge, fin or floor of a tunnel."""
+    """`y` and `z` hold the starboard and port ends. A `sturdy` flat is no ledge, fin or floor of a short tunnel."""
 
     station: Indices
     y: Floats
@@ -52,7 +52,7 @@ def deck_edge(hull: Mesh) -> Floats:
 def weather_deck(hull: Mesh) -> WeatherDeck:
     x, breadth = _stations(hull), float(np.ptp(hull.bounds[:, 1]))
     solid = columns(hull.triangles, x, _GAP * breadth)
-    flats = _flats(solid, breadth)
+    flats = _flats(solid, x, breadth)
     ends = [_outer_ends(solid, flats, side, breadth) for side in (-1, 1)]
     decks = flats.sturdy & _on_the_body(solid, flats, x)
     heights = np.concatenate([z[decks & reaches] for _, z, reaches in ends])
@@ -100,7 +100,7 @@ def _sharpest(triangles: Floats) -> Floats:
     return np.asarray(x[np.sort(np.unique(x, return_index=True)[1])[:_MOST_CORNERS]])
 
 
-def _flats(solid: Columns, breadth: float) -> _Flats:
+def _flats(solid: Columns, x: Floats, breadth: float) -> _Flats:
     gap, depth = _GAP * breadth, solid.top.mean(axis=1) - solid.bottom
     first, stop = (np.searchsorted(solid.strip, solid.strip, side) for side in ("left", "right"))
     under, deepest = stop - 1 - np.arange(len(depth)), np.zeros(len(depth))
@@ -112,10 +112,13 @@ def _flats(solid: Columns, breadth: float) -> _Flats:
     starts, lasts = (np.flatnonzero(one[: len(order)]) for one in (np.r_[True, apart], np.r_[apart, True]))
     y, z = (np.column_stack([one[starts, 0], one[lasts, 1]]) for one in (y, z))
     width, thickness = y[:, 1] - y[:, 0], np.maximum.reduceat(depth[order], starts)
-    sturdy = np.logical_or.reduceat((depth >= deepest[first])[order], starts) & (width > _LEDGE * breadth)
-    sturdy &= thickness > min(_SHALLOWEST * breadth, depth.max() / 2)
+    sturdy = (width > _LEDGE * breadth) & (thickness > min(_SHALLOWEST * breadth, depth.max() / 2))
     # A narrow side deck has the ship's side under it, and a fender does not.
     sturdy &= (width > _BULWARK * breadth) | (2 * thickness > z.min(axis=1) - solid.bottom.min())
+    # Under something deeper, it is a deck only if that overhangs most of her length, as cargo on a grillage may.
+    covered = ~np.logical_or.reduceat((depth >= deepest[first])[order], starts)
+    if np.trapezoid(np.isin(np.arange(len(x)), station[starts][sturdy & covered]).astype(float), x) < np.ptp(x) / 2:
+        sturdy &= ~covered
     # Rounding leaves slivers beside a body that stands flush on another.
     highest = np.full(solid.station.max() + 1, -np.inf)
     np.maximum.at(highest, solid.station, solid.top.max(axis=1))

@@ -9,6 +9,7 @@ import numpy as np
 from sheerleg._engine.memory import Floats
 from sheerleg._engine.status import Status
 from sheerleg._errors import InputError
+from sheerleg._hull.deck_edge import deck_edge
 from sheerleg._ship.afloat import OVERFULL
 from sheerleg._ship.vessel import vessel_of
 from sheerleg.grounding import _flags
@@ -25,6 +26,7 @@ _OF_A_STEP = (
     _flags.DECK_UNDER,
     _flags.FALLS,
     _flags.LISTS_AFLOAT,
+    _flags.PONTOON_DRY,
 )
 _PATHS = {_flags.FALLS: IN_STEP, _flags.UNSTABLE_ON_EBB: ON_EBB, _flags.UNSTABLE_AFLOAT: ON_FLOOD}
 
@@ -61,6 +63,9 @@ def explained(case: Grounding, single: Single, status: Status) -> Status:
         f"or {math.hypot(along, across) / mass:.3f} m in G",
         _flags.OFF_HULL: f": {single.off_hull}",
     }
+    if out.steps[0, 0, COLUMN["freeboard"]] < 0 and not case.deck_edge:
+        x, y, z = min(deck_edge(vessel_of(case).hull), key=np.array(rotation.py_func(heel, trim)[6:]).dot)
+        by_flag[_flags.DECK_UNDER] += f". If ({x:z.2f}, {y:z.2f}, {z:z.2f}) is not on her deck, give `deck_edge`"
     held = int(np.bitwise_or.reduce(out.flags[0])) | single.plan_flags | (_flags.OFF_HULL if single.off_hull else 0)
     details |= {_flags.OVERDRAWN + flag.bit_length(): detail for flag, detail in by_flag.items() if flag & held}
     for code, detail in details.items():

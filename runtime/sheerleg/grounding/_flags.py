@@ -13,11 +13,11 @@ FATAL = [
 PLAN_SHORT, SINKS, UNSTABLE_AGROUND, UNSTABLE_ON_EBB, UNSTABLE_AFLOAT, DECK_UNDER, IMBALANCE, MARKS_DISAGREE = (
     1 << bit for bit in range(8)
 )
-FALLS, LISTS_AFLOAT, PLAN_PAST_LIMIT, NO_WINDOW, OFF_HULL = (1 << bit for bit in range(8, 13))
+FALLS, LISTS_AFLOAT, PLAN_PAST_LIMIT, NO_WINDOW, OFF_HULL, PONTOON_DRY = (1 << bit for bit in range(8, 14))
 FLAGS = [
     Fault(name, message, fatal=False)
     for name, message in {
-        "plan_short": "no plan reaches the target within the limits; the best that there is has been given",
+        "plan_short": "the search found no plan that reaches the target within the limits, and gives its best",
         "sinks": "she is too heavy to float, and would sink if she were pulled off",
         "unstable_aground": f"she is unstable aground, or goes over by more than {FAR_OVER:g} degrees",
         "unstable_on_ebb": f"on the way down to low water she would be unstable, or go over by more than {FAR_OVER:g} "
@@ -31,7 +31,9 @@ FLAGS = [
         "contacts could touch the ground",
         "lists_afloat": f"she would come off with over {FAR_OVER:g} degrees of list or trim",
         "plan_past_limit": "no order was found for the plan's steps that keeps its limits on the way",
-        "no_window": "the tide in the table never rises far enough for the pull at hand",
+        "no_window": "the tide in the table never rises far enough for the pull at hand, or for the plan",
         "off_hull": "a contact or a draft mark is not on the hull",
+        "pontoon_dry": "a pontoon is out of the water, as she lies, afloat or at low water, and its whole lift is "
+        "still counted",
     }.items()
 ]

@@ -4,6 +4,7 @@ The reaction is nearly linear in the tonnages, so a linear program on its slopes
 solver, and solved again from there until it stops moving.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +41,7 @@ ACTIONS = {"tonnage": ("t", "tonnage in the plan"), "relief": ("tf/t", "reaction
 _REACTION_PRICE, _LIMIT_PRICE = 1e3, 1e7
 # So little past a limit is rounding error.
 _NOISE = 1e-9
-_MOST_PARTS = 64
+_MOST_PARTS, _MOST_STARTS = 64, 4
 
 
 class Planned(NamedTuple):
@@ -54,11 +55,17 @@ class Planned(NamedTuple):
 
 def planned(planner: Planner) -> Planned:
     start = planner.attempt(np.zeros(len(planner.actions)))
-    tonnages, reached = _in_kilograms(planner, start, 0.0)
+    origin = np.zeros(len(planner.actions)), start
+    tonnages, reached = _in_kilograms(planner, *origin, 0.0)
+    # As contacts lift off, the reaction can have several minima.
+    for other in _other_starts(planner) if not reached and planner.contacts > 1 else ():
+        if (found := _in_kilograms(planner, *other, 0.0))[1]:
+            origin, (tonnages, reached) = other, found
+            break
     parts, kept = _in_order(planner, tonnages)
     # A plan that ends on two limits at once may leave no room for its last step, so it is tried further inside them.
     for share in (0.01, 0.05) if reached and not kept else ():
-        inside, still_reached = _in_kilograms(planner, start, share * tonnages.sum())
+        inside, still_reached = _in_kilograms(planner, *origin, share * tonnages.sum())
         if still_reached and (ordered := _in_order(planner, inside))[1]:
             tonnages, (parts, kept) = inside, ordered
             break
@@ -75,10 +82,20 @@ def planned(planner: Planner) -> Planned:
     return Planned(parts, np.array([off, tonnages.sum(), *last.values()]), np.c_[tonnages, 0.0 - start.rates[0]], flags)
 
 
-def _in_kilograms(planner: Planner, start: Trial, spare: float) -> tuple[Floats, bool]:
+def _other_starts(planner: Planner) -> Iterator[tuple[Floats, Trial]]:
+    """Half and then all of every action together, and of the largest few alone."""
+    whole = np.where(planner.uses > 0, planner.stocks[:, None], np.inf).min(axis=0)
+    shared = whole / (planner.uses * planner.uses.sum(axis=1, keepdims=True)).max(axis=0)
+    for tonnages in (shared, *np.diag(whole)[np.argsort(-whole, kind="stable")[:_MOST_STARTS]]):
+        for share in (0.5, 1):
+            if np.isfinite((trial := planner.attempt(share * tonnages)).excess).all():
+                yield share * tonnages, trial
+
+
+def _in_kilograms(planner: Planner, tonnages: Floats, start: Trial, spare: float) -> tuple[Floats, bool]:
     """The tonnages, and whether they meet the target and the limits. They keep `spare` tonnes' worth of room."""
-    tonnages, trial = np.zeros(len(planner.actions)), start
-    if (start.excess <= _NOISE).all():
+    trial = start
+    if (start.excess <= _NOISE).all() and not tonnages.any():
         return tonnages, True
     # Rounding costs a kilogram or so of each action. If it costs more, the aim moves further in.
     slopes = abs(start.rates).max(axis=1)

@@ -1,5 +1,7 @@
 """The ship on the ground, and her reaction by step or by what was varied."""
 
+import textwrap
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -7,6 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from sheerleg._cases.recorded import case_of, require_same_meshes
+from sheerleg._engine.status import status_of
 from sheerleg._hull.build import build
 from sheerleg._hull.mesh import cut
 from sheerleg._output.forces import shown
@@ -27,7 +30,10 @@ def draw(result: xr.Dataset) -> Figure:
         )
     case = case_of(result)
     figure = Figure(figsize=(10, 7), layout="constrained")
+    fault = status_of(result).single_fault()
     figure.suptitle(case.title)
+    if fault:
+        figure.supxlabel(textwrap.fill(f"Flagged as {fault.name}: {fault.message}.", 130), color=FAULT_COLOUR, size=9)
     panels = figure.subplot_mosaic([["profile", "profile"], ["steps", "tide" if case.tide else "steps"]])
     _profile(panels["profile"], case, result)
     axes, planned = panels["steps"], "planned_reaction" in result
@@ -101,7 +107,7 @@ def _profile(axes: Axes, case: Grounding, result: xr.Dataset) -> None:
         (f"buoyancy {mass * per_tonne - reaction:.0f} {unit}", result["cob"].values, 1, COLOURS[2]),
     ]
     for text, at, way, colour in arrows:
-        tail = at[::2] - way * size * up * (1.5 if text.startswith("buoy") else 1)
+        tail = at[::2] - way * size * up * (max((at[2] - low[2]) / size, 0) + 1.45 if text.startswith("buoy") else 1)
         axes.plot(*at[::2], "o", color=colour, markersize=4)
         axes.plot(*(tail - 0.3 * way * size * up), alpha=0)
         look = {"arrowstyle": "-|>", "color": colour}
@@ -113,6 +119,7 @@ def _profile(axes: Axes, case: Grounding, result: xr.Dataset) -> None:
             ha="center",
             va="center",
             arrowprops=look,
+            zorder=2 if text.startswith("buoy") else 3,
             bbox={"color": "white", "pad": 1},
         )
     axes.set(xlabel="x [m]", ylabel="z [m], stretched")

@@ -11,6 +11,7 @@ from sheerleg._cases.rows import Chunk
 from sheerleg._engine.memory import Floats
 from sheerleg._errors import InputError
 from sheerleg._hull.build import build
+from sheerleg._hull.columns import faces_up
 from sheerleg._hull.mesh import Mesh
 from sheerleg._hull.outside import distance
 from sheerleg.grounding._case import Grounding
@@ -18,7 +19,7 @@ from sheerleg.grounding._survey import marks_of
 
 # Shares of her length and breadth by which a mark may pass her ends and sides.
 _MARK = np.array([0.05, 0.1])
-# The share of her breadth by which a contact may miss her skin. A mesh seldom has the bar keel.
+# The share of her breadth by which a contact may miss her bottom and sides. A mesh seldom has the bar keel.
 _CONTACT = 0.02
 _MOST_NAMED = 6
 
@@ -39,7 +40,7 @@ def off_hull(case: Grounding, hull: Mesh, chunk: Chunk, contacts: Floats) -> tup
         if not np.isnan(points[0, 0]):
             distinct = points[:1] if (points == points[0]).all() else points
             gaps = np.broadcast_to([_gap(hull, *point) for point in distinct.tolist()], len(points))
-            found.append((gaps > 0, f"{path} is {gaps[0]:.3g} m from her skin"))
+            found.append((gaps > 0, f"{path} is {gaps[0]:.3g} m from her bottom and sides"))
     texts = [text for off, text in found if off[0]]
     flagged = np.any([np.zeros(len(contacts), bool), *(off for off, _ in found)], axis=0)
     return flagged, "; ".join(texts[:_MOST_NAMED]) + ("; and more" if texts[_MOST_NAMED:] else "")
@@ -57,9 +58,14 @@ def _marks(hull: Mesh, marks: Floats) -> Iterator[tuple[NDArray[np.bool_], str]]
         )
 
 
+@lru_cache(maxsize=4)
+def _without_decks(hull: Mesh) -> Mesh:
+    return Mesh(hull.triangles[~faces_up(hull.triangles)])
+
+
 @lru_cache(maxsize=64)
 def _gap(hull: Mesh, *point: float) -> float:
-    """The distance to her skin, or 0 within the allowance."""
+    """The distance to her bottom and sides, or 0 within the allowance."""
     allowed = _CONTACT * float(np.ptp(hull.bounds[:, 1]))
-    found = distance(hull, np.array(point), allowed)
+    found = distance(_without_decks(hull), np.array(point), allowed)
     return found if found > allowed else 0.0

@@ -1,6 +1,7 @@
 """A grounding at each point of a case's grid: gather the numbers, run the stages and the plan, label the results."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -20,9 +21,11 @@ from sheerleg.grounding._explain import Single, explained
 from sheerleg.grounding._positions import off_hull, require_marks_on_hull
 from sheerleg.grounding._stages import LOWEST_TIDE, STEPS, Inputs, outputs_for, solve_steps
 from sheerleg.grounding._stowage import stowage
-from sheerleg.grounding._survey import COB, COG, CONTACT, FINDINGS, UNBALANCED, readings
+from sheerleg.grounding._survey import COB, COG, CONTACT, FINDINGS, UNBALANCED, heel_per_centimetre, readings
 from sheerleg.grounding._trials import Planner
 
+# Degrees of heel that a centimetre in one draft reading may be worth. It is assumed.
+_MOST_SWING = 0.3
 _POINTS = {
     "contact": (CONTACT, "where the reaction acts"),
     "cog": (COG, "centre of gravity"),
@@ -81,12 +84,19 @@ def solve(case: Grounding, grid: Grid, threads: int | None) -> xr.Dataset:
         if not dims:
             variables["plan_steps"] = (), singles[0].plan_steps, {"long_name": "The plan, to paste into the case"}
     variables = {name: one for name, one in variables.items() if _is_asked(case, name)}
-    if np.all(grid.whole["aground.low_water"] > 0) and not case.tide:
-        notes.append(
-            "aground.low_water is above the survey's tide, so no ebb below that is checked; a fall is negative"
-        )
+    notes += _doubts(case, grid.whole)
     notes += sweep.later_flags(parts["flags"], status, len(_flags.FLAGS)) + varied_notes(case, grid)
     return dataset(variables, coords, dims, status, notes)
+
+
+def _doubts(case: Grounding, grid: Grid) -> Iterator[str]:
+    if np.all(np.fmin(grid["aground.low_water"], min(case.tide.level) if case.tide else np.nan) > 0):
+        yield (
+            "low water is above the survey's tide, so no ebb below that is checked. Tides are measured from the "
+            "survey's and not from chart datum, and a fall is negative"
+        )
+    if (swing := heel_per_centimetre(case)) > _MOST_SWING:
+        yield f"the marks are nearly in one line, so 1 cm in one reading changes the heel by {swing:.2g} degrees"
 
 
 def _is_asked(case: Grounding, name: str) -> bool:
@@ -130,9 +140,8 @@ def _solve_chunk(case: Grounding, vessel: Vessel, chunk: Chunk) -> Single:
         contacts[..., : STIFFNESS + 1] = chunk.tables(["aground.contact"], ["x", "y", "z", "stiffness"])
     astray, distances = off_hull(case, vessel.hull, chunk, contacts[..., :STIFFNESS])
     start, deck = np.full((count, 5), np.nan), deck_points(case.deck_edge, vessel)
-    inputs = Inputs(
-        survey, ground, stowed.weights, stowed.tanks, stowed.tides, contacts, start, deck, bool(case.aground.marks)
-    )
+    by_step, by_marks = (stowed.weights, stowed.tanks, stowed.tides), bool(case.aground.marks)
+    inputs = Inputs(survey, ground, *by_step, contacts, stowed.pontoons, start, deck, by_marks)
     out = outputs_for(inputs)
     solve_steps(ship, inputs, out, chunk.status)
     overdrawn = stowed.overdrawn > 0
@@ -141,7 +150,10 @@ def _solve_chunk(case: Grounding, vessel: Vessel, chunk: Chunk) -> Single:
     flags, windows = np.bitwise_or.reduce(out.flags, axis=1), _windows(case.tide, out.pull_tide)
     flags[misread] |= _flags.MARKS_DISAGREE
     flags[astray] |= _flags.OFF_HULL
-    if case.tide and case.aground.pull is not None and not case.plan:
+    if case.tide and case.plan:
+        # The plan frees her at the last step's tide.
+        flags[np.isnan(windows[:, 0]) & (stowed.tides[:, -1] > max(case.tide.level))] |= _flags.NO_WINDOW
+    elif case.tide and case.aground.pull is not None:
         flags[np.isnan(windows[:, 0])] |= _flags.NO_WINDOW
     parts = {name: np.full((count, *shape), np.nan) for name, shape in _shapes(case).items()}
     parts |= {

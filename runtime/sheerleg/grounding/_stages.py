@@ -24,7 +24,7 @@ from sheerleg.grounding._path import (
 )
 from sheerleg.grounding._settle import Pose, Rest, Site, gm_of, reaction_per_tide, unsolved
 from sheerleg.grounding._survey import DENSITY, DRAFT_X, FINDINGS, UNBALANCED, surveyed
-from sheerleg_kernels import clipping, hydrostatics, refloating
+from sheerleg_kernels import clipping, grounding, hydrostatics, refloating
 
 LYING = {
     "tide": ("m", "level above the survey's"),
@@ -66,13 +66,15 @@ IN_STEP, ON_FLOOD, ON_EBB = range(3)
 SEEN = Seen._fields[:8]
 # Columns of `Inputs.ground`.
 LEAST_FRICTION, FRICTION, FACTOR, PULL, LOWEST_TIDE = range(5)
+# Pumping is judged at even stages, this near to each end, and at the weakest of a finer scan.
+_STAGES, _NEAR_END, _SCANNED = 8, 1e-3, 64
 
 
 class Inputs(NamedTuple):
     """A chunk's numbers, each indexed first by point. `contacts` is rewritten, and its first point is NaN if unknown.
 
     A row of `start` is NaN for a run from the survey. Otherwise it and `contacts` are as an earlier run left them,
-    and the steps before `first` only lead to the rest. A step that changes a tank is judged at so many `stages`.
+    and the steps before `first` only lead to the rest. With `midway`, pumping is judged part way too.
     """
 
     survey: Floats
@@ -81,11 +83,12 @@ class Inputs(NamedTuple):
     tanks: Floats
     tides: Floats
     contacts: Floats
+    pontoons: Floats
     start: Floats
     deck: Floats
     by_marks: bool
     first: int = 0
-    stages: int = 8
+    midway: bool = True
 
 
 class Outputs(NamedTuple):
@@ -162,6 +165,17 @@ def _gm(ship: Ship, rest: Rest, mass: float) -> float:
 
 
 @inlined
+def _pontoon_flag(ship: Ship, pontoons: Floats, step: int, pose: Pose) -> int:
+    for p in pontoons:
+        if (
+            p[3] <= step
+            and grounding.support(*((pose.heel, pose.trim, pose.level, p[0], p[1], p[2]) + ship.origin))[0] > 0
+        ):
+            return _flags.PONTOON_DRY
+    return 0
+
+
+@inlined
 def _report(
     ship: Ship, site: Site, inputs: Inputs, i: int, step: int, mass: float, rest: Rest, seen: Seen, out: Outputs
 ) -> None:
@@ -180,6 +194,7 @@ def _report(
         out.forces[i, step, index] = c[FORCE]
     _put(out.seen[i, step, IN_STEP], 0, seen[:8])
     flags = seen.flags | (_flags.UNSTABLE_AGROUND if seen.far_over or not is_stable(rest.pivots) else 0)
+    flags |= _pontoon_flag(ship, inputs.pontoons[i], step, rest.pose)
     out.flags[i, step] = flags | (_flags.FALLS if seen.fall else 0) | (_flags.DECK_UNDER if seen.freeboard < 0 else 0)
 
 
@@ -203,6 +218,7 @@ def _tides(
         flags = _flags.UNSTABLE_AFLOAT if seen.flags or not gm >= -NEUTRAL or abs(free.pose.heel) > 90 else 0
         flags |= _flags.LISTS_AFLOAT if max(abs(free.pose.heel), abs(free.pose.trim)) > _flags.FAR_OVER else 0
         flags |= _flags.DECK_UNDER if seen.freeboard < 0 else 0
+        flags |= _pontoon_flag(ship, inputs.pontoons[i], step, free.pose)
     if not math.isnan(low_water):
         ebb, seen = follow_tide(ship, site, loaded, tide, low_water, rest, here)
         copy_forces(site.contacts, AT_STEP, FORCE)
@@ -212,6 +228,7 @@ def _tides(
         _put(out.seen[i, step, ON_EBB], 0, seen[:8])
         flags |= _flags.UNSTABLE_ON_EBB if seen.flags or seen.far_over else 0
         flags |= _flags.DECK_UNDER if seen.freeboard < 0 else 0
+        flags |= _pontoon_flag(ship, inputs.pontoons[i], step, ebb.pose)
     return flags
 
 
@@ -222,6 +239,29 @@ def _upright(ship: Ship, loaded: Loaded, afloat: Pose) -> tuple[float, float]:
     sea[LEVEL], sea[AT_HEEL], sea[AT_TRIM] = afloat.level, 0.0, trim
     found = balance(ship, loaded, 0.0, trim, True)
     return found.gm, found.gz
+
+
+@inlined
+def _weakest(ship: Ship, density: float, change: Change, pose: Pose) -> float:
+    """The share of a change at which she has the least GM afloat."""
+    least, weakest = math.inf, math.nan
+    for stage in range(1, _SCANNED):
+        loaded = loaded_at(ship, density, change, stage / _SCANNED)
+        gm = math.inf if loaded.status else _upright(ship, loaded, pose)[0]
+        if gm < least:
+            least, weakest = gm, stage / _SCANNED
+    return weakest
+
+
+@inlined
+def _next_stage(share: float, weakest: float) -> float:
+    """A full or an empty tank has no free surface, and one that is nearly so has all of it."""
+    even = (math.floor(share * _STAGES) + 1) / _STAGES
+    return min(
+        _NEAR_END if share == 0 else 1 - _NEAR_END if share < 1 - _NEAR_END else 1.0,
+        even,
+        weakest if weakest > share else 1.0,
+    )
 
 
 @inlined
@@ -258,12 +298,17 @@ def _run(ship: Ship, inputs: Inputs, i: int, out: Outputs) -> int:
             _copy(tanks[step if entry else last], out.tanks[entry])
         change = Change(before, loaded, tides[last], tides[step], out.weights, out.tanks[: 3 if pumped else 0])
         # A free surface can make her worse part way through pumping than at either end.
-        stages, midway = inputs.stages if pumped and step >= inputs.first else 1, 0
-        for stage in range(stages if step or not math.isnan(start[0]) else 0):
-            share = (stage + 1) / stages
-            rest, seen = follow(ship, site, change, stage / stages, share, rest, seen)
+        share, weakest, midway = 0.0 if step or not math.isnan(start[0]) else 1.0, math.nan, 0
+        while share < 1:
+            done, share = (
+                share,
+                _next_stage(share, weakest) if pumped and inputs.midway and step >= inputs.first else 1.0,
+            )
+            rest, seen = follow(ship, site, change, done, share, rest, seen)
             if math.isnan(rest.pose.level):
                 return NOT_FOUND
+            if done == 0 and share < 1:
+                weakest = _weakest(ship, density, change, rest.pose)
             if share < 1:
                 now, tide = loaded_at(ship, density, change, share), tides[last] + share * (tides[step] - tides[last])
                 midway |= _tides(ship, site, inputs, i, step, now, tide, rest, out)

@@ -16,7 +16,7 @@ class Stowage(NamedTuple):
     """Arrays by point and step, the survey first. A lift is a weight of negative mass.
 
     `removable` gives the row of each weight that a plan may handle. `overdrawn` is the first step that takes more of a
-    weight than there is, or 0.
+    weight than there is, or 0. `pontoons` has the x, y and z of each, and the step that adds it.
     """
 
     weights: Floats
@@ -24,6 +24,7 @@ class Stowage(NamedTuple):
     tides: Floats
     removable: dict[str, int]
     overdrawn: NDArray[np.intp]
+    pontoons: Floats
 
 
 def stowage(case: Grounding, chunk: Chunk) -> Stowage:
@@ -33,7 +34,7 @@ def stowage(case: Grounding, chunk: Chunk) -> Stowage:
     weights, tides = np.zeros((count, steps, free + spare, 4)), np.zeros((count, steps))
     weights[:, :, :free] = first[:, None]
     tanks, overdrawn = np.repeat(tanks_first[:, None], steps, axis=1), np.zeros(count, np.intp)
-    rows = {weight.name: row for row, weight in enumerate(case.weight)}
+    rows, pontoons = {weight.name: row for row, weight in enumerate(case.weight)}, np.empty((count, 0, 4))
 
     def numbers(prefix: str, *keys: str) -> Floats:
         return chunk.tables([prefix], keys)[:, 0]
@@ -60,10 +61,13 @@ def stowage(case: Grounding, chunk: Chunk) -> Stowage:
             force, volume, *at = numbers(f"{path}.lift", "force", "volume", "at.x", "at.y", "at.z").T
             floated = np.vectorize(liquid_mass.py_func)(chunk.numbers(["density"])[:, 0], volume)
             now[:, free], free = np.column_stack([-np.fmax(force, floated), *at]), free + 1
+            if step.lift.volume is not None:
+                pontoon = np.column_stack([*at, np.where(volume > 0, number, np.inf)])
+                pontoons = np.concatenate([pontoons, pontoon[:, None]], axis=1)
         weights[:, number] = now
         if step.tank:
             row = [tank.name for tank in case.tank].index(step.tank.name)
             tanks[:, number:, row, 1:] = numbers(f"{path}.tank", "fill", "sounding", "mass")[:, None]
         if step.tide is not None:
             tides[:, number:] = numbers(path, "tide")
-    return Stowage(weights, tanks, tides, {name: rows[name] for name in case._removable()}, overdrawn)
+    return Stowage(weights, tanks, tides, {name: rows[name] for name in case._removable()}, overdrawn, pontoons)

@@ -51,6 +51,13 @@ def readings(case: Grounding, chunk: Chunk, middle: float) -> tuple[Floats, NDAr
     return survey, abs(across @ plane - marks[..., 2:]).max(axis=(1, 2)) > _MISREAD
 
 
+def heel_per_centimetre(case: Grounding) -> float:
+    """In degrees, the most that one reading moves the fitted heel."""
+    across = np.array([(1, x, y) for x, y, _ in case.aground.marks or ()]).reshape(-1, 3)
+    fitted = len(across) > 2 and np.linalg.matrix_rank(across) == 3
+    return math.degrees(math.atan(0.01 * abs(np.linalg.pinv(across)[2]).max())) if fitted else 0.0
+
+
 def marks_of(case: Grounding, chunk: Chunk) -> Floats:
     return chunk.tables([f"aground.marks.{n + 1}" for n in range(len(case.aground.marks or ()))], "xyz")
 

@@ -59,7 +59,7 @@ class Planner:
         assert case.plan
         self._ship, self._inputs, self._i, self._end = ship, inputs, i, out.end[i]
         self._per_tide = min(out.steps[i, 0, COLUMN["reaction_per_tide"]], -1e-2 * out.steps[i, 0, COLUMN["mass"]])
-        self.actions = actions_of(case)
+        self.actions, self.contacts = actions_of(case), inputs.contacts.shape[1]
         places = chunk.tables(
             [f"plan.place.{place.name}" for place in case.plan.place], ["at.x", "at.y", "at.z", "capacity"]
         )[i]
@@ -109,7 +109,7 @@ class Planner:
         moved, size = np.flatnonzero(self._effects.any(axis=0)), _NUDGE * self._start.sum()
         inwards = np.minimum(size, self._capacities / 100) * np.where(loading[4:] < self._capacities / 2, 1, -1)
         nudges = np.diag(np.r_[np.full(4, -size), inwards])[moved]
-        out = self._solve(np.vstack([loading, loading + nudges])[:, None], first=1, stages=1)
+        out = self._solve(np.vstack([loading, loading + nudges])[:, None], first=1, midway=False)
         excess = self.excess(out, on_the_way=False)[:, -1]
         excess[out.steps[:, -1, COLUMN["fall"]] > 0] = np.nan
         slopes = (excess[1:] - excess[0]) / nudges.sum(axis=1)[:, None]
@@ -118,9 +118,9 @@ class Planner:
 
     def through(self, tonnages: Floats, first: int = 1) -> Outputs:
         """Take her through each row of tonnages in turn, after step 0. Those before `first` are not judged."""
-        return self._solve((self._start + tonnages @ self._effects)[None], first=first)
+        return self._solve((self._start + tonnages @ self._effects)[None], first, midway=True)
 
-    def _solve(self, loadings: Floats, **options: int) -> Outputs:
+    def _solve(self, loadings: Floats, first: int, midway: bool) -> Outputs:
         """`loadings` is by trial and step."""
         whole, (count, steps) = self._inputs, (len(loadings), loadings.shape[1] + 1)
         loadings = np.concatenate([np.tile(self._start, (count, 1, 1)), loadings], axis=1)
@@ -130,7 +130,10 @@ class Planner:
         weights[..., 0], weights[..., 1:] = loadings[..., :4], self._corners
         tanks[..., 0], tanks[..., 3] = whole.tanks[self._i, -1, :, 0], loadings[..., 4:].clip(0, self._capacities)
         tides, start = np.full((count, steps), whole.tides[self._i, -1]), np.tile(self._end, (count, 1))
-        inputs = Inputs(survey, ground, weights, tanks, tides, contacts, start, whole.deck, whole.by_marks, **options)
+        pontoons = whole.pontoons[[self._i] * count]
+        pontoons[..., 3] = np.where(np.isinf(pontoons[..., 3]), np.inf, 0)
+        given = (survey, ground, weights, tanks, tides, contacts, pontoons, start, whole.deck, whole.by_marks)
+        inputs = Inputs(*given, first, midway)
         out, status = outputs_for(inputs), np.zeros(count, np.int8)
         solve_steps(self._ship, inputs, out, status)
         out.steps[status != 0] = np.nan

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from sheerleg._engine.jit import on_arrays
-from sheerleg._output.limits import MAX, MIN, Extreme, Limit, given
+from sheerleg._output.limits import MAX, MIN, Extreme, Limit, ends, given, names_in
 from sheerleg.mooring._case import Line, Mooring
 from sheerleg_kernels.lines import allowed_load
 
@@ -24,6 +24,10 @@ def limits(case: Mooring, result: xr.Dataset) -> list[Limit]:
 
 
 def unchecked(case: Mooring, result: xr.Dataset) -> str:
-    return "overload of a line that has no breaking load" * any(
-        one.breaking_load is None for one in case._lines.values()
-    )
+    found = {
+        "overload of a line that has no breaking load": any(one.breaking_load is None for one in case._lines.values()),
+        "the water on her deck, which the model takes to be watertight and to shed it at once": (
+            "least_freeboard" in names_in(result) and (ends(result, "least_freeboard")[MIN].values < 0).any()
+        ),
+    }
+    return "; ".join(text for text, holds in found.items() if holds)

@@ -12,6 +12,7 @@ STOPS = [
     Fault("unstable", "she is unstable upright (GM < 0), and this model has no heel"),
 ]
 BREAKS, OVERLOADED, SENSITIVE, DECK_WET, LISTS, SIDE_LOAD, COARSE, NOT_FREE, BREAKING = (1 << bit for bit in range(9))
+IN_RAMP = 1 << 9
 FLAGS = [
     Fault(name, message, fatal=False)
     for name, message in {
@@ -25,5 +26,6 @@ FLAGS = [
         "coarse_sections": "the sections miss her stiffness in heave or pitch by over 3 %; raise motion.sections",
         "not_a_free_wave": "the wavelength is over 2 % from that of a free wave of this period and depth",
         "wave_breaks": "the highest waves would break, and linear waves do not show that",
+        "in_ramp": "the run ends before the waves reach their full height; see sea.ramp and motion.duration",
     }.items()
 ]

@@ -26,7 +26,7 @@ SCALARS = {
     "surge_range": ("m", "greatest surge less the least"),
     "heave_range": ("m", "greatest heave less the least"),
     "pitch_range": ("deg", "greatest pitch less the least"),
-    "least_freeboard": ("m", "least height of the deck edge above the wave"),
+    "least_freeboard": ("m", "least height of the deck edge above the wave, with no list"),
     "deck_wet_time": ("s", "time with the deck edge under water"),
     "keel_clearance": ("m", "least height of the hull above the seabed"),
     "heave_period": ("s", "natural period of heave"),

@@ -110,6 +110,8 @@ def _solve_chunk(times: Floats, case: Mooring, vessel: Vessel, chunk: Chunk) -> 
     # The search for the moment that she touches can pass over a graze that the search for peaks finds.
     grazes = parts["scalars"][:, list(SCALARS).index("keel_clearance")] < 0
     chunk.status[grazes & (chunk.status == 0)] = _flags.AGROUND
+    height, full, end = chunk.numbers(["sea.wave_height", "sea.ramp.2", "motion.duration"]).T
+    flags[(height > 0) & (full >= end)] |= _flags.IN_RAMP
     if len(vessel.hull.deck):
         flags[parts["scalars"][:, list(SCALARS).index("deck_wet_time")] > 0] |= _flags.DECK_WET
     sweep.store(chunk, parts, flags, len(_flags.STOPS))

@@ -27,4 +27,8 @@ def side_of(result: xr.Dataset, name: str, **pick: str) -> str:
 
 
 def unchecked(case: Stability, result: xr.Dataset) -> str:
-    return "" if case.criteria else "the intact stability criteria, since the case has no [criteria]"
+    found = {
+        "the intact stability criteria, since the case has no [criteria]": not case.criteria,
+        "how she floats at her own trim, since `trim` is held": case.trim is not None,
+    }
+    return "; ".join(text for text, holds in found.items() if holds)

@@ -13,7 +13,8 @@ from sheerleg._ship import sweep
     BEYOND_WEATHER,
     OPENING_UNDER,
     WINDAGE_UNDER,
-) = (1 << bit for bit in range(9))
+    DECK_UNDER,
+) = (1 << bit for bit in range(10))
 SIDES = {1.0: " to starboard", -1.0: " to port"}
 FAULTS = [
     Fault("capsized", "she has no stable position the right way up", fatal=False),
@@ -37,4 +38,5 @@ FAULTS = [
     ),
     Fault("opening_under", "an opening is under water at rest, or on her way there from upright, so she floods", False),
     Fault("windage_under", "criteria.weather.centre is under water; it is a z, not a height above the water", False),
+    Fault("deck_under", "the deck edge is under water at rest, so the answer holds only if she is watertight", False),
 ]

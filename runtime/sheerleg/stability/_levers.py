@@ -11,7 +11,7 @@ from sheerleg._ship.afloat import NEUTRAL, NOT_FOUND, Balance, Flags, Loaded, he
 from sheerleg._ship.vessel import Ship
 from sheerleg.stability._condition import Condition, Inputs, condition
 from sheerleg.stability._curve import Features, alike, features, is_symmetric, knot, trace
-from sheerleg.stability._flags import CAPSIZED, DECK_WET, LOLL, OPENING_UNDER
+from sheerleg.stability._flags import CAPSIZED, DECK_UNDER, DECK_WET, LOLL, OPENING_UNDER
 from sheerleg_kernels import clipping, stability
 
 SCALARS = {
@@ -67,6 +67,7 @@ def _one_side(ship: Ship, inputs: Inputs, i: int, c: Condition, side: float) -> 
     found = features(ship, curve, inputs.deck, inputs.openings[i]) if curve.used else _LOST
     flags = LOLL if min(c.upright.gz_slope, c.upright.gm) < -NEUTRAL else 0
     flags = CAPSIZED if found.equilibrium > 90 else flags | OPENING_UNDER * (found.downflooding <= found.equilibrium)
+    flags |= DECK_UNDER * (found.deck_edge <= found.equilibrium <= 90)
     has_closed_deck = len(ship.forest.trees) > len(ship.liquids)
     for index in range(curve.used if has_closed_deck else 0):
         state = knot(curve, index)
