@@ -44,7 +44,6 @@ ON_THE_BARGE = {
     "house flush with one side": [part(5, 55, -8, -4, 4, 8)],
     "house wider than the hull": [part(20, 30, -10, 10, 4, 8)],
     "cargo that overhangs from end to end": [part(0, 60, -4, 4, 4, 5), part(0, 60, -16, 16, 5, 15)],
-    "cargo that overhangs her ends too": [part(20, 40, -4, 4, 4, 5), part(-9, 70, -12, 12, 5, 15)],
     "bridge wings": [part(5, 12, -4, 4, 4, 10), part(5, 12, -11, 11, 10, 11)],
     "mast and funnel": [part(29.8, 30.2, -0.2, 0.2, 4, 44), part(5, 8, 1, 3, 4, 15)],
     "hatch coamings": [*pair(10, 50, 6, 6.1, 4, 5.5), part(10, 10.1, -6, 6, 4, 5.5)],
@@ -88,6 +87,11 @@ def test_sections_of_one_mesh(tmp_path, half, expected):
 def test_a_catamaran_has_the_decks_of_her_hulls():
     found = edge(body=[*pair(0, 40, 6, 10, 0, 4), part(10, 30, -8, 8, 4, 7), *pair(40, 43, 7.5, 8.5, 0, 2)])
     assert found.port[:, 1:] == pytest.approx(np.tile([10, 4], (len(found.port), 1)))
+
+
+def test_cargo_that_overhangs_her_all_round_leaves_her_corners():
+    port = edge(body=[BARGE, part(20, 40, -4, 4, 4, 5), part(-9, 70, -12, 12, 5, 15)]).port
+    assert port[port[:, 2] < 15] == pytest.approx(np.array([[0, 8, 4], [60, 8, 4]]), abs=1e-6)
 
 
 def test_bodies_one_on_another_have_one_deck():
