@@ -42,6 +42,8 @@ def towline(
     shape = scale * cosh(x / scale)
     prove_zero("each element balances", [(H * shape.diff(x, 2)) ** 2 - w**2 * (1 + shape.diff(x) ** 2)])
     sag = let("sag", shape.subs(x, span / 2) - shape.subs(x, 0))
+    arc = H * shape.diff(x) / w
+    prove_zero("the tension grows by w for each metre of height", [H * arc.diff(x).subs(x, span / 2) - H - w * sag])
     flag_if(sag > depth, "on_the_seabed", "the line would drag on the seabed")
     return Sag(sag)
 
