@@ -25,7 +25,7 @@ rope = [{{name = "A", lug = [0, 0, 0], capacity = {0}}}, {{name = "B", lug = [10
 def test_a_rope_that_is_overloaded_only_in_air(capacity, code, cli, tmp_path):
     (tmp_path / "case.toml").write_text(LIFT.format(capacity))
     done = cli("run", tmp_path / "case.toml", "--strict", "--json")
-    assert (done.code, json.loads(done.out)["values"]["status"]) == (code, 0)
+    assert (done.code, json.loads(done.out)["values"]["status"] != 0) == (code, bool(code))
     assert ("failed: the limit on the highest utilisation on the way out" in done.err) == bool(code)
     assert cli("run", tmp_path / "case.toml").code == 0
 

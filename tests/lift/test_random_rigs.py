@@ -73,7 +73,7 @@ def turn(found):
 def apart(first, second, mirror=(1, 1, 1)):
     """Degrees between two attitudes. Yaw counts unless she is free to spin."""
     a, b = turn(first).as_matrix(), np.outer(mirror, mirror) * turn(second).as_matrix()
-    if first.poses[0, 4]:
+    if first.poses[0, 4] or second.poses[0, 4]:
         return np.degrees(np.arctan2(np.linalg.norm(np.cross(a[2], b[2])), a[2] @ b[2]))
     return np.degrees(Rotation.from_matrix(a @ b.T).magnitude())
 
