@@ -56,6 +56,7 @@ def test_every_example_has_a_whole_report_that_balances(example):
     assert all(line in section(text, "warnings") for line in result.warnings.splitlines())
     assert hashlib.sha256(example_paths()[example].read_bytes()).hexdigest() in section(text, "repeat")
     assert "<math>" in text and "Source:" in section(text, "equations") and pictures(text)
+    assert "could not be run again" not in section(text, "equations")
     balances = shares(text)[: 3 if result.analysis == "mooring" else None]
     assert max(balances, default=0) < 1e-9 and (balances or example == "tanker-weighing")
 

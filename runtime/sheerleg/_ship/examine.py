@@ -15,8 +15,6 @@ from sheerleg._ship.keys import ShipCase
 from sheerleg._ship.vessel import Ship, loading, vessel_of
 from sheerleg_kernels import clipping, grounding, hydrostatics
 
-KERNELS = "clipping.rotation clipping.cone clipping.cut_corner clipping.waterplane_sector clipping.immersion"
-FLOATING = "afloat.add_mass afloat.liquid_volume afloat.solid_load afloat.liquid_load afloat.levers"
 ASSUMPTIONS = [
     "The hull is rigid, intact and watertight. Its strength is not checked.",
     "Volumes and moments are exact for the hull's triangles, which only approach a curved hull.",

@@ -48,11 +48,6 @@ def drawing(case: Grounding, single: xr.Dataset) -> Figure:
     return arrangement(case, _attitude(case, single, 0), marks)[0]
 
 
-def kernels(case: Grounding) -> str:
-    own = "energy reaction_line support add_support newton_step gm_aground".replace(" ", " grounding.")
-    return f"{examine.KERNELS} {examine.FLOATING} grounding.{own} refloating.freeing_force"
-
-
 def assumptions(case: Grounding) -> list[str]:
     friction = case.aground.friction
     found = {

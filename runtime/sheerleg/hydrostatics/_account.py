@@ -40,11 +40,6 @@ def drawing(case: Hydrostatics, single: xr.Dataset) -> Figure:
     return arrangement(case, attitude(case, single), {"centre of buoyancy": {"B": centre}})[0]
 
 
-def kernels(case: Hydrostatics) -> str:
-    floating = examine.FLOATING if case.draft is None else "hydrostatics.level_at"
-    return f"{examine.KERNELS} {floating} hydrostatics.particulars clipping.section_strip hydrostatics.coefficients"
-
-
 def assumptions(case: Hydrostatics) -> list[str]:
     floating = ["She lies at the first stable position that she reaches from upright, with each tank's liquid level."]
     return [*examine.ASSUMPTIONS, "The water is calm.", *floating * (case.draft is None)]

@@ -43,23 +43,6 @@ def drawing(case: Lift, single: xr.Dataset) -> Figure:
     return figure
 
 
-def kernels(case: Lift) -> str:
-    if case.load_cells:
-        return "lift_planning.plumb_moments" + " lift_planning.plumb_attitude" * (not case.load_cells._weighs)
-    free, vertical = sum(rope.tension is None for rope in case.rope), "lift.lever lift.weight_load"
-    vertical += " lift.held_load" * (free < len(case.rope))
-    model = {
-        "rigid": f"{vertical} lift.{'three' if free == 3 else 'two'}_ropes",
-        "elastic": f"{vertical} lift.rope_stiffness lift.error_load lift.settlement lift.elastic_tension",
-        "hanging": "hanging.rotation hanging.arm hanging.reach hanging.rope_rate hanging.rope_energy "
-        "hanging.load_energy hanging.pull hanging.tipping",
-    }[case.model]
-    model = "lift_planning.weight_in_water " * bool(case.weight_in_air) + model
-    model += " mooring.drag mooring.on_heading" * any(load.force is None for load in case.side_load)
-    model += " lift_planning.factored_weight" * bool(case.factors)
-    return model + " lift_planning.factored_tension" * bool(case.factors or case.rope[0].capacity)
-
-
 def assumptions(case: Lift) -> list[str]:
     found = {
         "The lift is static. Waves, crane motion and breakout enter only through the given factors.": case.factors,

@@ -56,20 +56,6 @@ def drawing(case: Mooring, single: xr.Dataset) -> Figure:
     return figure
 
 
-def kernels(case: Mooring) -> str:
-    lines, sea = case._lines.values(), case.sea
-    names = "mooring.accelerations mooring.net_load mooring.point_load mooring.carried mooring.lead"
-    names += " mooring.drag" * bool(case.wind or case.current or case.motion.heave_drag)
-    names += " mooring.added_mass" * (case.motion.added_mass is None)
-    names += " mooring.natural_frequencies mooring.damping" * (case.motion.damping is None)
-    names += " waves.dispersion waves.component waves.phase waves.ramp waves.surface waves.head waves.stretch_load"
-    names += " waves.flow mooring.carried_along" * (sea.wave_force == "froude-krylov")
-    names += " waves.jonswap waves.amplitude waves.gumbel" * (sea.spectrum == "jonswap")
-    names += " lines.spring" * any(line.model == "spring" for line in lines)
-    names += " lines.catenary lines.catenary_loads" * any(line.model == "catenary" for line in lines)
-    return names + " lines.utilisation" * any(line.breaking_load for line in lines)
-
-
 def assumptions(case: Mooring) -> list[str]:
     found = {
         "She moves in surge, heave and pitch alone, in head seas. Sheering on one line can govern, and is left out.": 1,

@@ -37,19 +37,6 @@ def drawing(case: Stability, single: xr.Dataset) -> Figure:
     return arrangement(case, _upright(case), {"opening": {one.name: one.at for one in case.opening}})[0]
 
 
-def kernels(case: Stability) -> str:
-    names = f"{examine.KERNELS} {examine.FLOATING} stability.cross_curve stability.area_between stability.freeboard"
-    names += " stability.sunk_attitude stability.trimming_couple" * bool(case.sinkage)
-    names += (
-        " turning_capsize.turning_moment turning_capsize.liquid_tilt stability.tilted_load stability.tilt_lever"
-        * bool(case.turn)
-    )
-    if rules := case.criteria:
-        names += " criteria.wind_levers criteria.roll_to_windward criteria.surplus_area" * bool(rules.weather)
-        names += " criteria.turning_lever" * (rules.service_speed is not None)
-    return names
-
-
 def assumptions(case: Stability) -> list[str]:
     liquids = {
         "exact": "Each tank's liquid is level at every attitude.",
