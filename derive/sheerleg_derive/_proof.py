@@ -43,7 +43,7 @@ from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._graph import Steps, parts, rewriter, unknowns
 from sheerleg_derive._precise import DIGITS, RELATIONS, Tape, meant
 
-_SAMPLES, _CASES = 40, 400
+_SAMPLES, _ENOUGH, _CASES = 40, 3, 400
 _NO_VALUE = (S.NaN, S.ComplexInfinity)
 
 
@@ -92,7 +92,7 @@ def _refuted(residuals: Sequence[Expr], steps: Steps, examples: Sequence[Mapping
             starts = [tuple(sample(symbols, 0))]
             yield from (aim.point for aim in aimed(symbols, [False] * len(symbols), steps, residuals, starts))
 
-    for point in points():
+    for count, point in enumerate(points(), 1):
         state = tape.run(mpmath.mpf(repr(one)) for one in point)
         # An overflow would turn 0/0 into 0/inf, which has a value.
         if any(state[place] in (mpmath.inf, -mpmath.inf) for place in functions):
@@ -103,8 +103,11 @@ def _refuted(residuals: Sequence[Expr], steps: Steps, examples: Sequence[Mapping
                 if abs(value) > 1e-15:
                     at = ", ".join(f"{one.name} = {number:g}" for one, number in zip(symbols, point, strict=True))
                     return f"left with {float(value):.6g}" + f" at {at}" * bool(at)
-        if not valueless:
-            return None
+        # An example is often symmetric, so that a false term vanishes at it.
+        if not valueless and count >= len(examples) + _ENOUGH:
+            break
+    if not valueless:
+        return None
     return f"{next(iter(valueless))!s:.300} has no value at any input that was tried; 0/0 is not zero"
 
 
