@@ -17,7 +17,7 @@ LIFT = """analysis = "lift"
 model = "rigid"
 weight_in_air = 100
 material_density = 2.05
-cog = [5, 0, 0]
+cog = [5, 0, -2]
 rope = [{{name = "A", lug = [0, 0, 0], capacity = {0}}}, {{name = "B", lug = [10, 0, 0], capacity = {0}}}]
 """
 
@@ -31,11 +31,24 @@ def test_a_rope_that_is_overloaded_only_in_air(capacity, code, cli, tmp_path):
     assert cli("run", tmp_path / "case.toml").code == 0
 
 
-@pytest.mark.parametrize(("keys", "code", "warned"), [("", 0, True), ("margins = true\n", 1, False)])
-def test_a_sweep_that_leaves_out_her_way_out_of_the_water_says_so(keys, code, warned, cli, tmp_path):
+@pytest.mark.parametrize(
+    "options", [["--vary", "weight_in_air=100,101"], ["--vary", "cog.z=-2,-1", "--reduce", "all"], []]
+)
+@pytest.mark.parametrize(("keys", "code"), [("", 1), ("margins = true\n", 1), ("margins = false\n", 0)])
+def test_sweeps_and_samples_follow_her_out_of_the_water(keys, code, options, cli, tmp_path):
+    sampled = "" if options else "uncertainty = {range = {cog.z = 0.1}, samples = 20}\n"
+    (tmp_path / "case.toml").write_text(keys + sampled + LIFT.format(49))
+    done = cli("run", tmp_path / "case.toml", *options, "--strict")
+    assert (done.code, "warning: not checked: her way out of the water" in done.err) == (code, not code)
+    assert ("failed: the status is emerging_overloaded" in done.err) == bool(code)
+
+
+@pytest.mark.parametrize("sampled", [False, True])
+def test_a_run_too_large_to_follow_her_out_says_so(sampled, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("sheerleg.lift._case._LONGEST_UNASKED", 1e-4)
+    keys = "uncertainty = {range = {cog.z = 0.1}, samples = 20}\n" if sampled else 'vary = {cog.z = "-2:-1:0.1"}\n'
     (tmp_path / "case.toml").write_text(keys + LIFT.format(49))
-    done = cli("run", tmp_path / "case.toml", "--vary", "weight_in_air=100,101", "--strict")
-    assert (done.code, "warning: not checked: her way out of the water" in done.err) == (code, warned)
+    assert "too large to follow her out of the water" in cli("run", tmp_path / "case.toml").err
 
 
 @pytest.mark.parametrize("unit", ["tf", "kN"])

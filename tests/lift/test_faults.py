@@ -96,7 +96,7 @@ def test_she_trims_out_of_the_water():
     swept = quietly(fault("emerging-trim", margins=True), {"submerged": [1, 0.3, 0.05]})
     assert meaning(swept) == ["emerging_tilts", "emerging_tilts", "ok"]
     assert np.isnan(swept["emerging_trim"].values).sum(axis=1).tolist() == [0, 3, 4]
-    assert "out of the water" in unchecked(quietly(fault("emerging-trim"), {"cog.x": [36]}))
+    assert meaning(quietly(fault("emerging-trim"), {"cog.x": [36]})) == ["emerging_tilts"]
 
 
 def test_a_state_deeper_than_her_own_is_not_judged():

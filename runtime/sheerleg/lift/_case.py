@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from sheerleg._engine.tally import Tally
 
 _MOST_ROPES = 64
+# Following her out of the water takes this many solves. Unasked, a run spends up to so many seconds on that.
+_STAGES_OUT, _LONGEST_UNASKED = 33, 30.0
 _Load = Annotated[float, Unit("tf", above=0)]
 _Tension = Annotated[float, Unit("tf", least=0)]
 _Force = Annotated[float, Unit("tf")]
@@ -279,14 +281,35 @@ class Lift(Case):
 
         return solve(self, grid, threads)
 
+    def _follows_out(self, grid: "Grid") -> bool:
+        """Whether the run follows her out of the water. Every block of it must give the same answer."""
+        if not self.weight_in_air or self.margins is not None:
+            return bool(self.weight_in_air and self.margins)
+        points = math.prod(grid.whole.shape)
+        if spread := self.uncertainty:
+            # A path with a star is taken to stand for one number of each rope.
+            numbers = sum(len(self.rope) if "*" in path else 1 for path in spread.range)
+            points = spread.samples or spread.levels**numbers
+        return points <= _LONGEST_UNASKED / (_STAGES_OUT * self._seconds_at_one_depth(closed=False))
+
+    def _left_out(self, grid: "Grid") -> list[str]:
+        wet = self.submerged > 0 or "submerged" in grid.axis_of
+        if self.margins is None and self.weight_in_air and wet and not self._follows_out(grid):
+            return ["this run is too large to follow her out of the water unasked; set `margins` to true or false"]
+        return []
+
     def _seconds(self, grid: "Grid") -> float:
+        unasked = self.margins is None and self._follows_out(grid)
+        return self._seconds_at_one_depth(closed=not unasked) * (_STAGES_OUT if unasked else 1)
+
+    def _seconds_at_one_depth(self, closed: bool) -> float:
         """From the benchmarks. Elastic ropes cost more where G moves, and a high G needs a search for its barrier."""
         solving = 7e-6 if self.model == "hanging" else 1e-6
         if self.model == "hanging" and self.cog and self.cog[2] > min(rope.lug[2] for rope in self.rope):
             return 1e-2 * (100 if self.margins else 3 if self.factors else 1)
         if self.margins:
             return 1e3 * solving + 0.01 * (sum(rope.tension is not None for rope in self.rope) > 1)
-        if self.factors or self._hooked or (self.model == "elastic" and self._tandem):
+        if not closed or self.factors or self._hooked or (self.model == "elastic" and self._tandem):
             return solving * (2 if self.factors else 1)
         return 4e-9 if self.model == "rigid" and not self._tandem else 4e-8
 
@@ -294,10 +317,8 @@ class Lift(Case):
         from sheerleg.lift._chain import tallied
 
         closed = not (self._hooked or self.factors or self.margins or (self.model == "elastic" and self._tandem))
+        closed &= not self._follows_out(grid)
         return tallied(self, grid, request, tally) if closed else None
-
-    def _sampled(self) -> Self:
-        return self.model_copy(update={"margins": bool(self.margins)})
 
     def _governing(self, result: "xr.Dataset") -> "xr.DataArray":
         return result["utilisation" if "utilisation" in result else "tension"]

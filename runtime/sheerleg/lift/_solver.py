@@ -34,7 +34,7 @@ def solve(case: Lift, grid: Grid, threads: int | None) -> xr.Dataset:
         )
     if case.load_cells:
         return _from_readings(case, grid)
-    parts, flags, status = _solve_parts(case, grid, _shapes(case, bool(dims)), threads)
+    parts, flags, status = _solve_parts(case, grid, _shapes(case, grid), threads)
     if case._rated and "utilisation" not in parts:
         capacities = np.stack(np.broadcast_arrays(*(grid.spread(f"rope.{r.name}.capacity") for r in case.rope)), -1)
         parts["utilisation"] = on_arrays(lift_planning.factored_tension)(parts["tension"], 1, 1, capacities)[2]
@@ -66,9 +66,10 @@ def _from_readings(case: Lift, grid: Grid) -> xr.Dataset:
     return dataset(variables, coords, [], Status(codes, faults, count_faults(codes, faults)), notes + conflicts[1:])
 
 
-def _shapes(case: Lift, swept: bool) -> Shapes:
+def _shapes(case: Lift, grid: Grid) -> Shapes:
     """The parts of a point's row of results."""
     ropes, hanging, steps = len(case.rope), case.model == "hanging", len(_emerging.SUBMERGED)
+    swept = bool(grid.axes)
     margins = (case._rated and not swept) if case.margins is None else case.margins
     shapes: Shapes = {"tension": (ropes,)}
     shapes |= {"load": (len(_STAGES), ropes)} if case.factors else {}
@@ -82,7 +83,8 @@ def _shapes(case: Lift, swept: bool) -> Shapes:
     shapes |= {"tilts": (len(_margins.TILTS),)} if margins and not hanging else {}
     if margins and any(rope.tension is not None for rope in case.rope):
         shapes |= {"held": (len(_margins.HELD), ropes), "best": ()}
-    if case.weight_in_air and (margins or (case.margins is None and not swept)) and (swept or case.submerged):
+    wet = case.submerged or "submerged" in grid.axis_of or (swept and case.margins)
+    if wet and case._follows_out(grid):
         shapes |= {"emerging": (len(_emerging.RESULTS), steps), "emerging_tension": (steps, ropes)}
     return shapes
 
