@@ -63,11 +63,11 @@ def surface():
     yield "sheerleg.Case.run" + arguments(sheerleg.Case.run)
     for name, command in typer.main.get_command(app).commands.items():
         yield from (f"$ sheerleg {name} {one.opts[0]}" for one in command.params)
+    yield from (f"$ sheerleg example {name}" for name in example_paths())
     results = {}
-    for name in example_paths():
+    for name, path in {**example_paths(), "": ROOT / "tests/faults/lifts/emerging-trim.toml"}.items():
         with warnings.catch_warnings(action="ignore"):
-            result = sheerleg.example(name).run({"motion.duration": [70]} if name == "barge-on-chain" else None)
-        yield f"$ sheerleg example {name}"
+            result = sheerleg.load(path).run({"motion.duration": [70]} if name == "barge-on-chain" else None)
         status = result["status"]
         results |= {f"{result.analysis} result {key} [{one.attrs.get('units', '')}]": 0 for key, one in result.items()}
         codes = zip(status.flag_values, status.flag_meanings.split(), strict=True)
@@ -101,6 +101,16 @@ def test_a_stored_result_of_each_format_version_still_opens_whole(name, tmp_path
     for kind in ("html", "png", "csv", "nc"):
         sheerleg.save(stored, tmp_path / f"again.{kind}")
     assert f"greatest tension is {again['tension'].max():.1f} tf" in (tmp_path / "again.html").read_text()
+
+
+@pytest.mark.parametrize("name", ["hanging", "weighing", "grounding", "stability"])
+def test_a_stored_result_that_lacks_later_names_is_still_reported(name, tmp_path):
+    stored = xr.load_dataset(ROOT / "tests/stored" / f"{name}-1.nc")
+    with warnings.catch_warnings(action="ignore"):
+        for kind in ("html", "png", "csv", "nc"):
+            sheerleg.save(stored, tmp_path / f"again.{kind}")
+    xr.testing.assert_identical(xr.load_dataset(tmp_path / "again.nc"), stored)
+    assert f"Sheerleg calculation report: {stored.analysis}" in (tmp_path / "again.html").read_text()
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ class Column:
         if "flag_meanings" not in self.array.attrs:
             return values
         names = np.array(self.array.attrs["flag_meanings"].split())
-        return names[np.searchsorted(self.array.attrs["flag_values"], values)]
+        return names[np.searchsorted(np.atleast_1d(self.array.attrs["flag_values"]), values)]
 
 
 def is_named(result: xr.Dataset, dim: Hashable) -> bool:

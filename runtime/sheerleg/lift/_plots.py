@@ -49,7 +49,7 @@ def beside_arrangement(result: xr.Dataset) -> Figure:
 def _one_lift(result: xr.Dataset, case: Lift, views: int) -> Figure:
     held = [rope.name for rope in case.rope if rope.tension is not None]
     apart = any(rope.crane_capacity for rope in case.rope)
-    extras = [_hooks] * (case._hooked and (apart or len(_cranes(case)) < len(case.rope)))
+    extras = [_hooks] * ("hook_load" in result and (apart or len(_cranes(case)) < len(case.rope)))
     extras += [_window] * (case.model != "hanging" or bool(held))
     extras += [_emerging] * ("emerged" in result.dims) + [_emerging_attitude] * ("emerging_tilt" in result)
     extras += [_ranking] * ("rank" in result.dims)

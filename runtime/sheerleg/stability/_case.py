@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, StrictBool, model_validator
 
 from sheerleg._cases.table import Choice, Name, Table, require_unique
 from sheerleg._cases.units import Area, Length, Point, Size, Unit
-from sheerleg._ship.keys import DeckEdge, Position, ShipCase
+from sheerleg._ship.keys import Position, ShipCase
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -85,7 +85,7 @@ class Stability(ShipCase):
     trim: Annotated[float, Unit("deg", least=-80, most=80)] | None = None
     free_surface: Annotated[Literal["exact", "second-moment", "none"], Choice()] = "exact"
     gravity: Annotated[float, Unit("m/s^2", above=0)] = 9.80665
-    deck_edge: DeckEdge = ()
+    deck_edge: tuple[Point, ...] = ()
     opening: tuple[Opening, ...] = ()
     sinkage: Sinkage | None = None
     turn: Turn | None = None
