@@ -220,7 +220,8 @@ def test_ropes_and_readings_from_tables(saved):
         for r in clean.load_cells.reading
     ]
     readings = saved("Heel,Trim,t4 [kN],T3 [kN],T2 [KN],T1 (kN),Total\n" + "".join(rows))
-    found = sheerleg.Lift(model="rigid", rope=ropes, load_cells={"error": 2, "reading": readings}).run()
+    with pytest.warns(sheerleg.SheerlegWarning, match="ea have no effect"):
+        found = sheerleg.Lift(model="rigid", rope=ropes, load_cells={"error": 2, "reading": readings}).run()
     np.testing.assert_allclose(found["found_cog"], clean.run()["found_cog"])
 
 

@@ -204,14 +204,15 @@ def test_random_elastic_rigs_have_the_least_energy_of_any_tensions_that_only_pul
             assert (turn.apply(cog) - world)[:, 2].max() > 0
             continue
         assert linprog(np.zeros(count), A_eq=balance, b_eq=load).success == (meaning(result) != "overturns")
-        if "G moves" in result.attrs["warnings"]:
-            outcomes["corrected"] += 1
-            expected = plumb_balance(lugs, cog, 904, ea / (90 - world[:, 2]), errors, heel, trim)[0]
-            np.testing.assert_allclose(result["tension"], expected, atol=1e-4)
-        elif meaning(result) != "overturns":
+        if meaning(result) != "overturns":
             root = np.sqrt((90 - world[:, 2]) / ea)
-            expected = nnls(np.vstack([np.diag(root), 1e3 * balance]), np.r_[-errors / root, 1e3 * load])[0]
-            np.testing.assert_allclose(result["tension"], expected, atol=1e-4)
+            still = nnls(np.vstack([np.diag(root), 1e3 * balance]), np.r_[-errors / root, 1e3 * load])[0]
+            corrected = not np.allclose(result["tension"], still, rtol=0, atol=1e-4)
+            outcomes["corrected"] += corrected
+            moving = plumb_balance(lugs, cog, 904, ea / (90 - world[:, 2]), errors, heel, trim)[0]
+            # The closed form also takes the angles as small, which is worth a ten-thousandth of her weight.
+            within = {"rtol": 0, "atol": 1e-4} if corrected else {"rtol": 0.01, "atol": 0.09}
+            np.testing.assert_allclose(result["tension"], moving, **within)
     assert min(outcomes[name] for name in ("ok", "rope_slack", "overturns", "corrected")) > 5
 
 

@@ -1,6 +1,5 @@
 """The freeboard of a moored barge is that of her weather deck."""
 
-import numpy as np
 import pytest
 
 import sheerleg
@@ -10,12 +9,12 @@ from support import meaning, quietly
 BARGE = {"box": [40, 10, 5]}
 
 
-def run(hull=BARGE, height=0, **keys):
+def run(hull=BARGE, height=0, ramp=(1, 3), **keys):
     case = sheerleg.Mooring(
         hull=hull,
         weight=[{"name": "barge", "mass": 1640, "cog": [20, 0, 2]}],
         motion={"duration": 20, "check": False},
-        sea={"depth": 30, "wave_height": height, "wave_period": 6},
+        sea={"depth": 30, "wave_height": height, "wave_period": 6, "ramp": ramp},
         line={"length": 200, "ea": 4000, "span": 150, "fairlead": [40, 0, 5]},
         **keys,
     )
@@ -56,6 +55,4 @@ def test_water_on_deck_is_listed_as_not_checked():
 
 
 def test_a_run_that_ends_before_the_waves_have_grown_is_flagged():
-    case = sheerleg.example("barge-after")
-    result = quietly(case, {"sea.ramp.2": [3, 1000], "motion.duration": [15]})
-    assert [name == "in_ramp" for name in np.ravel(meaning(result))] == [False, True]
+    assert [meaning(run(height=0.2, ramp=(1, end))) for end in (3, 20)] == ["ok", "in_ramp"]

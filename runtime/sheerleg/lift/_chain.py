@@ -112,7 +112,7 @@ def _plan(
         ]
     tensions.update(zip(free, solved, strict=True))
     if model == "elastic":
-        # These only flag the points at which G's movement matters.
+        # These only hand the solver the points at which G's movement matters.
         moments = [program.call(_lift.first_moment, T, *levers[name], *weight_lever) for name, T in tensions.items()]
         swing = program.call(_lift.swing, program.totals(moments)[2], *stiffness, *settled[1:])[:3]
         for name, spring in zip(free, springs, strict=True):

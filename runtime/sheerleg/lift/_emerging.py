@@ -31,7 +31,6 @@ _ON_THE_WAY = {
     _flags.SLACK: _flags.OUT_SLACK,
     _flags.TOP_HEAVY: _flags.OUT_TOP_HEAVY,
     _flags.NEUTRAL: _flags.OUT_TOP_HEAVY,
-    _flags.G_MOVES: _flags.G_MOVES,
 }
 
 

@@ -21,9 +21,9 @@ CLOSED_FORM = [
     "settles_far",
 ]
 ROPE_PUSHES, LOAD_OFF_LINE, INDETERMINATE, _, LUG_ABOVE_HOOK, _, SETTLES_FAR = range(1, 8)
-OVERTURNS, NOT_FOUND, TWO_BLOCKED, FALLS, TOPPLES, OVERLOADED, SLACK, TOP_HEAVY, NEUTRAL, G_MOVES = range(8, 18)
-OUT_UNBALANCED, OUT_TOPPLES, OUT_OVERLOADED, OUT_TILTS, OUT_SLACK, OUT_TOP_HEAVY = range(18, 24)
-NO_HELD_TENSION, NO_LUGS, READINGS_DISAGREE = range(24, 27)
+OVERTURNS, NOT_FOUND, TWO_BLOCKED, FALLS, TOPPLES, OVERLOADED, SLACK, TOP_HEAVY, NEUTRAL = range(8, 17)
+OUT_UNBALANCED, OUT_TOPPLES, OUT_OVERLOADED, OUT_TILTS, OUT_SLACK, OUT_TOP_HEAVY = range(17, 23)
+NO_HELD_TENSION, NO_LUGS, READINGS_DISAGREE = range(23, 26)
 # Assumed limits, in degrees: the least tipping angle, and the most that she may tilt as she leaves the water.
 LEAST_TIPPING, MOST_TILT = 20, 5
 # So little past a limit, as a share of the weight or the capacity, is rounding error.
@@ -53,11 +53,6 @@ FAULTS = {
     SLACK: Fault("rope_slack", "a rope is slack, and the others take its load", fatal=False),
     TOP_HEAVY: Fault("top_heavy", f"she is top-heavy: a tilt of under {LEAST_TIPPING}° can topple her", False),
     NEUTRAL: Fault("neutral", "she can turn with no effort, so this is only one of the ways that she can hang", False),
-    G_MOVES: Fault(
-        "g_moves",
-        "G moves as she tilts on the ropes, which changes a tension by over 1 %; the results include it",
-        False,
-    ),
     OUT_UNBALANCED: Fault(
         "emerging_unbalanced",
         "the ropes cannot balance her all the way out of the water, with the held tensions as they are",
@@ -77,7 +72,7 @@ FAULTS = {
 FATAL = [*range(LOAD_OFF_LINE, SETTLES_FAR), *range(OVERTURNS, TOPPLES)]
 # Of several flags, a point's status names the first here.
 ORDER = [*FATAL, ROPE_PUSHES, TOPPLES, OVERLOADED, SETTLES_FAR, SLACK, TOP_HEAVY, NEUTRAL]
-ORDER += [*range(OUT_UNBALANCED, READINGS_DISAGREE + 1), G_MOVES]
+ORDER += range(OUT_UNBALANCED, READINGS_DISAGREE + 1)
 
 
 def has(flags: Any, *codes: int) -> Any:

@@ -8,7 +8,7 @@ from sheerleg._engine.jit import compiled, inlined
 from sheerleg._engine.linear import downhill
 from sheerleg._engine.memory import Floats
 from sheerleg.lift._balance import ORIGIN, Hung, Three, norm, tilt
-from sheerleg.lift._flags import G_MOVES, LOAD_OFF_LINE, LUG_ABOVE_HOOK, NOISE, OVERTURNS, SETTLES_FAR, TOPPLES
+from sheerleg.lift._flags import LOAD_OFF_LINE, LUG_ABOVE_HOOK, NOISE, OVERTURNS, SETTLES_FAR, TOPPLES
 from sheerleg.lift._hang import signed_tension, take_up, typical
 from sheerleg.lift._step import STILL, Six
 from sheerleg_kernels import _lift, hanging, lift, lift_planning
@@ -68,7 +68,7 @@ def settle(
         pushes = may_push and stable and least < -0.01 * weight
         body.doubtful = (moves or not stable or moving == ALWAYS) and elastic and not (pushes or code)
         far = elastic and math.degrees(math.hypot(settled[1], settled[2])) > 2
-        flags[point] = 1 << code if code else far << SETTLES_FAR | rolls_over << TOPPLES | moves << G_MOVES
+        flags[point] = 1 << code if code else far << SETTLES_FAR | rolls_over << TOPPLES
         settled = _plus(settled, swing) if pushes else settled
         for i, rope in enumerate(rig):
             tensions[point, i] = math.nan if code else rope.tension if rope.rate == 0 else _tension(rope, settled)
