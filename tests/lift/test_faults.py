@@ -200,7 +200,7 @@ def test_which_ropes_share_a_hook():
     assert loads.values[:2] == pytest.approx(100) and loads[2] < 60
     named = quietly(fault("shared-hook", {"crane": "one"}), {"rope.B.hook.x": [4.5]})
     assert named["hook_load"].values == pytest.approx(100)
-    assert meaning(fault("shared-hook", [{"crane": "one"}, {"crane": "two"}]).run()) == "ok"
+    assert meaning(quietly(fault("shared-hook", [{"crane": "one"}, {"crane": "two"}]))) == "ok"
     unsure = {"deviation": {"rope.*.hook.x": 0.3}, "samples": 200}
     assert quietly(fault("shared-hook", uncertainty=unsure))["chance_of_any_overload"] == 1
 
@@ -327,3 +327,46 @@ def test_held_ropes_that_cannot_carry_her_in_air():
     result = quietly(fault("shared-hook", ropes, weight=None, weight_in_air=110))
     assert meaning(result) == "emerging_unbalanced"
     assert np.isnan(result["emerging_tension"][:, 0].values).tolist() == [False] * 3 + [True] * 2
+
+
+def square(model, **keys):
+    """100 t in air, on four ropes of 27 tf. Diagonal ropes carry the same, so each neighbour of D has W / 2 - D."""
+    ropes = [
+        {"name": name, "lug": [x, y, 0], "capacity": 27, "tension": 25 if name == "D" else None}
+        | ({"ea": 4e5} if model != "rigid" and name != "D" else {})
+        | ({"hook": [x, y, 300], "length": None if name == "D" else 300} if model == "hanging" else {})
+        for name, x, y in [("A", 0, -4), ("B", 0, 4), ("C", 20, -4), ("D", 20, 4)]
+    ]
+    keys = {"weight_in_air": 100, "cog": [10, 0, -2], "hook_height": 300 if model == "elastic" else None} | keys
+    return sheerleg.Lift(model=model, rope=ropes, **keys)
+
+
+@pytest.mark.parametrize("model", ["rigid", "elastic", "hanging"])
+def test_advice_on_a_held_tension_allows_for_her_weight_in_air(model):
+    result, wet = quietly(square(model)).sel(rope="D"), 100 * (1 - 1.025 / 7.85)
+    names = ["held_least", "held_best", "emerging_held_least", "emerging_held_most", "emerging_held_best"]
+    assert [result[name].item() for name in names] == pytest.approx([wet / 2 - 27, wet / 4, 23, 27, 25], abs=0.02)
+    assert "held_best will not do once she is out of the water" in result.attrs["warnings"]
+
+
+def test_a_choice_of_lugs_is_judged_in_air_too():
+    result = quietly(square("rigid", material_density=2.4, lug_search={"bulkheads": [0, 20]}))
+    assert (result["choice_held"].item(), result["choice_utilisation"].item()) == pytest.approx((25, 25 / 27))
+
+
+@pytest.mark.parametrize(("z", "listed"), [(3.9, True), (-1, False)])
+def test_vertical_ropes_say_that_they_find_no_tipping_angle(z, listed):
+    assert ("before she topples" in unchecked(quietly(square("elastic", cog=[10, 0, z])))) == listed
+
+
+@pytest.mark.parametrize(
+    ("apart", "cranes", "warned"),
+    [(0, ("main", "Main"), True), (0.12, (None, None), True), (0.12, ("a", "b"), False), (0.05, (None, None), False)],
+)
+def test_hooks_that_nearly_meet_and_count_as_two_are_warned_of(apart, cranes, warned):
+    ropes = [
+        {"name": name, "lug": [x, 0, 0], "hook": [4 + shift, 0, 6.9], "length": 8, "ea": 4e4, "crane": crane}
+        for name, x, shift, crane in zip("AB", (0, 8), (0, apart), cranes, strict=True)
+    ]
+    result = quietly(sheerleg.Lift(model="hanging", weight=100, cog=[4, 0, -1], rope=ropes))
+    assert ("count as two cranes" in result.attrs["warnings"]) == warned

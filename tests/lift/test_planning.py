@@ -127,7 +127,7 @@ def test_an_overload_is_named_and_so_is_what_it_hides():
 
 def test_she_grows_heavier_as_she_leaves_the_water():
     case = lift(held={3: 250}, capacity=340, weight=None, weight_in_air=1040)
-    with pytest.warns(SheerlegWarning, match="as she comes out of the water"):
+    with pytest.warns(SheerlegWarning, match="out of the water"):
         result = case.run()
     weights = 1040 * (1 - np.linspace(1, 0, 5) * 1.025 / 7.85)
     np.testing.assert_allclose(result["emerging_weight"], weights)

@@ -103,9 +103,9 @@ class Case(Table):
         """The dotted path of each key that has no effect in this case, given or not, and the reason."""
         return iter(())
 
-    def _left_out(self, grid: "Grid") -> list[str]:
-        """Warnings of what a single run would check, and this one does not."""
-        return []
+    def _doubts(self, grid: "Grid") -> Iterator[str]:
+        """Warnings that follow from the case and its whole grid, before anything is solved."""
+        return iter(())
 
     def _extend(self, grid: "Grid") -> None:
         """Add any axis that the case itself asks for."""

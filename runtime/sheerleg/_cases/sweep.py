@@ -21,7 +21,7 @@ class CaseSweep(Sweep):
     def __init__(self, case: Case, grid: Grid, read: Case) -> None:
         """`read` is the case as it was read, with its doubts and its sources."""
         self.case, self.grid, self._sources = case, grid, read._sources
-        self._notes = [*read._notes, *unused_notes(case, read, grid.axis_of), *case._left_out(grid)]
+        self._notes = [*read._notes, *unused_notes(case, read, grid.axis_of), *case._doubts(grid)]
         self.coords, self.slow = grid.coords, case._shaping(grid)
         self._keys = case.model_dump(mode="json", exclude_none=True)
         self.files = mesh_files(self._keys)

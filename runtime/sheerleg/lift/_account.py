@@ -12,10 +12,9 @@ from sheerleg._engine.jit import on_arrays
 from sheerleg._engine.memory import Floats
 from sheerleg._output.limits import MAX, Extreme
 from sheerleg._report.account import Residual
-from sheerleg.lift._case import Lift
+from sheerleg.lift._case import ONE_HOOK, Lift
 from sheerleg.lift._drawing import attitude, rigging
 from sheerleg.lift._flags import LEAST_TIPPING, MOST_TILT
-from sheerleg.lift._hooks import ONE_HOOK
 from sheerleg.lift._rig import Rig
 from sheerleg_kernels import hanging
 
@@ -28,7 +27,8 @@ def answers(case: Lift) -> list[Extreme]:
         Extreme("weight that the readings show", "found_weight", MAX),
         Extreme("standard deviation of that weight", "weight_error", MAX),
         *([Extreme("greatest heel that a reading shows", "found_heel", MAX)] if case.load_cells else []),
-        Extreme("highest utilisation at the best held tension", "best_utilisation", MAX),
+        Extreme("greatest heel at rest", "heel", MAX),
+        Extreme("highest utilisation at the best held tension for her own depth", "best_utilisation", MAX),
         Extreme("greatest lean of a rope", "lean", MAX),
     ]
 

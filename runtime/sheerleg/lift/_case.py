@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Iterator, Mapping
+from itertools import combinations
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, StrictInt, ValidationInfo, model_validator
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from sheerleg._engine.tally import Tally
 
 _MOST_ROPES = 64
+# Assumed, in metres: hooks no further apart are one, and hooks that may have been meant as one.
+ONE_HOOK, _NEAR_HOOK = 0.1, 0.5
 # Following her out of the water takes this many solves. Unasked, a run spends up to so many seconds on that.
 _STAGES_OUT, _LONGEST_UNASKED = 33, 30.0
 _Load = Annotated[float, Unit("tf", above=0)]
@@ -292,11 +295,19 @@ class Lift(Case):
             points = spread.samples or spread.levels**numbers
         return points <= _LONGEST_UNASKED / (_STAGES_OUT * self._seconds_at_one_depth(closed=False))
 
-    def _left_out(self, grid: "Grid") -> list[str]:
+    def _doubts(self, grid: "Grid") -> Iterator[str]:
         wet = self.submerged > 0 or "submerged" in grid.axis_of
         if self.margins is None and self.weight_in_air and wet and not self._follows_out(grid):
-            return ["this run is too large to follow her out of the water unasked; set `margins` to true or false"]
-        return []
+            yield "this run is too large to follow her out of the water unasked; set `margins` to true or false"
+        for first, second in combinations(self.rope, 2):
+            apart, named = math.dist(first.hook or (), second.hook or ()), first.crane and second.crane
+            two = first.crane != second.crane and apart <= ONE_HOOK if named else ONE_HOOK + 1e-9 < apart < _NEAR_HOOK
+            if first.hook and two:
+                yield (
+                    f"the hooks of {first.name} and {second.name} are {apart:.3g} m apart, and count as two cranes; "
+                    "if they are one, give both ropes the same `crane`"
+                )
+                break
 
     def _seconds(self, grid: "Grid") -> float:
         unasked = self.margins is None and self._follows_out(grid)

@@ -6,6 +6,7 @@ import xarray as xr
 from sheerleg._output.limits import MAX, MIN, Extreme, Limit, given, names_in
 from sheerleg.lift._case import Lift
 from sheerleg.lift._flags import LEAST_TIPPING, MOST_TILT
+from sheerleg_kernels.hanging import rotation
 
 _OUT = "on the way out of the water"
 
@@ -40,7 +41,12 @@ def limits(case: Lift, result: xr.Dataset) -> list[Limit]:
 
 def unchecked(case: Lift, result: xr.Dataset) -> str:
     wet = case.submerged > 0 or np.any(given(result, "submerged", 0.0) != 0)
+    up = np.array(rotation.py_func(case.heel, case.trim, 0.0)[6:])
+    high = case.cog and up @ case.cog > min(up @ rope.lug for rope in case.rope)
     found = {
+        'how far she can tilt before she topples, since G is above a lug; model = "hanging" finds that': (
+            high and case.model != "hanging" and not case._tandem
+        ),
         "overload, since the ropes have no capacities": not case._rated,
         "overload of the ropes, since only the cranes have capacities": case._rated and not case.rope[0].capacity,
         "her way out of the water, which needs margins = true": (

@@ -6,10 +6,8 @@ from typing import Any
 from sheerleg._cases.rows import Record
 from sheerleg._engine.jit import compiled
 from sheerleg._engine.memory import Floats
+from sheerleg.lift._case import ONE_HOOK
 from sheerleg_kernels import _lift, hanging
-
-# Hooks this many metres apart, or less, are taken as one. The figure is assumed.
-ONE_HOOK = 0.1
 
 
 @compiled

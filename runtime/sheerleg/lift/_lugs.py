@@ -45,7 +45,7 @@ def ranked(rig: Rig, threads: int | None) -> tuple[dict[str, Any], dict[str, Any
             return np.nan_to_num(used + 1e3 * np.maximum(10 * NOISE - least, 0), nan=np.inf)
 
         if len(held) == 1:
-            found[2, start:stop] = lowest(merit, np.zeros(count), np.full(count, 2 * rig.bodies["weight"][0]), 45)
+            found[2, start:stop] = lowest(merit, np.zeros(count), np.full(count, 2 * rig.heaviest()[0]), 45)
             merit(found[2, start:stop])
         found[:2, start:stop] = worst()
 
@@ -59,7 +59,7 @@ def ranked(rig: Rig, threads: int | None) -> tuple[dict[str, Any], dict[str, Any
         return counts, {}
     order = usable[np.argsort(found[0, usable].round(7), kind="stable")][: search.top]
     variables = {
-        "choice_utilisation": ("rank", found[0, order], labels("1", "highest utilisation at any attitude")),
+        "choice_utilisation": ("rank", found[0, order], labels("1", "highest utilisation at any attitude or depth")),
         "choice_least_tension": ("rank", found[1, order] * rig.bodies["weight"], labels("tf", "least in a free rope")),
         **({"choice_held": ("rank", found[2, order], labels("tf", "best held tension"))} if len(held) == 1 else {}),
         **counts,

@@ -13,9 +13,14 @@ from sheerleg.lift._settle import ALWAYS, NEVER
 from sheerleg_kernels.lift_planning import held_window
 
 HELD = {
-    "held_least": ("tf", "least held tension with no rope slack or overloaded"),
+    "held_least": ("tf", "least held tension with no rope slack or overloaded, at her own depth"),
     "held_most": ("tf", "greatest such tension"),
-    "held_best": ("tf", "held tension that makes the highest utilisation least"),
+    "held_best": ("tf", "held tension that makes the highest utilisation least, at her own depth"),
+}
+HELD_OUT = {
+    "emerging_held_least": ("tf", "least held tension that will do both at her own depth and in air"),
+    "emerging_held_most": ("tf", "greatest such tension"),
+    "emerging_held_best": ("tf", "held tension that is best for both"),
 }
 TILTS = {
     "heel_least": ("deg", "heel, to port, at which a rope is first slack or overloaded"),
@@ -145,7 +150,7 @@ def _closed_form(rows: Floats, found: Floats) -> None:
 
 def _window(rig: Rig, rope: int) -> Floats:
     """The other held ropes keep their tensions."""
-    given, weight = rig.ropes["tension"][:, rope].copy(), rig.bodies["weight"] * rig.bodies["contingency"]
+    given, weight = rig.ropes["tension"][:, rope].copy(), rig.heaviest() * rig.bodies["contingency"]
     top = np.fmin(
         np.fmin(rig.ropes["capacity"], rig.ropes["crane_capacity"])[:, rope], 4 * (weight + rig.bodies["breakout"])
     )
@@ -176,7 +181,7 @@ def _programmed(rig: Rig, held: list[int], start: Floats, linear: bool) -> Float
     """By linear programming. Unless the tensions are `linear`, it is repeated within a shrinking reach."""
     from scipy.optimize import linprog
 
-    weight, count = float(rig.bodies["weight"][0]), len(held)
+    weight, count = float(rig.heaviest()[0]), len(held)
     rig, free = rig.taken([0] * (count + 1)), np.isnan(rig.ropes["tension"][0])
     nudge = 0.1 if linear else 1e-5
     nudges = nudge * np.vstack([np.zeros(count), np.eye(count)])

@@ -122,13 +122,18 @@ def _hooks(axes: Axes, result: xr.Dataset, case: Lift) -> None:
     axes.legend(loc="upper center", ncols=3, fontsize=8, columnspacing=0.8, handlelength=1.4)
 
 
-def _swept(case: Lift, vary: dict[str, Any]) -> tuple[Any, Any]:
-    """The highest utilisation, and whether she stays upright with every free rope taut."""
+def _swept(case: Lift, vary: dict[str, Any], in_air: bool) -> tuple[Any, Any]:
+    """The highest utilisation, and whether she stays upright with every free rope taut; perhaps in air as well."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SheerlegWarning)
         swept = case.model_copy(update={"margins": False, "lug_search": None}).run(vary)
     taut = ~case._events(swept)["slack"].any("rope").values & (swept["status"].values != TOPPLES)
-    return swept["utilisation"].max("rope", skipna=False).values if "utilisation" in swept else 0.0 * taut, taut
+    used = swept["utilisation"].max("rope", skipna=False).values if "utilisation" in swept else 0.0 * taut
+    if not in_air:
+        return used, taut
+    factors = case.factors and case.factors.model_copy(update={"breakout": 0.0})
+    dry = _swept(case.model_copy(update={"submerged": 0.0, "factors": factors}), vary, False)
+    return np.maximum(used, dry[0]), taut & dry[1]
 
 
 def _window(axes: Axes, result: xr.Dataset, case: Lift) -> None:
@@ -144,8 +149,10 @@ def _window(axes: Axes, result: xr.Dataset, case: Lift) -> None:
     else:
         size = 1.0
         across, now, xs, label = "trim", case.trim, case.trim + np.linspace(-45, 45, 241), "trim [deg]"
-    if case.model == "hanging":
-        used, taut = _swept(case, {across: xs})
+    in_air = "emerged" in result.dims
+    # These find their own heel.
+    if case.model == "hanging" or case._tandem:
+        used, taut = _swept(case, {across: xs}, in_air)
         xs, now = xs * size, now * size
         for where, colour in ((taut & (used <= 1), _SAFE), (~taut, _SLACK), (taut & (used > 1), _OVER)):
             axes.fill_between(xs, 0, 1, where=where, color=colour, transform=axes.get_xaxis_transform(), linewidth=0)
@@ -155,7 +162,7 @@ def _window(axes: Axes, result: xr.Dataset, case: Lift) -> None:
         axes.set(ylabel="highest utilisation" if case._rated else "", xlim=xs[[0, -1]])
     else:
         heels = case.heel + np.linspace(-45, 45, 241)
-        used, taut = _swept(case, {"heel": heels, across: xs})
+        used, taut = _swept(case, {"heel": heels, across: xs}, in_air)
         xs, now = xs * size, now * size
         axes.contourf(
             xs, heels, np.where(taut, 1 + (used > 1), 0), [-0.5, 0.5, 1.5, 2.5], colors=[_SLACK, _SAFE, _OVER]
@@ -169,7 +176,7 @@ def _window(axes: Axes, result: xr.Dataset, case: Lift) -> None:
         axes.set(ylabel="heel [deg]")
     kinds = {"safe": _SAFE, "slack, or no balance": _SLACK} | ({"overloaded": _OVER} if case._rated else {})
     axes.legend([Patch(color=c) for c in kinds.values()], kinds, loc="lower right", fontsize=8, frameon=True)
-    axes.set(title="Safe window", xlabel=label)
+    axes.set(title="Safe window, in water and air" if in_air else "Safe window", xlabel=label)
 
 
 def _emerging(axes: Axes, result: xr.Dataset, case: Lift) -> None:

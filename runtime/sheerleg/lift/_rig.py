@@ -59,13 +59,17 @@ class Solved(NamedTuple):
 
 @dataclass(frozen=True)
 class Rig:
-    """`states` has the place and rotation of each hanging body that has been solved."""
+    """`states` has the place and rotation of each hanging body that has been solved.
+
+    With `also_in_air`, solving adds the load cases that she has once clear of the water.
+    """
 
     case: Lift
     bodies: Record
     ropes: Record
     sides: Record
     states: Floats
+    also_in_air: bool = False
 
     @classmethod
     def of(cls, case: Lift, chunk: Chunk) -> Self:
@@ -128,7 +132,18 @@ class Rig:
             rig._balance(may_push, moving, tips, tensions[stage], poses[stage], flags[stage])
             if self.case._hooked:
                 hook_loads(rig.ropes, tensions[stage], hooks[stage])
-        return Solved(tensions, hooks, poses[0], np.bitwise_or.reduce(flags), rigs[1])
+        solved = Solved(tensions, hooks, poses[0], np.bitwise_or.reduce(flags), rigs[1])
+        if not self.also_in_air:
+            return solved
+        dry = replace(solved.rig.submerged(0.0), also_in_air=False)
+        dry.bodies["breakout"] = 0
+        more = dry.solve(may_push, moving, tips)
+        tensions, hooks = np.concatenate([tensions, more.tensions]), np.concatenate([hooks, more.hooks])
+        return solved._replace(tensions=tensions, hooks=hooks, flags=solved.flags | more.flags)
+
+    def heaviest(self) -> Floats:
+        """Her weight, or that in air if it is solved for."""
+        return np.asarray(self.bodies["weight_in_air" if self.also_in_air else "weight"])
 
     def _balance(self, may_push: bool, moving: int, tips: bool, *found: Any) -> None:
         links, scratch = np.zeros(self.ropes.shape[1] + 1, _LINK), np.empty((2, 7, 6))

@@ -1,6 +1,7 @@
 """A lift at each point of a case's grid. Vertical ropes go through the closed forms, and the solvers do the rest."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -42,13 +43,24 @@ def solve(case: Lift, grid: Grid, threads: int | None) -> xr.Dataset:
     if case.lug_search:
         from sheerleg.lift._lugs import ranked
 
-        more, ranks = ranked(Rig.of(case, Chunk.single(grid)), threads)
+        more, ranks = ranked(replace(Rig.of(case, Chunk.single(grid)), also_in_air="emerging" in parts), threads)
         variables, coords = variables | more, coords | ranks
         if not ranks:
             flags = np.array([flags.sum() | 1 << int(status.codes) | 1 << _flags.NO_LUGS])
             codes = np.array(status.codes or _flags.NO_LUGS, np.int8)
             status = Status(codes, status.faults, count_faults(codes, status.faults))
-    return dataset(variables, grid.coords | coords, dims, *judged(case, parts, flags, status))
+    status, notes = judged(case, parts, flags, status)
+    return dataset(variables, grid.coords | coords, dims, status, notes + _best_fails_in_air(parts))
+
+
+def _best_fails_in_air(parts: dict[str, Floats]) -> list[str]:
+    if "held_out" in parts:
+        best, (least, most, _) = parts["held"][..., 2, :], np.moveaxis(parts["held_out"], -2, 0)
+        # With several held ropes, each range is for the others as given, and not at their best.
+        alone = np.isfinite(best).sum(axis=-1, keepdims=True) == 1
+        if (alone & np.isfinite(least) & ((best < least - 1e-6) | (best > most + 1e-6))).any():
+            return ["held_best will not do once she is out of the water; emerging_held_best does for both"]
+    return []
 
 
 def _from_readings(case: Lift, grid: Grid) -> xr.Dataset:
@@ -86,6 +98,7 @@ def _shapes(case: Lift, grid: Grid) -> Shapes:
     wet = case.submerged or "submerged" in grid.axis_of or (swept and case.margins)
     if wet and case._follows_out(grid):
         shapes |= {"emerging": (len(_emerging.RESULTS), steps), "emerging_tension": (steps, ropes)}
+        shapes |= {"held_out": shapes["held"]} if "held" in shapes else {}
     return shapes
 
 
@@ -140,6 +153,8 @@ def _solve_rig(rig: Rig, shapes: Shapes) -> tuple[dict[str, Floats], Any]:
         shut = ~(parts["best"] <= (1 + _flags.NOISE if rig.case._rated else np.inf))
         # If the given tensions will do, then the search for the best ones has only lost its way.
         flags |= (shut & (flags != 0) & np.isnan(parts["held"][:, 0]).all(axis=1)) << _flags.NO_HELD_TENSION
+    if "held_out" in shapes:
+        parts["held_out"] = _margins.held_ranges(replace(rig, also_in_air=True))[0]
     if "emerging" in shapes:
         parts["emerging"], parts["emerging_tension"], later = _emerging.emerging(solved, flags)
         flags |= later
@@ -177,6 +192,8 @@ def _labelled(case: Lift, parts: dict[str, Floats], dims: list[str]) -> tuple[di
         variables |= labelled(parts["held"], _margins.HELD, along, -2)
         if case._rated:
             variables["best_utilisation"] = dims, parts["best"], labels("1", "highest utilisation at held_best")
+    if "held_out" in parts:
+        variables |= labelled(parts["held_out"], _margins.HELD_OUT, along, -2)
     if "emerging" in parts:
         out = [*dims, "emerged"]
         coords["emerged"] = "emerged", 1 - _emerging.SUBMERGED, labels("1", "share of her that is out of the water")
