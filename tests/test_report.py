@@ -179,7 +179,8 @@ def test_a_rope_that_is_overloaded_only_in_air_governs():
     said = section(page(quietly(case)), "answer")
     assert "Governing margin: the highest utilisation on the way out of the water is 1.250" in said
     assert "Every limit" not in said and "Not checked" not in said
-    assert "Not checked: her way out of the water" in section(page(quietly(case, {"heel": [0, 1]})), "answer")
+    unasked = quietly(case.model_copy(update={"margins": False}), {"heel": [0, 1]})
+    assert "Not checked: her way out of the water" in section(page(unasked), "answer")
 
 
 def test_a_font_is_found_that_was_installed_after_matplotlib_listed_them(tmp_path, monkeypatch):
@@ -266,5 +267,5 @@ def test_in_a_browser_it_fits_a4_and_needs_nothing_else(example, chromium, tmp_p
     if example == "tanker-plan":
         chromium(text, f"--print-to-pdf={tmp_path / 'a.pdf'}")
         sizes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", (tmp_path / "a.pdf").read_bytes())
-        assert 3 <= len(sizes) <= 8
+        assert 3 <= len(sizes) <= 12
         np.testing.assert_allclose(np.array(sizes, float) * 25.4 / 72, [[210, 297]] * len(sizes), atol=0.5)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
+import mpmath
 from sympy import (
     And,
     Basic,
@@ -27,10 +28,12 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from sheerleg_derive import _dimensions
+from sheerleg_derive._branches import aimed
 from sheerleg_derive._declare import Derivation, Quantity
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._graph import parts, rewriter
-from sheerleg_derive._precise import RELATIONS
+from sheerleg_derive._precise import DIGITS, RELATIONS, Tape, gap
+from sheerleg_derive._proof import sample
 from sheerleg_derive._sheet import Sheet
 
 _NARROW = 1e-3
@@ -114,8 +117,28 @@ def _flat_window(
         one.is_Pow and one.exp.is_negative and one.has(*rates) for one in inside
     ):
         return S.false
+    if _slopes_differ(part, edge, width, next(iter(rates)), sheet):
+        return abs(distance) <= abs(width)
     flat = [index for index, (value, _) in enumerate(part.args) if not value.has(*rates) and value is not S.NaN]
     return (abs(distance) <= abs(width)) & Or(*(And(conditions[one], *map(Not, conditions[:one])) for one in flat))
+
+
+def _slopes_differ(part: Piecewise, edge: Expr, width: Expr, by: Symbol, sheet: Sheet) -> bool:
+    """Whether the branches have different slopes at a window's edge, as they do unless it holds the limit's series."""
+    slopes = [_by_branch(sheet.expand(value), {by: S.One}) for value, _ in part.args]
+    starts = (tuple(sample(sheet.inputs, index)) for index in range(2))
+    with mpmath.workdps(DIGITS):
+        tape = Tape(sheet.inputs, {}, [edge, *slopes])
+        for aim in aimed(sheet.inputs, [False] * len(sheet.inputs), {}, [edge > 0], starts):
+            off, *found = tape(mpmath.mpf(repr(one)) for one in aim.point)
+            found = [one for one in found if mpmath.isfinite(one)]
+            if (
+                found
+                and abs(off) < abs(float(width)) / 2
+                and gap(min(found), max(found), 100 * abs(float(width))) > 0.05
+            ):
+                return True
+    return False
 
 
 def _edge(relation: Relational) -> tuple[Expr, int]:

@@ -5,6 +5,7 @@ reciprocal, root and sine is an unknown with one equation, and these are put bac
 most of it cancels while it is still small. An expression with branches is proved on each of them.
 """
 
+import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -136,6 +137,8 @@ def _on_every_branch(expression: Expr, largest: int | None, budget: Iterator[int
     if not (switches := [one for part in parts([expression], {}) if (one := _switch(part)) is not None]):
         if (plain := rewriter(_canonical)(expression)) != expression and _vanishes(plain, {}, largest):
             return True
+        if (whole := _whole_angles(plain)) != plain and _vanishes(whole, {}, largest):
+            return True
         if plain.has(Abs):
             return _on_every_branch(plain, largest, budget)
         # Functions were taken for independent unknowns, so a general simplifier may still succeed.
@@ -155,6 +158,17 @@ def _on_every_branch(expression: Expr, largest: int | None, budget: Iterator[int
             on_it = on_it.xreplace({switch: S.Zero})
         cases.append(on_it)
     return all(_on_every_branch(case, largest, budget) for case in cases)
+
+
+def _whole_angles(expression: Expr) -> Expr:
+    """With each symbol scaled so that no fraction of it is an angle. What is zero for all x is so for all 2 x."""
+    scales: dict[Basic, int] = {}
+    for part in parts([expression], {}):
+        for term in Add.make_args(part.args[0]) if isinstance(part, sin | cos | tan) else ():
+            size, rest = term.as_coeff_Mul(rational=True)
+            if rest.is_Symbol and not rest.is_integer:
+                scales[rest] = math.lcm(scales.get(rest, 1), size.q)
+    return expression.xreplace({symbol: scale * symbol for symbol, scale in scales.items() if scale <= 12})
 
 
 def _switch(part: Basic) -> Expr | None:

@@ -92,7 +92,7 @@ def rotation(
 
 # From sheerleg_derive.models.hanging.attitude
 _SPECS["attitude"] = Spec(
-    operations=11,
+    operations=14,
     inputs={
         "R_xx": ("1", "ship to world, row by row"),
         "R_xy": ("1", "ship to world, row by row"),
@@ -122,7 +122,7 @@ def attitude(
 
     Source: rigid rotation.
     World axes X, Y and Z. The body moves by a shift of G and a small turn about the world's axes through G.
-    Operations: 11.
+    Operations: 14.
 
     Inputs:
         R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz [1]: ship to world, row by row
@@ -133,9 +133,9 @@ def attitude(
         yaw [deg]: yaw, bow to port
     """
     term = 57.29577951308232
-    heel = term * math.atan2(R_zy, R_zz)
-    trim = term * math.atan2(-R_zx, math.sqrt(R_zy ** 2 + R_zz ** 2))
-    yaw = term * math.atan2(R_yx, R_xx)
+    heel = term * math.atan2(R_zy + 0.0, R_zz)
+    trim = term * math.atan2(-R_zx + 0.0, math.sqrt(R_zy ** 2 + R_zz ** 2))
+    yaw = term * math.atan2(R_yx + 0.0, R_xx)
     return heel, trim, yaw
 
 
@@ -337,7 +337,7 @@ def reach(
 
 # From sheerleg_derive.models.hanging.lean
 _SPECS["lean"] = Spec(
-    operations=6,
+    operations=7,
     inputs={
         "n_X": ("1", "unit vector from the lug to the hook"),
         "n_Y": ("1", "unit vector from the lug to the hook"),
@@ -357,7 +357,7 @@ def lean(
 
     Source: the angle between two vectors.
     World axes X, Y and Z. The body moves by a shift of G and a small turn about the world's axes through G.
-    Operations: 6.
+    Operations: 7.
 
     Inputs:
         n_X, n_Y, n_Z [1]: unit vector from the lug to the hook
@@ -365,7 +365,7 @@ def lean(
     Returns:
         angle [deg]: angle of the rope from the vertical
     """
-    angle = 57.29577951308232 * math.atan2(math.sqrt(n_X ** 2 + n_Y ** 2), n_Z)
+    angle = 57.29577951308232 * math.atan2(math.sqrt(n_X ** 2 + n_Y ** 2) + 0.0, n_Z)
     return angle
 
 
@@ -638,7 +638,7 @@ def pull(
 
 # From sheerleg_derive.models.hanging.tipping
 _SPECS["tipping"] = Spec(
-    operations=28,
+    operations=29,
     inputs={
         "X1": ("m", "world vector from G to a lug"),
         "Y1": ("m", "world vector from G to a lug"),
@@ -662,7 +662,7 @@ def tipping(
 
     Source: a body on an edge.
     World axes X, Y and Z. The body moves by a shift of G and a small turn about the world's axes through G.
-    Operations: 28.
+    Operations: 29.
 
     Inputs:
         X1, Y1, Z1 [m]: world vector from G to a lug
@@ -681,8 +681,8 @@ def tipping(
     upwards_Z = edge_X_squared - edge_Y * inwards_X
     size = math.sqrt(edge_X_squared + edge_Y ** 2 + edge_Z ** 2)
     angle = (
-        57.29577951308232 * math.atan2(size * (-X1 * inwards_X - Y1 * edge_X), -X1 * upwards_X - Y1 * upwards_Y - Z1
-        * upwards_Z)
+        57.29577951308232 * math.atan2(size * (-X1 * inwards_X - Y1 * edge_X) + 0.0, -X1 * upwards_X - Y1 * upwards_Y
+        - Z1 * upwards_Z)
     )
     return angle
 

@@ -367,7 +367,7 @@ def plumb_moments(
 
 # From sheerleg_derive.models.lift_planning.plumb_attitude
 _SPECS["plumb_attitude"] = Spec(
-    operations=9,
+    operations=11,
     inputs={
         "M_x": ("tf m", "sum of upward forces times their places in the ship"),
         "M_y": ("tf m", "sum of upward forces times their places in the ship"),
@@ -388,7 +388,7 @@ def plumb_attitude(
 
     Source: balance of moments.
     Ship frame: x forward, y to port, z up.
-    Operations: 9.
+    Operations: 11.
 
     Inputs:
         M_x, M_y, M_z [tf m]: sum of upward forces times their places in the ship
@@ -399,8 +399,8 @@ def plumb_attitude(
     """
     level = math.sqrt(M_y ** 2 + M_z ** 2)
     term = 57.29577951308232
-    heel = term * math.atan2(M_y, M_z)
-    trim = term * math.atan2(-M_x, level)
+    heel = term * math.atan2(M_y + 0.0, M_z)
+    trim = term * math.atan2(-M_x + 0.0, level)
     return heel, trim
 
 

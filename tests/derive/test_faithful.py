@@ -17,7 +17,9 @@ from sympy import (
     Piecewise,
     Rational,
     acos,
+    asin,
     atan,
+    atan2,
     ceiling,
     cos,
     exp,
@@ -31,7 +33,17 @@ from sympy import (
 )
 
 import sheerleg
-from sheerleg_derive import DerivationError, Quantity, constant, derivation, flag_if, jacobian, let, refuse_if
+from sheerleg_derive import (
+    DerivationError,
+    Quantity,
+    constant,
+    derivation,
+    flag_if,
+    jacobian,
+    let,
+    prove_zero,
+    refuse_if,
+)
 from sheerleg_derive.codegen import printer
 from sheerleg_derive.codegen.render import _environment, render
 from support import compile_derivations, meaning, model_module
@@ -70,6 +82,8 @@ CASES = {
     ),
     "sector": (lambda x, a, b: floor(a / (pi / 6)), [(0, 30 * n, 0, n) for n in range(-12, 13)]),
     "upper_sector": (lambda x, a, b: ceiling(let("n", a / (pi / 20))), [(0, 9 * n, 0, n) for n in range(-20, 21)]),
+    "tenths": (lambda x, a, b: Mod(x, Rational(1, 10)), [(x, 0, 0, 0) for x in (1, 3, 0.3, 0.7, -2)]),
+    "half_a_turn": (lambda x, a, b: atan2(-sin(a), cos(a)) / pi, [(0, 180, 0, 1), (0, 90, 0, -0.5)]),
     "wrapped": (lambda x, a, b: Mod(a, pi / 3), [(0, 60 * n, 0, 0) for n in range(-6, 7)]),
     "named_sum": (lambda x, a, b: step(Abs(let("sum", a + b)) >= pi / 3), [(0, n, 60 - n, 1) for n in range(61)]),
     "as_a_float": (lambda x, a, b: step(a > math.radians(57)) + step(a < math.radians(57)), [(0, 57, 0, 0)]),
@@ -215,3 +229,40 @@ def test_the_trial_finds_a_fault_far_from_any_ordinary_input(body, old, new, mon
     monkeypatch.setitem(_environment().filters, "python", lambda expression: right(expression).replace(old, new))
     with pytest.raises(DerivationError, match=r"its kernel gives .* where the expression gives"):
         render([model_module(model(body))], "k")
+
+
+def test_a_kernel_that_rounding_spoils_at_its_own_example_is_warned_of():
+    @derivation("test", examples=[{"x": 1001}])
+    def sixth(x: Number) -> Result:
+        return Result(((x - 1000) ** 6).expand())
+
+    with pytest.warns(UserWarning, match="for 1, at its example"):
+        render([model_module(sixth)], "k")
+
+
+def test_a_rounded_constant_on_the_edge_of_a_domain_is_warned_of_and_not_refused():
+    with pytest.warns(UserWarning, match="wrong side of a threshold"):
+        render([model_module(model(lambda x, a, b: asin(sqrt(2) * sin(a))))], "k")
+
+
+def test_a_window_has_a_slope_only_if_it_holds_the_series(tmp_path):
+    def quotient(inside, name):
+        @derivation("test")
+        def function(x: Number, w: Number) -> Result:
+            return Result(Piecewise((inside(x, w), Abs(x - w) < 1e-9), ((exp(x) - exp(w)) / (x - w), True)))
+
+        function.name = name
+        return jacobian(function, "x")
+
+    value, series = quotient(lambda x, w: exp(x), "value"), quotient(lambda x, w: exp((x + w) / 2), "series")
+    kernels = compile_derivations(tmp_path, value, series)
+    assert math.isnan(kernels.value_jacobian(2, 2)[1])
+    assert kernels.series_jacobian(2, 2)[1] == pytest.approx(math.exp(2) / 2)
+
+
+@pytest.mark.parametrize(
+    "residual", [lambda a: 2 * sin(a / 2) ** 2 + cos(a) - 1, lambda a: tan(a / 2) * (1 + cos(a)) - sin(a)]
+)
+def test_a_claim_in_half_angles_is_proved(residual):
+    proved = model(lambda x, a, b: prove_zero("half angles", [residual(a)]) or x)
+    assert [claim.text for claim in proved._sheet.claims] == ["half angles"]

@@ -42,6 +42,7 @@ MUTATIONS = [
     ("printed", "papers/turning_capsize", "across * cos(phi) + up * rise", "across * cos(phi) - up * rise"),
     ("printed", "printed/_equations", "(1 + tan(phi) ** 2 / 2)", "(1 - tan(phi) ** 2 / 2)"),
     ("papers.safe_lifting.tensions_3d", "mechanics/rotation", "rot_ccw_axis2(theta)", "rot_ccw_axis2(-theta)"),
+    ("models.lines.spring", "", "(pull, taut > 0)", "(pull, taut >= 0)"),
     ("models._lift.swing", "", "return Swing(more,", "return Swing(-more,"),
     ("models._lift.rolled", "", "return Rolled(to,", "return Rolled(-to,"),
     ("papers.refloating.freeing_force", "", "Freeing(factor", "Freeing(-factor"),

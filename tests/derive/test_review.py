@@ -89,3 +89,14 @@ def test_the_support_module_gets_a_row():
         "k/_support.py", text.replace("0.015625", "0.02"), text
     )
     assert said("k/_support.py", text.replace("within 2 ulp", "closely"), text) == f"_support: {SAME}"
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (lambda heel, V: V * heel + 7, lambda heel, V: (V**2 * heel**2 - 49) / (V * heel - 7)),
+        (lambda heel, V: (sqrt(V**2 + 4 * heel) - V) / 2, lambda heel, V: 2 * heel / (V + sqrt(V**2 + 4 * heel))),
+    ],
+)
+def test_a_form_that_is_zero_over_zero_somewhere_is_not_the_same(old, new):
+    assert SAME not in change(old, new) and SAME not in change(new, old)

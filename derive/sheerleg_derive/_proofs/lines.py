@@ -15,7 +15,7 @@ _SPRING = {"span": 3, "height": 4, "length": 4, "damping": 1}
 @proof(
     lines.spring,
     "it pulls along its chord with EA times the strain and its damped rate",
-    cases=[_SPRING, _SPRING | {"taut": -1}, _SPRING | {"taut": -1, "span_rate": -9}],
+    cases=[_SPRING, _SPRING | {"taut": 0}, _SPRING | {"taut": 0, "span_rate": -9}],
 )
 def _(
     at: Subject, span: Expr, height: Expr, velocity: Matrix, length: Expr, ea: Expr, damping: Expr, taut: Expr, t: Expr

@@ -96,6 +96,10 @@ class Degrees:
         elif isinstance(part, floor | ceiling):
             turns = self._in_degrees(part.args[0], S.Zero) if self._power(part.args[0]) == 0 else None
             return part.func(_divided(self(self._linear(part.args[0])) if turns is None else turns))
+        elif isinstance(part, Mod) and self._power(part) is None and (size := unrounded(part.args[1])).is_Rational:
+            # 0.1 is not a double, and 1 % 0.1 is nearly 0.1.
+            if size.q & (size.q - 1):
+                return quotient(Mod(self(part.args[0]) * size.q, size.p, evaluate=False), size.q)
         elif isinstance(part, Add | Mul | Mod) and (power := self._power(part)) is not None:
             # A difference from a round angle must be exactly zero there, and a ratio of angles needs no conversion.
             delicate = power == 0 or isinstance(part, Mod) or (part.is_Add and any(one.is_number for one in part.args))

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import sympy
-from sympy import And, Basic, Dummy, Eq, Expr, Max, Min, Mod, Ne, Not, Or, Piecewise, S, Symbol, floor, pi
+from sympy import Abs, And, Basic, Dummy, Eq, Expr, Max, Min, Mod, Ne, Not, Or, Piecewise, S, Symbol, floor, pi
 
+from sheerleg_derive._graph import parts
 from sheerleg_derive._precise import meant
 from sheerleg_derive._proof import is_zero
 from sheerleg_derive.codegen.written import Kernel
@@ -86,8 +87,32 @@ class Reader:
         """True only if it is proved."""
         sides = [[*one.outputs.values(), *one.conditions] for one in (first, second)]
         pairs = zip(*sides, strict=False)
-        return len(sides[0]) == len(sides[1]) and all(
-            is_zero(one - other, self.steps, _LARGEST) for one, other in pairs
+        old, new = map(self._divisors, sides)
+        return (
+            len(sides[0]) == len(sides[1])
+            and all(is_zero(one - other, self.steps, _LARGEST) for one, other in pairs)
+            # Algebra cancels a factor that is 0/0 in a kernel.
+            and all(self._among(one, others) for own, others in ((old, new), (new, old)) for one in own)
+        )
+
+    def _divisors(self, results: list[Expr]) -> list[Expr]:
+        """The factors that it divides by, but for those that cannot be zero."""
+        steps, found = self.steps, dict[Expr, None]()
+        waiting = [one.base for one in parts(results, steps) if one.is_Pow and one.exp.is_negative]
+        while waiting:
+            if (one := waiting.pop()) in steps:
+                waiting.append(steps[one])
+            elif one.is_Mul or isinstance(one, Abs):
+                waiting += one.args
+            elif one.is_Pow:
+                waiting += [] if one.exp.is_negative else [one.base]
+            elif one.is_zero is not False:
+                found[one.as_content_primitive()[1]] = None
+        return list(found)
+
+    def _among(self, divisor: Expr, others: list[Expr]) -> bool:
+        return divisor in others or any(
+            is_zero(divisor + way * other, self.steps, _LARGEST) for other in others for way in (1, -1)
         )
 
     def _named(self, value: Basic) -> Basic:

@@ -87,6 +87,10 @@ def _function(expression: Basic) -> ast.expr:
         return reduce(lambda a, b: ast.Call(ast.Name(_FUNCTIONS[name]), [a, b], []), map(_tree, expression.args))
     if name == "quotient":
         return ast.BinOp(_tree(expression.args[0]), ast.Div(), _tree(expression.args[1]))
+    if name == "atan2":
+        # Adding zero turns -0.0 into 0.0, which SymPy does not tell apart, and so keeps half a turn positive.
+        rise = ast.BinOp(_tree(expression.args[0]), ast.Add(), ast.Constant(0.0))
+        return ast.Call(ast.parse(_FUNCTIONS[name], mode="eval").body, [rise, _tree(expression.args[1])], [])
     if name in _FUNCTIONS:
         return _call(_FUNCTIONS[name], *expression.args)
     if name == "Mod":

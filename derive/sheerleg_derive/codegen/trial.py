@@ -66,11 +66,20 @@ def verify(derivation: Derivation, kernel: Kernel) -> None:
             # A user will type a round number on a threshold, so it has to be right however delicate it is.
             strictly = aim.on is not None and len(repr(aim.point[aim.on])) < 10
             found = precisely(at)
-            if (wrong := _differences(found, outcome)) and not _excused(derivation, kernel, at, found, strictly):
+            wrong = _differences(found, outcome)
+            # A rounded constant may step over the edge of a domain. NaN is no wrong number, so it only gets a warning.
+            outside = all(value != value for value, _ in wrong.values())
+            if wrong and not _excused(derivation, kernel, at, found, strictly and not outside):
                 output, (value, right) = next(iter(wrong.items()))
                 raise DerivationError(
                     f"{name}: its kernel gives {output} = {float(value):.12g} where the expression gives "
                     f"{float(right):.12g}, at {at}"
+                )
+            if index < len(derivation._examples) and not _is_pole(derivation, at, in_doubles(at)):
+                output, (value, right) = next(iter(rounded.items()))
+                warnings.warn(
+                    f"{name}: rounding gives {output} = {float(value):.9g} for {float(right):.9g}, at its example {at}",
+                    stacklevel=1,
                 )
             lossy.update(rounded.keys() if index < len(points) else ())
             if (

@@ -42,9 +42,7 @@ def kernels_of(result: xr.Dataset, governing: Place) -> Ran:
     if isinstance(found, str):
         found, doubt = (), f"The case could not be run again to find its equations ({found})."
     else:
-        doubt = (
-            "This result is too large to work out again, so these are the equations that ran at a sample of its points."
-        )
+        doubt = "The sweep was not run again whole, so these are the equations that ran at a sample of its points."
     others = [] if whole and found else [name for name in _within_reach(keys["analysis"]) if name not in found]
     return Ran(list(found), f"{doubt} Its code can also call {', '.join(others)}." if others else "")
 
