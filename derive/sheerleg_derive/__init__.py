@@ -3,7 +3,9 @@
 from sheerleg_derive._compare import Comparison, compare
 from sheerleg_derive._declare import Derivation, Quantity, derivation
 from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._implicit import minimum, root
 from sheerleg_derive._jacobian import jacobian
+from sheerleg_derive._kernel import kernel
 from sheerleg_derive._sheet import constant, definition, empirical, flag_if, let, prove_zero, refuse_if
 
 __all__ = [
@@ -18,7 +20,10 @@ __all__ = [
     "empirical",
     "flag_if",
     "jacobian",
+    "kernel",
     "let",
+    "minimum",
     "prove_zero",
     "refuse_if",
+    "root",
 ]

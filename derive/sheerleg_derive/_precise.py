@@ -206,6 +206,8 @@ class Tape:
             if part not in self._steps:
                 raise DerivationError(f"uses {part}, which is not one of its inputs")
             return lambda value: value, [self._steps[part]]
+        if hasattr(part, "numerically"):
+            return part.numerically(self._precise), part.args
         name = part.rel_op if isinstance(part, Relational) else type(part).__name__
         operands = [one for pair in part.args for one in pair] if isinstance(part, Piecewise) else part.args
         if len(operands) == 2 and (name == "Mul" or (name == "Add" and not self._precise)):

@@ -83,6 +83,11 @@ def _current() -> Sheet:
         ) from None
 
 
+def steps_so_far() -> dict[Symbol, Expr]:
+    """Those of the derivation that is being run, if there is one."""
+    return dict(sheet.steps) if (sheet := _CURRENT.get(None)) else {}
+
+
 def places(rows: int, columns: int) -> list[str]:
     """Labels for a matrix's entries, from 1."""
     if min(rows, columns) == 1:

@@ -1,6 +1,7 @@
 """Polynomials for the sine and cosine of an angle between -45 and 45 degrees, the exponential, and the logarithm."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import mpmath
 
@@ -15,6 +16,7 @@ class Polynomials:
     log((1 + s) / (1 - s)) = 2 s + s^3 L(s^2).
 
     Coefficients run from the lowest power up. `log_2` is in two parts, the first of which has 32 bits.
+    `right_angle` is in four, the first three of which have 23 bits.
     """
 
     sine: list[float]
@@ -22,6 +24,7 @@ class Polynomials:
     exponential: list[float]
     logarithm: list[float]
     log_2: tuple[float, float]
+    right_angle: list[float]
 
 
 def polynomials() -> Polynomials:
@@ -42,4 +45,6 @@ def polynomials() -> Polynomials:
         cosines[-1] += _RAISE / 45**14
         high = mpmath.floor(mpmath.ln2 * 2**32) / 2**32
         log_2 = float(high), float(mpmath.ln2 - high)
-        return Polynomials([float(radian - mpmath.mpf(1) / 64), *sines], cosines, powers, logs, log_2)
+        cuts = [0, *(mpmath.floor(mpmath.pi / 2 * 2**bits) / 2**bits for bits in (22, 45, 68)), mpmath.pi / 2]
+        right_angle = [float(more - less) for less, more in pairwise(cuts)]
+        return Polynomials([float(radian - mpmath.mpf(1) / 64), *sines], cosines, powers, logs, log_2, right_angle)

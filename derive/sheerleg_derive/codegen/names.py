@@ -12,6 +12,7 @@ from sheerleg_derive.codegen.printer import HELPERS
 
 # Names that a kernel's body or a sweep needs for itself.
 _RESERVED = {"math", "numba", *HELPERS, "abs", "min", "max", "status", "threads", "out", "reduce", "client", "chunk"}
+_RESERVED |= {f"{stage}_{kind}" for stage in ("start", "step") for kind in ("root", "bracket", "minimum")}
 _LONGEST = 32
 _SIGNS = {">": "positive", "<": "negative", ">=": "not_negative", "<=": "not_positive", "==": "zero", "!=": "not_zero"}
 

@@ -15,6 +15,7 @@ from sheerleg_derive.codegen.angles import Degrees
 from sheerleg_derive.codegen.guards import Choice, guarded
 from sheerleg_derive.codegen.names import Names, describe, require_free
 from sheerleg_derive.codegen.printer import require_printable
+from sheerleg_derive.codegen.searches import with_searches, with_statuses
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Body:
 
 
 def optimise(derivation: Derivation) -> Body:
-    sheet = derivation._sheet
+    sheet = with_searches(derivation)
     require_free(derivation.name)
     try:
         for value in [
@@ -46,7 +47,7 @@ def optimise(derivation: Derivation) -> Body:
     conditions = {symbol: value for symbol, value in sheet.steps.items() if not isinstance(value, Expr)}
     write = rewriter(lambda part: renamed.get(part, part) if part.is_Symbol else part, conditions)
     steps = {renamed[symbol]: write(value) for symbol, value in sheet.steps.items() if symbol not in conditions}
-    if strays := [one for one in unknowns([*sheet.steps, *sheet.results], sheet.steps) if one not in sheet.inputs]:
+    if strays := [one for one in unknowns(sheet.results, sheet.steps) if one not in sheet.inputs]:
         raise DerivationError(f"{derivation.name} uses {strays[0]}, which is not one of its inputs")
 
     degrees = Degrees([one for one, angle in zip(inputs, derivation._in_degrees, strict=True) if angle], steps, names)
@@ -60,7 +61,7 @@ def optimise(derivation: Derivation) -> Body:
         outputs[names[name]] = symbol
     faults = [replace(fault, condition=degrees(write(fault.condition))) for fault in sheet.faults]
     work, faults = guarded(degrees.steps | work, list(outputs.values()), faults)
-    refusals = []
+    faults, refusals = with_statuses(work, list(outputs.values()), faults), []
     for index, fault in enumerate(faults):
         if fault.fatal:
             refusals.append(names.fresh(fault.name))

@@ -13,7 +13,7 @@ from sheerleg_derive.codegen.guards import Choice, Unless
 
 _MATH = "sin cos tan asin acos atan atan2 sinh cosh tanh acosh atanh erf erfc gamma"
 # These are in each generated package. They let a loop vectorise, and NaN pass. An underscore keeps a name free.
-HELPERS = ("_max", "_min", "_pow", "_step", "asinh", "cosd", "exp", "log", "sind")
+HELPERS = ("_cos", "_max", "_min", "_pow", "_sin", "_step", "asinh", "cosd", "exp", "log", "sind")
 _FUNCTIONS = {
     **{name: f"math.{name}" for name in _MATH.split()},
     "Abs": "abs",
@@ -57,6 +57,9 @@ def _tree(expression: Basic) -> ast.expr:
         return ast.Name(expression.name)
     if expression in (S.true, S.false):
         return ast.Constant(bool(expression))
+    if hasattr(expression, "printed"):
+        own: ast.expr = expression.printed(_tree)
+        return own
     if isinstance(expression, Choice):
         yes, condition, no = map(_tree, expression.args)
         return ast.IfExp(condition, yes, no)

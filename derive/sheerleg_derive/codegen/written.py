@@ -6,13 +6,14 @@ import operator
 import random
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import mpmath
 
+from sheerleg_derive import _newton
 from sheerleg_derive._precise import real, rounded_down, total
 from sheerleg_derive.codegen.printer import HELPERS
 
@@ -66,6 +67,9 @@ def _namespace(noise: float | None) -> dict[str, Any]:
         **{f"__{name}": real(function) for name, function in operators.items()},
         "sind": lambda x: _sine(x, precise),
         "cosd": lambda x: _sine(mpmath.mpf(x) + 90, precise),
+        "_sin": functions["sin"],
+        "_cos": functions["cos"],
+        **{name: one for name, one in vars(_newton).items() if name.startswith(("start_", "step_"))},
         "_min": lambda a, b: a if a <= b or a != a else b,
         "_max": lambda a, b: a if a >= b or a != a else b,
         "_pow": lambda a, b: functions["pow"](a, b) if a == a and b == b else math.nan,
@@ -105,11 +109,12 @@ class _Arithmetic(ast.NodeTransformer):
 
 @dataclass(frozen=True)
 class Kernel:
-    """One kernel of a generated module."""
+    """One kernel of a generated module, with the `equations` that it solves."""
 
     text: str
     spec: dict[str, Any]
     function: ast.FunctionDef
+    equations: dict[str, "Kernel"] = field(default_factory=dict)
 
     @property
     def inputs(self) -> dict[str, str]:
@@ -121,6 +126,7 @@ class Kernel:
         If it is `shaken`, each constant that was rounded is changed in its last digit.
         """
         scope = dict(_namespace(noise))
+        scope |= {name: one._in_doubles() for name, one in self.equations.items()}
         function: Any = ast.parse(ast.unparse(self.function)).body[0]
         conditions = [", ".join(f"bool({one[1]})" for one in self.spec.get(role, ())) for role in ("refuses", "flags")]
         for node in ast.walk(function):
@@ -137,6 +143,11 @@ class Kernel:
 
         return run
 
+    def _in_doubles(self) -> Callable[..., list[float]]:
+        """As a search calls it. The search has no more digits than that, whatever the rest of its kernel has."""
+        run, names = self.runner(None), list(self.inputs)
+        return lambda *values: list(map(float, run(dict(zip(names, values, strict=True))).outputs.values()))
+
 
 def kernels_in(text: str) -> dict[str, Kernel]:
     body, found = ast.parse(text).body, {}
@@ -152,4 +163,7 @@ def kernels_in(text: str) -> dict[str, Kernel]:
         if isinstance(node, ast.FunctionDef) and node.name in specs:
             block = next((one for one in blocks if f"\ndef {node.name}(" in one), ast.unparse(node))
             found[node.name] = Kernel(block.strip(), {str(k): v for k, v in specs[node.name].items()}, node)
+    for kernel in found.values():
+        called = (node.id for node in ast.walk(kernel.function) if isinstance(node, ast.Name))
+        kernel.equations.update({name: found[name] for name in called if name in found and name.startswith("_")})
     return found

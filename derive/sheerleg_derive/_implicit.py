@@ -1,0 +1,152 @@
+"""`root` and `minimum`: expressions for what has no closed form."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, overload
+
+from sympy import Basic, Derivative, Eq, Expr, MatrixBase, Piecewise, S, Subs, Symbol, SympifyError, sympify
+from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
+
+from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._graph import parts, rewriter
+from sheerleg_derive._linearise import Working
+from sheerleg_derive._sheet import steps_so_far
+from sheerleg_derive._solution import System
+from sheerleg_derive._symbols import plain_name
+from sheerleg_derive.codegen.names import describe
+
+MOST_UNKNOWNS = 12
+Number = Expr | float
+# A part of this many nodes gets a name, and so does a smaller one that is used twice.
+_LONG, _SHARED = 9, 4
+
+
+@overload
+def root(
+    equations: Expr, unknowns: Symbol, *, guess: Number | None = None, bracket: tuple[Number, Number] | None = None
+) -> Expr: ...
+@overload
+def root(equations: Iterable[Expr], unknowns: Iterable[Symbol], *, guess: Iterable[Number]) -> list[Expr]: ...
+def root(equations: Any, unknowns: Any, *, guess: Any = None, bracket: Any = None) -> Any:
+    """The value of an unknown at which an expression is zero or an `Eq` holds; or a list, for up to 12 of each.
+
+    The result is a SymPy expression, which `diff` differentiates implicitly. A kernel finds it by Newton's method from
+    `guess`, and gives NaN with the status `not_converged` if that finds no root. With one unknown, `bracket=(low, high)`
+    finds a root for certain if the expression is continuous and changes sign between them. Both may be expressions.
+    An angle is in radians. An unknown that is declared positive is kept from going negative.
+
+    >>> k = root(w**2 - g * x * tanh(x * h), x, guess=w**2 / g)
+    """
+    listed, residuals = _listed(unknowns), _listed(equations)
+    if len(residuals) != len(listed):
+        raise DerivationError(f"root needs one equation for each unknown, and has {len(residuals)} for {len(listed)}")
+    residuals = [one.lhs - one.rhs if isinstance(one, Eq) else one for one in residuals]
+    if bracket is None and guess is None:
+        raise DerivationError("root needs guess=..., or with one unknown bracket=(low, high)")
+    if bracket is None:
+        return _solved("root", residuals, unknowns, _guesses(guess, listed))
+    if len(listed) != 1 or len(ends := _listed(bracket)) != 2:
+        raise DerivationError("a bracket is (low, high), and is for one unknown; give several a guess")
+    return _solved("bracket", residuals, unknowns, [*ends, *_guesses(S.NaN if guess is None else guess, listed)])
+
+
+@overload
+def minimum(energy: Expr, unknowns: Symbol, *, guess: Number) -> Expr: ...
+@overload
+def minimum(energy: Expr, unknowns: Iterable[Symbol], *, guess: Iterable[Number]) -> list[Expr]: ...
+def minimum(energy: Any, unknowns: Any, *, guess: Any) -> Any:
+    """The stable balance that is downhill from `guess`: a value of the unknown, or a list for up to 12 of them.
+
+    The results are SymPy expressions, which `diff` differentiates implicitly. A kernel gives them only where the
+    gradient is zero and the Hessian is positive definite. Elsewhere it gives NaN with the status `not_converged`, as it
+    does if some unknown is free to take any value. An angle is in radians.
+
+    >>> u, v = minimum(energy, [x, y], guess=[0, 0])
+    """
+    if len(energies := _listed(energy)) != 1:
+        raise DerivationError(f"minimum takes one energy, not {len(energies)}")
+    return _solved("minimum", energies, unknowns, _guesses(guess, _listed(unknowns)))
+
+
+def _listed(given: Any) -> list[Any]:
+    many = isinstance(given, Iterable | MatrixBase) and not isinstance(given, str)
+    if isinstance(given, set | frozenset | Mapping):
+        raise DerivationError(f"give a list, whose order is known, and not {given!r:.60}")
+    try:
+        return [sympify(one, strict=True) for one in (given if many else [given])]
+    except SympifyError as error:
+        raise DerivationError(f"expected a SymPy expression or a number, not {error.expr!r:.60}") from None
+
+
+def _guesses(guess: Any, unknowns: Sequence[Symbol]) -> list[Expr]:
+    if len(guesses := _listed(guess)) != len(unknowns):
+        raise DerivationError(f"there must be one guess for each unknown, and there are {len(guesses)} for {len(unknowns)}")
+    return guesses
+
+
+def _solved(kind: str, equations: list[Expr], given: Any, starts: list[Expr]) -> Any:
+    unknowns = _listed(given)
+    if not 0 < len(unknowns) <= MOST_UNKNOWNS:
+        raise DerivationError(f"there can be 1 to {MOST_UNKNOWNS} unknowns, not {len(unknowns)}")
+    for place, one in enumerate(unknowns):
+        if not isinstance(one, Symbol | AppliedUndef) or one in unknowns[:place] or one.is_integer:
+            raise DerivationError(f"each unknown must be a real symbol of its own, and {one} is not")
+    for one in [*equations, *starts]:
+        if not isinstance(one, Expr):
+            raise DerivationError(f"expected an expression, not {one!s:.60}")
+    working, residuals, arguments = _separated(equations, unknowns)
+    signs = [1 if one.is_nonnegative else -1 if one.is_nonpositive else 0 for one in unknowns]
+    found = System(kind, working, residuals, signs)(*arguments, *starts)
+    return found if isinstance(given, Iterable | MatrixBase) else found[0]
+
+
+def _separated(equations: list[Expr], unknowns: list[Expr]) -> tuple[Working, list[Expr], list[Expr]]:
+    """The equations in symbols and steps of their own, and the parts that hold no unknown, which are their arguments."""
+    steps = steps_so_far()
+    written_out = rewriter(lambda part: part.doit() if isinstance(part, ExprWithLimits | Subs) else part)
+    equations, moving = list(map(written_out, equations)), set(unknowns)
+    for part in parts(equations, steps):
+        if not moving.isdisjoint([steps[part]] if part in steps else part.args):
+            moving.add(part)
+
+    def is_argument(part: Basic) -> bool:
+        return part not in moving and isinstance(steps.get(part, part), Expr) and not part.is_number
+
+    stops = {part: S.Zero for part in parts(equations, steps) if part in unknowns or is_argument(part)}
+    every = parts(equations, steps | stops)
+    if unused := [one for one in unknowns if one not in every]:
+        raise DerivationError(f"the unknown {unused[0]} is not in the equations; is it another symbol of that name?")
+    if idle := [one for one in equations if one not in moving]:
+        raise DerivationError(f"the equation {idle[0]!s:.60} has no unknown in it")
+    arguments = sorted((one for one in every if is_argument(one)), key=lambda one: not one.is_Symbol)
+    working = Working([], [])
+    working.unknowns = [working.fresh(plain_name(one)) for one in unknowns]
+    working.parameters = [working.fresh(_words(one, "given")) for one in arguments]
+    done = dict(zip([*unknowns, *arguments], [*working.unknowns, *working.parameters], strict=True))
+    inner = [part for part in every if part not in done]
+    uses, sizes = Counter(one for part in inner for one in part.args), Counter[Basic]()
+    labels = {value: symbol.name for symbol, value in steps.items()}
+    for part in inner:
+        if part in steps:
+            done[part] = done[steps[part]]
+            continue
+        if isinstance(part, Derivative):
+            # SymPy leaves some derivatives undone until it knows that a symbol is real.
+            value = Derivative(*rewriter(lambda one: one, working.steps)(part.func(*map(done.get, part.args))).args).doit()
+        else:
+            value = part.func(*(done[one] for one in part.args)) if part.args else part
+        size = sum(sizes[one] + 1 for one in part.args) + 1
+        long = size >= (_SHARED if uses[part] > 1 else _LONG) and not (part.is_Mul and uses[part] == 1)
+        named = long or part.is_Add or isinstance(part, Piecewise) or part in labels
+        if named and uses[part] and isinstance(value, Expr):
+            value, size = working.let(labels.get(part) or _words(value, "term"), value), 1
+        done[part], sizes[part] = value, size - 1
+    return working, [done[one] for one in equations], arguments
+
+
+def _words(part: Expr, otherwise: str) -> str:
+    if isinstance(part, Symbol | AppliedUndef):
+        return plain_name(part)
+    short = len(parts([part], {})) < _LONG and not any(one.is_Dummy for one in parts([part], {}))
+    return words if short and (words := describe(part)).isidentifier() and words != "term" else otherwise

@@ -1,0 +1,359 @@
+"""Safeguarded Newton searches, one evaluation at a time.
+
+A search is a flat tuple. It starts with the trial values of the unknowns, and ends with a count of evaluations, which
+becomes 0 once those values are the answer, or a negative code once they are NaN. A kernel runs
+
+    search = start_root(guess)
+    while search[-1] > 0:
+        search = step_root(search, equations(search[0], ...))
+
+Nothing here branches on a number: `_pick` chooses between two results. So the same code runs on floats, and compiles to
+straight machine code that steps several points of a sweep at once.
+
+A small residual or a small step proves nothing: exp(-x) has the one, and 1/x beside its pole the other. An answer is
+taken when the Jacobian has also stayed the same over a whole Newton step, which is Kantorovich's condition for a root.
+"""
+
+import math
+import operator
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from typing import Any
+
+NOT_CONVERGED, NOT_BRACKETED = -1.0, -2.0
+# A float or a bool, or what stands for one while compiling.
+Value = Any
+Values = Sequence[Value]
+# Shares of a residual's terms: one more step reaches rounding from the first, and the second is near rounding.
+_CLOSE, _SETTLED = 1e-9, 1e-13
+_STEADY = 0.01
+# What the last move was. A share between 0 and 1 is a Newton step that was cut short.
+_NEWTON, _START, _NUDGE = 1.0, 0.0, -1.0
+_MOST_FOR_ROOT, _MOST_FOR_MINIMUM = 300.0, 1000.0
+
+
+def start_root(guess: Values) -> Values:
+    return (*guess, *guess, *[0.0] * (2 * len(guess) + 2), _START, 1.0)
+
+
+def step_root(search: Values, found: Values) -> Values:
+    """Newton's method with a line search. `found` has the residuals, their terms' sizes, and the Jacobian by rows."""
+    n = len(search) // 4 - 1
+    x, base, before, weights, (merit, old_determinant, share, count) = _rows(search, n, n, n, n, 4)
+    residuals, terms, *jacobian = _rows(found, *[n] * (n + 2))
+    last = [new - old for new, old in zip(x, base, strict=True)]
+    step, determinant = eliminate(jacobian, [-one for one in residuals])
+    sizes, close, settled, linear = _judge(x, last, residuals, before, terms, jacobian)
+    valued, regular = _finite(residuals), _finite(step) & _finite(sizes)
+
+    converged = (share == _NEWTON) & close & linear & _alike(determinant, old_determinant) & regular
+    # A multiple root is neared slowly. It counts once the steps have all but stopped.
+    stopped = (share == _NEWTON) & settled & _all(abs(a) <= 1e-11 * abs(b) for a, b in zip(last, x, strict=True))
+    converged |= stopped | _all(one == 0.0 for one in [*x, *residuals])
+    answer = [one + _pick(regular, change, 0.0) for one, change in zip(x, step, strict=True)]
+
+    reached = _sum(_square(weight * one) for weight, one in zip(weights, residuals, strict=True))
+    # In a dip of the residual that holds no root, only a step uphill leads out.
+    lower = (reached <= merit * (1.0 - 1e-4 * share)) | ((share <= 1e-3) & (reached <= 1e4 * merit))
+    accepted = (valued & (lower | close | (share <= _START))) | (share == _START)
+    cut = _pick(share == _NUDGE, -0.5, _pick(reached <= 4.0 * merit, 0.5, _pick(valued, 0.1, 0.25)))
+    cut = _pick((share > _START) & (share < 1e-4) & _no(reached <= 1e4 * merit), 0.01, cut)
+
+    # No share of x is ever small beside a multiple root at zero, so zero itself is tried.
+    late = (count >= 40.0) & (count < 44.0)
+    to_zero = [late & (abs(one + change) <= 0.9 * abs(one)) for one, change in zip(x, step, strict=True)]
+    nudged = settled | _no(regular)
+    moves = _picks(nudged, _nudge(x, last, share, count), list(map(_pick, to_zero, [-one for one in x], step)))
+    reaches = [_dot(map(abs, row), map(abs, step)) + 1e-6 * size for row, size in zip(jacobian, sizes, strict=True)]
+    scales = [_pick(one > 1e-300, _over(1.0, one), 0.0) for one in reaches]
+    level = _sum(_square(scale * one) for scale, one in zip(scales, residuals, strict=True))
+    kind = _pick(nudged, _NUDGE, _pick(_any(to_zero), 0.9, _NEWTON))
+    onward = [*map(operator.add, x, moves), *x, *residuals, *scales, level, determinant, kind]
+    back = [old + cut * change for old, change in zip(base, last, strict=True)]
+    back += [*base, *before, *weights, merit, old_determinant, _pick(share == _NUDGE, _NUDGE, share * cut)]
+    failed = (count >= _MOST_FOR_ROOT) | ((count == 3.0) & _no(valued) & _no(merit == merit))
+    return _ended(_picks(accepted, onward, back), count + 1.0, answer, converged, failed)
+
+
+def start_minimum(guess: Values) -> Values:
+    return (*guess, *guess, *[0.0] * (len(guess) + 3), math.inf, _START, 1.0)
+
+
+def step_minimum(search: Values, found: Values) -> Values:
+    """Newton's method with a modified Cholesky factor, and a limit on the energy that one step may release.
+
+    `found` has the energy and its terms' size, the gradient and its terms' sizes, and the Hessian's lower triangle.
+    """
+    n = len(search) // 3 - 2
+    x, base, before, (old_energy, old_curve, old_determinant, limit, share, count) = _rows(search, n, n, n, 6)
+    (energy, energy_terms), gradient, terms, *triangle = _rows(found, 2, n, n, *range(1, n + 1))
+    hessian = [[triangle[max(i, j)][min(i, j)] for j in range(n)] for i in range(n)]
+    last = [new - old for new, old in zip(x, base, strict=True)]
+    sizes, close, settled, linear = _judge(x, last, gradient, before, terms, hessian)
+    valued = _finite([energy, *gradient])
+
+    # A step that jumps a barrier may well end lower, but then its two ends do not fit one smooth curve.
+    old_slope, slope, curve = _dot(before, last), _dot(gradient, last), _curvature(hessian, last)
+    fall, scale, noise = old_energy - energy, abs(old_slope) + 0.5 * abs(old_curve), _CLOSE * energy_terms
+    fits = (fall + noise >= -0.05 * old_slope) & (abs(curve - old_curve) <= 3.0 * scale)
+    fits &= abs(fall + 0.5 * (old_slope + slope) + (old_curve - curve) * (1 / 12)) <= 0.03 * scale + noise
+    fits &= abs(slope - old_slope - 0.5 * (old_curve + curve)) <= 0.3 * scale
+    accepted = (valued & (fits | (close & linear) | (share <= _START))) | (share == _START)
+    cut = _pick(share == _NUDGE, -0.5, _pick(abs(curve - old_curve) <= 100.0 * scale, 0.5, 0.25))
+    grown = _pick(share < _NEWTON, 1.5, 4.0) * abs(old_slope)
+    was_cut = (share > _START) & (share < 0.9)
+    raised = _pick(was_cut, grown, _greater(limit, 4.0 * abs(old_slope)))
+
+    step, determinant, plain = _descend(triangle, gradient, sizes, raised)
+    regular = _finite(step) & _finite(sizes)
+    converged = (share == _NEWTON) & close & linear & plain & _alike(determinant, old_determinant) & regular & valued
+    answer = list(map(operator.add, x, step))
+
+    # Newton's method would creep up to a point of inflection for ever. A longer step passes it.
+    creeping = (count >= 24.0) & plain & (share == _NEWTON) & (slope < 0.15 * old_slope) & (slope > 0.45 * old_slope)
+    nudged = settled | _no(regular)
+    moves = _picks(nudged, _nudge(x, last, share, count), [_pick(creeping, 3.0, 1.0) * one for one in step])
+    kind = _pick(nudged, _NUDGE, _pick(plain & _no(creeping), _NEWTON, 0.9))
+    onward = [*map(operator.add, x, moves), *x, *gradient, energy, _curvature(hessian, moves), determinant, raised, kind]
+    back = [old + cut * change for old, change in zip(base, last, strict=True)]
+    back += [*base, *before, old_energy, cut * cut * old_curve, old_determinant, limit]
+    back.append(_pick(share == _NUDGE, _NUDGE, share * cut))
+    failed = (count >= _MOST_FOR_MINIMUM) | ((count == 3.0) & _no(valued) & _no(_finite([old_energy, *before])))
+    return _ended(_picks(accepted, onward, back), count + 1.0, answer, converged, failed | (energy < -1e100))
+
+
+def start_bracket(given: Values) -> Values:
+    """`given` has the two ends, and a guess or NaN."""
+    first, second = (_pick(abs(end) == math.inf, _pick(end > 0.0, 1e150, -1e150), end) for end in given[:2])
+    return (first, first, second, given[2], math.inf, math.nan, math.nan, 0.0, 1.0)
+
+
+def step_bracket(search: Values, found: Values) -> Values:
+    """Newton's method inside a bracket, and bisection where that is slow. `found` is as for `step_root`.
+
+    Counts 1 and 3 try the ends, and 2 and 4 try just inside an end that has no value. From then on the residual is
+    negative at `below` and positive at `above`. If neither end is so, but one is zero to rounding, that is `touch`.
+    """
+    x, below, above, guess, last, old_slope, touch, touch_sign, count = search
+    residual, terms, slope = found
+    size, valued = terms + abs(slope * x), residual == residual
+    sign = _pick(residual > 0.0, 1.0, _pick(residual < 0.0, -1.0, 0.0))
+    zero = (residual == 0.0) | ((abs(residual) <= 1e-14 * size) & (size < math.inf))
+    at_first, at_second, inside = count < 3.0, (count >= 3.0) & (count < 5.0), count >= 5.0
+
+    # After the first end, `touch_sign` holds its sign.
+    crosses = touch_sign * sign < 0.0
+    first_touches = _no(crosses) & (touch == touch) & _no(zero & (sign == 0.0) & (touch_sign != 0.0))
+    rising = _pick(crosses | first_touches, sign, -touch_sign) >= 0.0
+    unbracketed = at_second & valued & _no(crosses | first_touches | zero)
+    side = _pick(sign == 0.0, touch_sign, sign)
+    ends = _picks(rising, [below, x], [x, below])
+    ends = _picks(inside, _picks(valued, _picks(side < 0.0, [x, above], [below, x]), [below, above]), ends)
+    low, high = _lesser(*ends), _greater(*ends)
+
+    step = -_over(residual, slope)
+    # At a pole the sign changes too, but against the slope.
+    agrees = _pick(ends[1] > ends[0], slope, -slope) > 0.0
+    smooth = inside & agrees & (size < math.inf)
+    converged = smooth & (abs(residual) <= _CLOSE * size) & (abs(slope - old_slope) <= _STEADY * abs(slope))
+    converged |= smooth & (abs(step) <= 4e-15 * abs(x)) & (residual != 0.0)
+    answer = _pick(converged, _lesser(_greater(x + step, low), high), x)
+    # A residual that has only underflowed, or rounded to zero on its way to a limit, has no slope to speak of.
+    sharp = (x == 0.0) | (abs(slope) * (abs(x) + abs(above - below)) > 1e-6 * terms + 1e-290)
+    converged |= (residual == 0.0) & (sharp | (inside & _no(touch == touch)))
+    closed = inside & (high - low <= 4e-16 * abs(x) + 1e-300)
+    rounded = closed & (abs(residual) <= _CLOSE * terms) & (terms < math.inf)
+    touched = rounded & (abs(x - touch) <= 1e-6 * abs(touch)) & _no(converged)
+    converged |= touched | (rounded & _no(touch == touch))
+
+    def within(value: Value) -> Value:
+        return (value > low) & (value < high)
+
+    # Late in a search every second step is a bisection, which bounds its length.
+    newton = inside & within(x + step) & (abs(step) <= 0.5 * last) & ((count < 40.0) | _no(old_slope == old_slope))
+    trial = _pick(newton, x + step, _pick(at_second & within(guess), guess, _middle(low, high, count)))
+    trial = _pick(valued, trial, 0.7 * x + 0.3 * below)
+    moved = _pick(inside, _pick(newton, abs(step), 0.5 * (high - low)), math.inf)
+    onward = [trial, *ends, guess, moved, _pick(newton, slope, math.nan)]
+    at_touch = [_pick(first_touches, below, x), _pick(first_touches ^ rising, 1.0, -1.0)]
+    onward += _picks(inside, [touch, touch_sign], _picks(crosses, [math.nan, 1.0], at_touch))
+    onward = _picks(at_first, [above, x, above, guess, last, math.nan, _pick(zero, x, math.nan), sign], onward)
+
+    retry = _no(inside | valued)
+    inward = x + 1e-13 * (_pick(at_first, above, below) - x)
+    following = _pick(retry | inside, count + 1.0, _pick(at_first, 3.0, 5.0))
+    unbracketed |= retry & ((count == 2.0) | (count == 4.0))
+    failed, code = closed | unbracketed | (count >= _MOST_FOR_ROOT), _pick(unbracketed, NOT_BRACKETED, NOT_CONVERGED)
+    state = _picks(retry, [inward, *search[1:-1]], onward)
+    return _ended(state, following, [_pick(touched, touch, answer)], converged, failed, code)
+
+
+def _middle(low: Value, high: Value, count: Value) -> Value:
+    """Halfway in value at first, and later in magnitude, so that a bracket of any width closes in 64 more halvings."""
+    small, large = _greater(_lesser(abs(low), abs(high)), 1e-308), _greater(abs(low), abs(high))
+    geometric = _pick(high > 0.0, 1.0, -1.0) * _root(small) * _root(large)
+    straddles = (low < 0.0) & (high > 0.0)
+    wide = _pick(straddles, 0.0, geometric)
+    return _pick((count >= 16.0) & (straddles | (large > 4.0 * small)), wide, 0.5 * low + 0.5 * high)
+
+
+def _judge(
+    x: Values, last: Values, residuals: Values, before: Values, terms: Values, jacobian: Sequence[Values]
+) -> tuple[Values, Value, Value, Value]:
+    """Each residual's scale; whether all are close, and settled; and whether this Jacobian gives the last step too."""
+    longest = reduce(_greater, map(abs, last))
+    # An unknown that is zero by symmetry holds only what rounding in the others has left there.
+    slack = [_pick(abs(one) <= 1e-14 * longest, 1e-5 * longest, 0.0) for one in x]
+    spans = [abs(one) + more for one, more in zip(x, slack, strict=True)]
+    moves = [abs(one) + 1e-7 * more for one, more in zip(last, slack, strict=True)]
+    sizes = [size + _dot(map(abs, row), spans) for size, row in zip(terms, jacobian, strict=True)]
+    close, settled = (
+        _all(abs(one) <= share * size for one, size in zip(residuals, sizes, strict=True)) & _finite(sizes)
+        for share in (_CLOSE, _SETTLED)
+    )
+    linear = _all(
+        abs(_dot(row, last) + old) <= _STEADY * _dot(map(abs, row), moves)
+        for row, old in zip(jacobian, before, strict=True)
+    )
+    return sizes, close, settled, linear
+
+
+def _alike(determinant: Value, old: Value) -> Value:
+    """A change in a soft direction hides in the rows of a Jacobian, but not in its determinant."""
+    return (determinant == old) | (abs(determinant - old) <= _STEADY * abs(determinant))
+
+
+def _nudge(x: Values, last: Values, share: Value, count: Value) -> Values:
+    """A small move in no special direction, off a singular point or one that is not yet shown to be the answer.
+
+    It grows, and changes side, while it is repeated.
+    """
+    largest, side = reduce(_greater, map(abs, x)), _pick(count < 12.0, 1.0, -1.0)
+    sizes = [_pick(abs(one) > 1e-13 * largest + 1e-30, 1e-9 * abs(one), 1e-10) for one in x]
+    first = [side * (-1) ** place * math.sqrt(1 + 0.7 * place) * size for place, size in enumerate(sizes)]
+    return _picks(share == _NUDGE, [-30.0 * one for one in last], first)
+
+
+def eliminate(matrix: Sequence[Values], right: Values) -> tuple[Values, Value]:
+    """Gaussian elimination with scaled partial pivoting. Returns the solution and the size of the determinant."""
+    n, determinant = len(right), 1.0
+    rows = [[*row, side, reduce(_greater, map(abs, row))] for row, side in zip(matrix, right, strict=True)]
+    for k in range(n):
+        for i in range(k + 1, n):
+            top, other = rows[k][k:], rows[i][k:]
+            swap = abs(other[0]) * top[-1] > abs(top[0]) * other[-1]
+            rows[k][k:], rows[i][k:] = _picks(swap, other, top), _picks(swap, top, other)
+        determinant, rows[k][k] = determinant * abs(rows[k][k]), _over(1.0, rows[k][k])
+        for row in rows[k + 1 :]:
+            factor = row[k] * rows[k][k]
+            row[k + 1 : -1] = [a - factor * b for a, b in zip(row[k + 1 : -1], rows[k][k + 1 : -1], strict=True)]
+    solution: list[Value] = []
+    for k in reversed(range(n)):
+        solution.insert(0, _less(rows[k][n], rows[k][k + 1 : n], solution) * rows[k][k])
+    return solution, determinant
+
+
+def _descend(triangle: Sequence[Values], gradient: Values, sizes: Values, limit: Value) -> tuple[Values, Value, Value]:
+    """A step downhill, by L D L^T; the determinant; and whether the Hessian is positive definite and was left as it is.
+
+    A pivot is raised until the step along its own direction releases no more energy than `limit`.
+    """
+    n, determinant, plain, per_limit = len(gradient), 1.0, [], _over(1.0, limit)
+    scaled: list[list[Value]] = [[] for _ in range(n)]
+    lower: list[list[Value]] = [[] for _ in range(n)]
+    loads: list[Value] = []
+    step: list[Value] = []
+    for j in range(n):
+        pivot, load = _less(triangle[j][j], scaled[j], lower[j]), _less(-gradient[j], lower[j], loads)
+        least = 1e-11 * (abs(triangle[j][j]) + abs(triangle[j][j] - pivot))
+        flat = abs(pivot) <= least
+        load = _pick(flat & (abs(load) <= _SETTLED * sizes[j]), 0.0, load)
+        used = _greater(_pick(pivot > 0.0, pivot, -0.3 * pivot), load * load * per_limit)
+        # With no curvature and no limit yet, nothing gives a length, and one unit is tried.
+        used = _pick(flat & (load == 0.0), 1.0 + least, _pick(flat & (per_limit == 0.0), abs(load), used))
+        plain.append((used == pivot) & _no(flat))
+        determinant, inverse = determinant * pivot, _over(1.0, used)
+        for i in range(j + 1, n):
+            scaled[i].append(_less(triangle[i][j], scaled[i], lower[j]))
+            lower[i].append(scaled[i][j] * inverse)
+        loads.append(load)
+        step.append(load * inverse)
+    for j in reversed(range(n)):
+        step[j] = _less(step[j], [row[j] for row in lower[j + 1 :]], step[j + 1 :])
+    return step, determinant, _all(plain)
+
+
+def _curvature(hessian: Sequence[Values], way: Values) -> Value:
+    return _dot([_dot(row, way) for row in hessian], way)
+
+
+def _ended(
+    state: Values, count: Value, answer: Values, converged: Value, failed: Value, code: Value = NOT_CONVERGED
+) -> Values:
+    n = len(answer)
+    values = _picks(converged, answer, _picks(failed, [math.nan] * n, state[:n]))
+    return (*values, *state[n:], _pick(converged, 0.0, _pick(failed, code, count)))
+
+
+def _rows(values: Values, *lengths: int) -> list[Values]:
+    return [values[sum(lengths[:place]) :][:length] for place, length in enumerate(lengths)]
+
+
+def _pick(condition: Value, yes: Value, no: Value) -> Value:
+    return condition.pick(yes, no) if hasattr(condition, "pick") else yes if condition else no
+
+
+def _picks(condition: Value, yes: Values, no: Values) -> list[Value]:
+    return [_pick(condition, one, other) for one, other in zip(yes, no, strict=True)]
+
+
+def _over(top: Value, bottom: Value) -> Value:
+    try:
+        return top / bottom
+    except ZeroDivisionError:
+        return top * math.copysign(math.inf, bottom)
+
+
+def _root(value: Value) -> Value:
+    return value.sqrt() if hasattr(value, "pick") else math.sqrt(value)
+
+
+def _no(condition: Value) -> Value:
+    return condition ^ True
+
+
+def _all(conditions: Iterable[Value]) -> Value:
+    return reduce(operator.and_, conditions)
+
+
+def _any(conditions: Iterable[Value]) -> Value:
+    return reduce(operator.or_, conditions)
+
+
+def _finite(values: Values) -> Value:
+    return _sum(map(abs, values)) < math.inf
+
+
+def _lesser(a: Value, b: Value) -> Value:
+    return _pick(a < b, a, b)
+
+
+def _greater(a: Value, b: Value) -> Value:
+    return _pick(a > b, a, b)
+
+
+def _square(value: Value) -> Value:
+    return value * value
+
+
+def _sum(values: Iterable[Value]) -> Value:
+    return reduce(operator.add, values)
+
+
+def _dot(first: Iterable[Value], second: Iterable[Value]) -> Value:
+    return _sum(map(operator.mul, first, second))
+
+
+def _less(value: Value, first: Values, second: Values) -> Value:
+    """The value less a dot product, which may be empty."""
+    return reduce(operator.sub, map(operator.mul, first, second), value)
