@@ -1,25 +1,30 @@
 """Walk expressions in named steps, visiting each shared part once."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 
 from sympy import Basic, Expr, S, Symbol
 
 Steps = Mapping[Symbol, Basic]
 
 
+def _after_arguments(expressions: Iterable[Basic], steps: Steps, known: Container[Basic]) -> Iterator[Basic]:
+    """The parts that are not `known`, to which the caller adds each. A long chain would overflow a recursive walk."""
+    waiting = [(one, False) for one in reversed(list(expressions))]
+    while waiting:
+        part, entered = waiting.pop()
+        if entered:
+            yield part
+        elif part not in known:
+            waiting.append((part, True))
+            waiting += [(one, False) for one in ([steps[part]] if part in steps else reversed(part.args))]
+
+
 def parts(expressions: Iterable[Basic], steps: Steps) -> list[Basic]:
     """Every part, through the steps, each after those that it is made of."""
     found: dict[Basic, None] = {}
-
-    def visit(part: Basic) -> None:
-        if part not in found:
-            for inner in [steps[part]] if part in steps else part.args:
-                visit(inner)
-            found[part] = None
-
-    for expression in expressions:
-        visit(expression)
+    for part in _after_arguments(expressions, steps, found):
+        found[part] = None
     return list(found)
 
 
@@ -33,14 +38,14 @@ def rewriter(change: Callable[[Basic], Basic], steps: Steps | None = None) -> Ca
     """A function that applies `change` to each part, innermost first, and writes out any of `steps` on the way."""
     done: dict[Basic, Basic] = {}
 
-    def rewrite(part: Basic) -> Basic:
-        if part not in done:
+    def rewrite(expression: Basic) -> Basic:
+        for part in _after_arguments([expression], steps or {}, done):
             if steps and part in steps:
-                done[part] = rewrite(steps[part])
+                done[part] = done[steps[part]]
             else:
-                inner = tuple(map(rewrite, part.args))
+                inner = tuple(done[one] for one in part.args)
                 done[part] = change(part if inner == part.args else part.func(*inner))
-        return done[part]
+        return done[expression]
 
     return rewrite
 

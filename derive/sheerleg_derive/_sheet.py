@@ -4,13 +4,16 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from itertools import count
 
 from sympy import Basic, Expr, Matrix, MatrixBase, Symbol, sympify
 from sympy.logic.boolalg import Boolean
 
 from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._graph import parts as parts_of
 from sheerleg_derive._graph import rewriter
 from sheerleg_derive._proof import unproved
+from sheerleg_derive._split import Splitter, is_large, leaves
 
 
 @dataclass(frozen=True)
@@ -53,10 +56,34 @@ class Sheet:
     claims: list[Claim] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     outputs: dict[str, Expr] = field(default_factory=dict)
+    # Its steps join `steps` once a kernel needs them. Those that only a claim needs stay out of the kernel.
+    splitter: Splitter = field(default_factory=Splitter, repr=False, compare=False)
 
     @property
     def results(self) -> list[Basic]:
         return [*self.outputs.values(), *(fault.condition for fault in self.faults)]
+
+    @property
+    def all_steps(self) -> dict[Symbol, Expr]:
+        """With those that only claims use."""
+        return self.steps | self.splitter.steps
+
+    def shortened(self, expressions: Iterable[Basic], given: Mapping[Basic, Basic] | None = None) -> list[Basic]:
+        """The expressions, with what is `given` replaced. If any is large, their parts become steps of this sheet."""
+        found = [sympify(one) for one in expressions]
+        if given or is_large(found):
+            found = self.splitter(found, self._fresh, leaves(given or {}))
+        new = {symbol: value for symbol, value in self.splitter.steps.items() if symbol not in self.steps}
+        if new:
+            self.steps.update({part: new[part] for part in parts_of(found, new) if part in new})
+        return found
+
+    def _fresh(self) -> Symbol:
+        symbols = (Symbol(f"part_{number}", real=True) for number in count(len(self.splitter.steps) + 1))
+        return next(one for one in symbols if not self._has(one))
+
+    def _has(self, symbol: Symbol) -> bool:
+        return symbol in self.steps or symbol in self.splitter.steps or symbol in self.inputs
 
     def expand(self, expression: Basic) -> Basic:
         """Write an expression in the inputs alone."""
@@ -100,16 +127,20 @@ def let(name: str, value: Expr | Matrix, parts: Sequence[str] = ()) -> Expr | Ma
     """
     if isinstance(value, MatrixBase):
         parts = parts or ("xyz" if len(value) == 3 else places(*value.shape))
-        named = [let(f"{name}_{part}", entry) for entry, part in zip(value, parts, strict=True)]
-        return Matrix(*value.shape, named)
-    value = sympify(value)
-    if value.is_Atom:
-        return value
-    sheet, symbol = _current(), Symbol(name, real=True)
-    if symbol in sheet.steps or symbol in sheet.inputs:
-        raise DerivationError(f"the name {name!r} is used twice")
-    sheet.steps[symbol] = value
-    return symbol
+        return Matrix(*value.shape, _named([f"{name}_{part}" for part in parts], list(value)))
+    return _named([name], [sympify(value)])[0]
+
+
+def _named(names: Sequence[str], values: Sequence[Expr]) -> list[Expr]:
+    found = []
+    shortened = values if all(one.is_Atom for one in values) else _current().shortened(values)
+    for name, value, short in zip(names, values, shortened, strict=True):
+        found.append(value if value.is_Atom else Symbol(name, real=True))
+        if not value.is_Atom:
+            if _current()._has(found[-1]):
+                raise DerivationError(f"the name {name!r} is used twice")
+            _current().steps[found[-1]] = short
+    return found
 
 
 def constant(name: str, value: Expr | float, unit: str) -> Expr:
@@ -131,10 +162,14 @@ def prove_zero(claim: str, residuals: Iterable[Expr]) -> None:
 
     The claim pins an output only if that output is a name from `let`, and the residuals allow it no other value.
     """
-    sheet, residuals = _current(), [sympify(residual).doit() for residual in residuals]
+    sheet, residuals = _current(), [sympify(residual) for residual in residuals]
+    if is_large(residuals):
+        residuals = sheet.splitter(residuals, sheet._fresh, leaves({}, evaluate=True))
+    else:
+        residuals = [residual.doit() for residual in residuals]
     if not residuals:
         raise DerivationError(f"nothing was given to prove: {claim}")
-    if doubt := unproved(residuals, sheet.steps, sheet.examples):
+    if doubt := unproved(residuals, sheet.all_steps, sheet.examples):
         raise DerivationError(f"not proved: {claim} ({doubt})")
     sheet.claims.append(Claim(claim, tuple(residuals)))
 
@@ -157,9 +192,14 @@ def _mark(kind: str, source: str, outputs: tuple[str, ...]) -> None:
 
 def refuse_if(condition: Boolean, name: str, message: str) -> None:
     """Make the kernel return NaN where `condition` holds. A sweep gives those points the status `name`."""
-    _current().faults.append(Fault(name, sympify(condition), message, fatal=True))
+    _fault(condition, name, message, fatal=True)
 
 
 def flag_if(condition: Boolean, name: str, message: str) -> None:
     """Keep the numbers where `condition` holds, but have a sweep give those points the status `name`."""
-    _current().faults.append(Fault(name, sympify(condition), message, fatal=False))
+    _fault(condition, name, message, fatal=False)
+
+
+def _fault(condition: Boolean, name: str, message: str, fatal: bool) -> None:
+    sheet = _current()
+    sheet.faults.append(Fault(name, sheet.shortened([condition])[0], message, fatal))

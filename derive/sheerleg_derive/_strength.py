@@ -93,8 +93,8 @@ def pinned_by_claims(derivation: Derivation) -> dict[str, list[str]]:
         return {}
     residuals = [residual for claim in claims for residual in claim.residuals]
     # A residual may hold for every value of a symbol of its own, such as the point that moments are taken about.
-    free = [one for one in unknowns(residuals, sheet.steps) if one not in sheet.inputs]
-    steps = sheet.steps | dict(zip(free, map(Rational, sample(free, 0)), strict=True))
+    free = [one for one in unknowns(residuals, sheet.all_steps) if one not in sheet.inputs]
+    steps = sheet.all_steps | dict(zip(free, map(Rational, sample(free, 0)), strict=True))
     bound = _Bound(derivation, claims, symbols, steps)
     tape, ordinary, special = answered(derivation, residuals, steps)
     verdicts: dict[Symbol, dict[object, bool]] = {symbol: {} for symbol in symbols}
@@ -125,11 +125,11 @@ def pinned_by_claims(derivation: Derivation) -> dict[str, list[str]]:
 def _may_pin(claim: Claim, sheet: Sheet, outputs: Sequence[Symbol]) -> bool:
     """Not if it never mentions an output, or only says of each that it equals its own formula."""
     try:
-        Tape(unknowns(claim.residuals, sheet.steps), sheet.steps, claim.residuals)
+        Tape(unknowns(claim.residuals, sheet.all_steps), sheet.all_steps, claim.residuals)
     except DerivationError:
         # What cannot be worked out in numbers cannot be tested.
         return False
-    others = {symbol: value for symbol, value in sheet.steps.items() if symbol not in outputs}
+    others = {symbol: value for symbol, value in sheet.all_steps.items() if symbol not in outputs}
     mentioned = [one for one in unknowns(claim.residuals, others) if one in outputs]
     written_out = rewriter(lambda part: part, others)
     restatements = {way * (one - written_out(sheet.steps[one])) for one in mentioned for way in (1, -1)}
