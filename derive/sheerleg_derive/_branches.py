@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from sympy import Abs, And, Basic, Expr, Heaviside, Max, Min, Mod, Or, Piecewise, S, Symbol, ceiling, floor, sign
+from sympy import Abs, And, Basic, Expr, Heaviside, Max, Min, Mod, Or, Piecewise, S, Symbol, ceiling, floor, sign, sin
 from sympy.core.relational import Relational
 
 from sheerleg_derive._graph import Steps, parts, unknowns
@@ -17,6 +17,9 @@ Point = tuple[float, ...]
 BRANCHING = (Piecewise, Min, Max, Abs, sign, Heaviside)
 # The ends of each function's domain.
 _ENDS = {"log": [0], "gamma": [0], "acosh": [1], "asin": [-1, 1], "acos": [-1, 1], "atanh": [-1, 1]}
+_ENDS |= {"log1p": [-1], "LambertW": [-1 / S.Exp1, 0], "elliptic_k": [1], "elliptic_e": [1], "elliptic_f": [1]}
+_ENDS |= {name: [0] for name in ("log2", "log10", "Sqrt", "Cbrt", "loggamma", "polygamma", "jn", "yn")}
+_ENDS |= {f"bessel{kind}": [0] for kind in "jyik"}
 _SIZES = [1e-9, 1e-3, 0.3, 1.0, 3.0, 30.0, 1e3, 1e6, 1e12]
 _NUMBERS = [0.0, *_SIZES, *(-size for size in _SIZES)]
 _ANGLES = [
@@ -50,7 +53,11 @@ def thresholds(part: Basic) -> list[Expr]:
 def _edges(part: Basic) -> list[Expr]:
     if part.is_Pow and not (part.exp.is_Integer and part.exp > 0):
         return [part.base]
-    return [part.args[0] - end for end in _ENDS.get(type(part).__name__, [])]
+    name = type(part).__name__
+    if name.startswith("elliptic") and len(part.args) == 2:
+        return [part.args[1] - 1, part.args[1] * sin(part.args[0]) ** 2 - 1]
+    # An order comes before the argument, and a branch after it.
+    return [part.args[0 if name == "LambertW" else -1] - end for end in _ENDS.get(name, [])]
 
 
 def has_domain(part: Basic) -> bool:

@@ -13,6 +13,7 @@ from sympy import Expr, Matrix, MatrixBase, Symbol, sympify
 from sheerleg_derive import _dimensions
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._sheet import Sheet, places
+from sheerleg_derive._sums import written_out_sums
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ class Derivation:
         values = [entry for result in results for entry in (result if isinstance(result, MatrixBase) else [result])]
         if len(values) != len(self.outputs):
             raise DerivationError(f"{self.name} declares {len(self.outputs)} outputs and returns {len(values)}")
-        sheet.outputs = dict(zip(self.outputs, map(sympify, values), strict=True))
+        sheet.outputs = dict(zip(self.outputs, map(written_out_sums, map(sympify, values)), strict=True))
         if strays := [name for mark in sheet.marks for name in mark.outputs if name not in self.outputs]:
             raise DerivationError(f"{self.name} has no output {strays[0]!r}; it gives {', '.join(self.outputs)}")
         if self._check_units:

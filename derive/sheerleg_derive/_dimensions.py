@@ -9,6 +9,7 @@ from sympy import Basic, Max, Min, Mod, Piecewise, S, Symbol, atan2
 from sympy.core.relational import Relational
 
 from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._functions import elementary
 from sheerleg_derive._sheet import Sheet
 
 # A name that is not here is a dimension of its own.
@@ -112,6 +113,8 @@ def _plain(part: Basic, known: Mapping[Symbol, Units], role: str) -> None:
 
 def _units(expression: Basic, known: Mapping[Symbol, Units]) -> Units:
     parts, name = expression.args, type(expression).__name__
+    if name in ("hypot", "Sqrt", "Cbrt"):
+        return _common(parts, known, "add") if name == "hypot" else _units(elementary(expression), known)
     if expression.is_Symbol:
         return known.get(expression)
     if expression.is_Atom:

@@ -6,12 +6,14 @@ from functools import cached_property
 
 import mpmath
 from sympy import (
+    Abs,
     And,
     Basic,
     Derivative,
     DiracDelta,
     Eq,
     Expr,
+    Function,
     Heaviside,
     Mod,
     Not,
@@ -22,7 +24,9 @@ from sympy import (
     Symbol,
     ceiling,
     floor,
+    jn,
     sign,
+    sinc,
 )
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
@@ -31,6 +35,7 @@ from sheerleg_derive import _dimensions
 from sheerleg_derive._branches import aimed
 from sheerleg_derive._declare import Derivation, Quantity
 from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._functions import is_special
 from sheerleg_derive._graph import parts, rewriter
 from sheerleg_derive._precise import DIGITS, RELATIONS, Tape, gap
 from sheerleg_derive._proof import sample
@@ -158,12 +163,36 @@ def _chosen(conditions: list[Boolean], relations: list[Relational], edge: Expr, 
     return [And(where, *map(Not, left[:index])) for index, where in enumerate(left)]
 
 
+class _Sinc(Function):  # type: ignore[misc]
+    """SymPy's slope of `sinc` cancels near zero, and has no value there."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return -jn(1, self.args[0])
+
+
+class _RealAbs(Function):  # type: ignore[misc]
+    """SymPy does not know that most special functions are real, and would split one into two parts."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return sign(self.args[0])
+
+
+def _with_real_slopes(part: Basic) -> Basic:
+    if isinstance(part, Abs) and not part.args[0].is_real and any(map(is_special, parts(part.args, {}))):
+        return _RealAbs(*part.args)
+    return _Sinc(*part.args) if isinstance(part, sinc) else part
+
+
+def _with_own_names(part: Basic) -> Basic:
+    return sinc(*part.args) if isinstance(part, _Sinc) else Abs(*part.args) if isinstance(part, _RealAbs) else part
+
+
 def _by_branch(value: Expr, rates: dict[Symbol, Expr]) -> Expr:
-    value = value.replace(Mod, lambda a, b: a - b * floor(a / b))
+    value = rewriter(_with_real_slopes)(value.replace(Mod, lambda a, b: a - b * floor(a / b)))
     total = sum((value.diff(symbol) * rate for symbol, rate in rates.items() if value.has(symbol)), S.Zero)
     # A step has no slope on either side of it.
     jumps = total.atoms(DiracDelta) | {one for one in total.atoms(Subs, Derivative) if one.has(floor, ceiling)}
-    return total.xreplace(dict.fromkeys(jumps, S.Zero))
+    return rewriter(_with_own_names)(total.xreplace(dict.fromkeys(jumps, S.Zero)))
 
 
 def jacobian(of: Derivation, *inputs: str) -> Derivation:

@@ -1,6 +1,6 @@
 """What a derivation gives at some inputs, worked out from its expressions alone."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import mpmath
@@ -8,7 +8,8 @@ from sympy import Basic, pi
 
 from sheerleg_derive._declare import Derivation
 from sheerleg_derive._graph import rewriter
-from sheerleg_derive._precise import DIGITS, Tape, precisely, unrounded
+from sheerleg_derive._precise import DIGITS, Tape, in_range, precisely, unrounded
+from sheerleg_derive._sheet import Sheet
 
 
 class Outcome(NamedTuple):
@@ -30,21 +31,27 @@ def _as_meant(part: Basic) -> Basic:
 
 def outcomes(derivation: Derivation, points: Iterable[Sequence[float]]) -> list[Outcome]:
     """Angles are in degrees. A fault whose condition has no value cannot be ruled out, and so counts."""
-    sheet, found = derivation._sheet, []
     with mpmath.workdps(DIGITS):
-        exact = rewriter(_as_meant)
-        steps = {symbol: exact(value) for symbol, value in sheet.steps.items()}
-        tape = Tape(sheet.inputs, steps, map(exact, sheet.results))
-        scales = [180 / mpmath.pi if quantity.unit == "deg" else 1 for quantity in derivation.outputs.values()]
-        for point in points:
-            results = tape(precisely(point, derivation._in_degrees))
-            outputs = [value * scale for value, scale in zip(results, scales, strict=False)]
-            faults = list(zip(sheet.faults, results[len(scales) :], strict=True))
-            refused = [
-                fault.name if holds else "not_finite" for fault, holds in faults if fault.fatal and holds is not False
-            ]
-            names = refused + ["not_finite"] * (not all(map(mpmath.isfinite, outputs)))
-            names += [fault.name for fault, holds in faults if holds is not False]
-            flags = [holds is not False for fault, holds in faults if not fault.fatal]
-            found.append(Outcome([mpmath.nan] * len(outputs) if refused else outputs, flags, [*names, "ok"][0]))
-    return found
+        return list(map(evaluator(derivation, derivation._sheet), points))
+
+
+def evaluator(derivation: Derivation, sheet: Sheet) -> Callable[[Sequence[float]], Outcome]:
+    """For its own sheet or a rewritten one. Make it and call it under `mpmath.workdps(DIGITS)`."""
+    exact = rewriter(_as_meant)
+    steps = {symbol: exact(value) for symbol, value in sheet.steps.items()}
+    tape = Tape(sheet.inputs, steps, map(exact, sheet.results), wide=True)
+    scales = [180 / mpmath.pi if quantity.unit == "deg" else 1 for quantity in derivation.outputs.values()]
+
+    def outcome(point: Sequence[float]) -> Outcome:
+        results = tape(precisely(point, derivation._in_degrees))
+        outputs = [in_range(value * scale) for value, scale in zip(results, scales, strict=False)]
+        faults = list(zip(sheet.faults, results[len(scales) :], strict=True))
+        refused = [
+            fault.name if holds else "not_finite" for fault, holds in faults if fault.fatal and holds is not False
+        ]
+        names = refused + ["not_finite"] * (not all(map(mpmath.isfinite, outputs)))
+        names += [fault.name for fault, holds in faults if holds is not False]
+        flags = [holds is not False for fault, holds in faults if not fault.fatal]
+        return Outcome([mpmath.nan] * len(outputs) if refused else outputs, flags, [*names, "ok"][0])
+
+    return outcome

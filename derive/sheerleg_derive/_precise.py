@@ -16,6 +16,8 @@ from sympy import Basic, Expr, Float, Piecewise, Rational, Symbol
 from sympy.core.relational import Relational
 
 from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._functions import POWERS, elementary
+from sheerleg_derive._functions import functions as special
 
 DIGITS = 50
 RELATIONS = {
@@ -27,6 +29,9 @@ RELATIONS = {
     "!=": operator.ne,
 }
 _NOISE = 1e-44
+# How many of a function's first arguments can be of any size.
+_ANY_SIZE = dict.fromkeys(["Pow", "pow", "sqrt", "log", "log1p", "log2", "log10", "asinh", "acosh"], 1)
+_ANY_SIZE |= dict.fromkeys(["Add", "Sub", "Div", "Against", "hypot", "atan2"], 2)
 State = list[Any]
 
 
@@ -83,23 +88,35 @@ def _strict(function: Callable[..., Any], unknown: Any = math.nan) -> Callable[.
     return lambda *values: unknown if any(one != one for one in values) else function(*values)
 
 
-def real(function: Callable[..., Any]) -> Callable[..., Any]:
-    """NaN in place of an exception or a complex number, and infinity where a double would overflow."""
+def in_range(value: Any, bits: int = 1024) -> Any:
+    """Infinity where a double would overflow."""
+    return value * math.inf if isinstance(value, mpmath.mpf) and mpmath.mag(value) > bits else value
+
+
+def real(function: Callable[..., Any], bits: int = 1024) -> Callable[..., Any]:
+    """NaN in place of an exception or a complex number, and infinity above 2^bits."""
 
     def call(*arguments: Any) -> Any:
         try:
             value = function(*arguments)
-        except (ValueError, ZeroDivisionError, OverflowError, TypeError):
+        except (ValueError, ZeroDivisionError, OverflowError, TypeError, mpmath.libmp.NoConvergence):
             return math.nan
         if isinstance(value, mpmath.mpc | complex):
             return math.nan
-        return value * math.inf if isinstance(value, mpmath.mpf) and mpmath.mag(value) > 1024 else value
+        return in_range(value, bits)
 
     return call
 
 
+def unbounded(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
+    """As `real`, but a result may be too large for a double, so that cosh(1000) / sinh(1000) has its value."""
+    # mpmath would take for ever over the sine or the exponential of such a number.
+    free = _ANY_SIZE.get(name, 0)
+    return real(lambda *values: function(*values[:free], *map(in_range, values[free:])), 2**60)
+
+
 @cache
-def _functions(precise: bool) -> dict[str, Callable[..., Any]]:
+def _functions(precise: bool, wide: bool) -> dict[str, Callable[..., Any]]:
     one: Any = mpmath.mp.one if precise else 1.0
     add: Any = total if precise else lambda *terms: sum(terms)
     floor: Any = rounded_down if precise else lambda x: x // 1.0
@@ -119,9 +136,10 @@ def _functions(precise: bool) -> dict[str, Callable[..., Any]]:
         "cot": lambda x: cos(x) / sin(x),
         "sec": lambda x: 1 / cos(x),
         "csc": lambda x: 1 / sin(x),
+        **{name: _strict(function) for name, function in special(precise).items()},
     }
     return {
-        **{name: real(function) for name, function in guarded.items()},
+        **{name: unbounded(name, function) if wide else real(function) for name, function in guarded.items()},
         **{name: _strict(partial(compared, relation), None) for name, relation in RELATIONS.items()},
         "Add": add,
         "Mul": lambda first, *others: math.prod(others, start=first),
@@ -142,12 +160,19 @@ class Tape:
     """Expressions in named steps, laid out once so that they can be worked out at many points.
 
     Build and run it under `mpmath.workdps(DIGITS)`. With `precise=False` it works in doubles, which is for searching.
+    With `wide=True` its parts do not overflow where a double would.
     """
 
     def __init__(
-        self, inputs: Sequence[Symbol], steps: Mapping[Symbol, Basic], results: Iterable[Basic], precise: bool = True
+        self,
+        inputs: Sequence[Symbol],
+        steps: Mapping[Symbol, Basic],
+        results: Iterable[Basic],
+        precise: bool = True,
+        wide: bool = False,
     ) -> None:
         self._steps, self._precise, self._inputs = steps, precise, len(inputs)
+        self._wide = wide
         self._start: State = [None] * len(inputs)
         self._work: list[tuple[int, Callable[..., Any], list[int]]] = []
         self.place: dict[Basic, int] = {symbol: index for index, symbol in enumerate(inputs)}
@@ -213,12 +238,15 @@ class Tape:
         if name in RELATIONS and not self._precise:
             relation = RELATIONS[name]
             return lambda a, b: relation(a, b) if a == a and b == b else None, operands
-        if name in (functions := _functions(self._precise)):
+        if name in (functions := _functions(self._precise, self._wide)):
             return functions[name], operands
+        if name in POWERS:
+            return lambda value: value, [elementary(part)]
         if not part.is_Function or not hasattr(mpmath, name):
             raise DerivationError(f"cannot work out {name}, in {part}")
         if self._precise:
-            return real(_strict(getattr(mpmath, name))), operands
+            function = _strict(getattr(mpmath, name))
+            return unbounded(name, function) if self._wide else real(function), operands
         return real(getattr(math, name, None) or (lambda *values: float(getattr(mpmath, name)(*values)))), operands
 
 

@@ -41,6 +41,7 @@ from sympy.polys.rings import PolyElement, ring
 
 from sheerleg_derive._branches import BRANCHING, aimed
 from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._functions import elementary
 from sheerleg_derive._graph import Steps, parts, rewriter, unknowns
 from sheerleg_derive._precise import DIGITS, RELATIONS, Tape, meant
 
@@ -248,6 +249,8 @@ class _System:
         if isinstance(part, Abs) and part.args[0].is_Pow and part.args[0].exp.is_integer is False:
             # A root that has a value is not negative.
             return self.lower(part.args[0])
+        if (plain := elementary(part)) is not part:
+            return self.lower(plain)
         if isinstance(part, HyperbolicFunction):
             return self.lower(part.rewrite(exp))
         if isinstance(part, exp):

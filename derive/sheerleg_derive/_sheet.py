@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._graph import rewriter
 from sheerleg_derive._proof import unproved
+from sheerleg_derive._sums import written_out_sums
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def let(name: str, value: Expr | Matrix, parts: Sequence[str] = ()) -> Expr | Ma
         parts = parts or ("xyz" if len(value) == 3 else places(*value.shape))
         named = [let(f"{name}_{part}", entry) for entry, part in zip(value, parts, strict=True)]
         return Matrix(*value.shape, named)
-    value = sympify(value)
+    value = written_out_sums(sympify(value))
     if value.is_Atom:
         return value
     sheet, symbol = _current(), Symbol(name, real=True)
@@ -114,7 +115,7 @@ def let(name: str, value: Expr | Matrix, parts: Sequence[str] = ()) -> Expr | Ma
 
 def constant(name: str, value: Expr | float, unit: str) -> Expr:
     """Name a number that has a unit, such as `constant("g", 9.80665, "m/s^2")`. A bare number has none."""
-    sheet, symbol, value = _current(), Symbol(name, real=True), sympify(value, strict=True)
+    sheet, symbol, value = _current(), Symbol(name, real=True), written_out_sums(sympify(value, strict=True))
     if (
         symbol in sheet.inputs
         or sheet.steps.setdefault(symbol, value) != value
@@ -157,9 +158,9 @@ def _mark(kind: str, source: str, outputs: tuple[str, ...]) -> None:
 
 def refuse_if(condition: Boolean, name: str, message: str) -> None:
     """Make the kernel return NaN where `condition` holds. A sweep gives those points the status `name`."""
-    _current().faults.append(Fault(name, sympify(condition), message, fatal=True))
+    _current().faults.append(Fault(name, written_out_sums(sympify(condition)), message, fatal=True))
 
 
 def flag_if(condition: Boolean, name: str, message: str) -> None:
     """Keep the numbers where `condition` holds, but have a sweep give those points the status `name`."""
-    _current().faults.append(Fault(name, sympify(condition), message, fatal=False))
+    _current().faults.append(Fault(name, written_out_sums(sympify(condition)), message, fatal=False))

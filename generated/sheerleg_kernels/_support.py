@@ -175,3 +175,21 @@ def _pow(base: float, power: float) -> float:
 def _step(x: float, below: float, at_zero: float) -> float:
     """1 above zero, and NaN at NaN."""
     return 1.0 if x > 0.0 else below if x < 0.0 else at_zero if x == 0.0 else x
+
+
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True)
+def _hypot(a: float, b: float) -> float:
+    """NaN if either is, where `math.hypot` would give infinity for an infinite other."""
+    return math.nan if (a != a) | (b != b) else math.hypot(a, b)
+
+
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True)
+def _sinc(x: float) -> float:
+    """sin(x) / x, and 1 at zero."""
+    return 1.0 if x == 0.0 else math.sin(x) / x
+
+
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True)
+def _sincd(degrees: float) -> float:
+    """The same for an angle in degrees, and exactly zero at each half turn."""
+    return 1.0 if abs(degrees) < 1e-7 else sind(degrees) / (degrees * (math.pi / 180.0))

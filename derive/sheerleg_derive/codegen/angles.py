@@ -41,6 +41,7 @@ from sheerleg_derive._precise import unrounded
 from sheerleg_derive.codegen.names import Names
 
 sind, cosd = Function("sind", real=True), Function("cosd", real=True)
+sincd = Function("sincd", real=True)
 # A true division, where a product with the rounded reciprocal would miss a whole number.
 quotient = Function("quotient", real=True)
 # The powers of the sine and the cosine in each.
@@ -87,6 +88,9 @@ class Degrees:
             # Expanding a sum or a multiple would lose digits, and could make a pole.
             if (angle := self._in_degrees(part.args[0], S.One)) is not None:
                 return self._circular(name, angle)
+        elif name == "sinc" and self._power(part.args[0]) == 1:
+            if (angle := self._in_degrees(part.args[0], S.One)) is not None:
+                return sincd(angle)
         elif isinstance(part, Relational):
             sides = self._exactly(part.args) or self._like_with_like(*part.args)
             return part.func(*(_divided(side) if any(one.is_number for one in sides) else side for side in sides))

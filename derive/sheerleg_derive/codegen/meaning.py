@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import sympy
 from sympy import Abs, And, Basic, Dummy, Eq, Expr, Max, Min, Mod, Ne, Not, Or, Piecewise, S, Symbol, floor, pi
+from sympy.codegen import cfunctions
 
 from sheerleg_derive._graph import parts
 from sheerleg_derive._precise import meant
 from sheerleg_derive._proof import is_zero
+from sheerleg_derive.codegen.printer import SPECIAL
 from sheerleg_derive.codegen.written import Kernel
 
 _LARGEST = 200_000
@@ -33,13 +35,20 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Eq: Eq,
     ast.NotEq: Ne,
 }
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
+_FUNCTIONS: dict[str, Any] = {
     "abs": abs,
     **dict.fromkeys(["pow", "_pow"], operator.pow),
     **dict.fromkeys(["min", "_min"], Min),
     **dict.fromkeys(["max", "_max"], Max),
     "sind": lambda x: sympy.sin(pi * x / 180),
     "cosd": lambda x: sympy.cos(pi * x / 180),
+    **{name: getattr(cfunctions, name) for name in ("expm1", "log1p", "log2", "log10")},
+    **{name: getattr(sympy, name[1:], None) for name in SPECIAL},
+    "_lambertw": sympy.LambertW,
+    "_elliptic_e_incomplete": sympy.elliptic_e,
+    "_hypot": cfunctions.hypot,
+    "_sinc": sympy.sinc,
+    "_sincd": lambda x: sympy.sinc(pi * x / 180),
     "_step": lambda x, below, at_zero: Piecewise((1, x > 0), (below, x < 0), (at_zero, True)),
 }
 

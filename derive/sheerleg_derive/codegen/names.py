@@ -8,10 +8,11 @@ from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 
 from sheerleg_derive._errors import DerivationError
-from sheerleg_derive.codegen.printer import HELPERS
+from sheerleg_derive.codegen.printer import HELPERS, SPECIAL
 
 # Names that a kernel's body or a sweep needs for itself.
 _RESERVED = {"math", "numba", *HELPERS, "abs", "min", "max", "status", "threads", "out", "reduce", "client", "chunk"}
+_RESERVED |= set(SPECIAL)
 _LONGEST = 32
 _SIGNS = {">": "positive", "<": "negative", ">=": "not_negative", "<=": "not_positive", "==": "zero", "!=": "not_zero"}
 

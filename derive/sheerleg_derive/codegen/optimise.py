@@ -15,6 +15,7 @@ from sheerleg_derive.codegen.angles import Degrees
 from sheerleg_derive.codegen.guards import Choice, guarded
 from sheerleg_derive.codegen.names import Names, describe, require_free
 from sheerleg_derive.codegen.printer import require_printable
+from sheerleg_derive.codegen.rounding import steadied
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ def optimise(derivation: Derivation) -> Body:
             require_printable(value)
     except DerivationError as error:
         raise DerivationError(f"{derivation.name}: {error}") from None
+    sheet = steadied(derivation)
     names = Names([*derivation.inputs, *derivation.outputs, *(symbol.name for symbol in sheet.steps)])
     renamed = {symbol: Symbol(names[symbol.name], real=True) for symbol in [*sheet.inputs, *sheet.steps]}
     inputs = [renamed[symbol] for symbol in sheet.inputs]

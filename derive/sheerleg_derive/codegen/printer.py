@@ -4,24 +4,34 @@ import ast
 import math
 from functools import reduce
 
-from sympy import ITE, Add, And, Basic, Dummy, Expr, Mul, Not, Or, Piecewise, Pow, S, preorder_traversal
+import mpmath
+from sympy import ITE, Add, And, Basic, Dummy, Expr, Float, Mul, Not, Or, Piecewise, Pow, S, preorder_traversal
 from sympy.core.relational import Relational
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._functions import POWERS, elementary, is_special
+from sheerleg_derive._graph import parts
+from sheerleg_derive._precise import DIGITS, Tape
 from sheerleg_derive.codegen.guards import Choice, Unless
 
-_MATH = "sin cos tan asin acos atan atan2 sinh cosh tanh acosh atanh erf erfc gamma"
+_MATH = "sin cos tan asin acos atan atan2 sinh cosh tanh acosh atanh erf erfc gamma expm1 log1p log2 log10"
 # These are in each generated package. They let a loop vectorise, and NaN pass. An underscore keeps a name free.
-HELPERS = ("_max", "_min", "_pow", "_step", "asinh", "cosd", "exp", "log", "sind")
+HELPERS = ("_hypot", "_max", "_min", "_pow", "_sinc", "_sincd", "_step", "asinh", "cosd", "exp", "log", "sind")
+# These are in `_special`, which imports SciPy. It is written only for a package that calls one.
+_SPECIAL = "besseli besselj besselk bessely elliptic_e elliptic_f elliptic_k jn LambertW loggamma polygamma yn"
+SPECIAL = tuple(sorted(["_elliptic_e_incomplete", *(f"_{name.lower()}" for name in _SPECIAL.split())]))
 _FUNCTIONS = {
     **{name: f"math.{name}" for name in _MATH.split()},
     "Abs": "abs",
     "Min": "_min",
     "Max": "_max",
     **{name: name for name in HELPERS},
+    **{name: f"_{name.lower()}" for name in f"hypot sinc sincd {_SPECIAL}".split()},
 }
 _RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh", "csch": "sinh"}
+# Python cannot read a sum or a product that nests much deeper.
+_LONGEST, _HIGHEST_POLYGAMMA = 100, 20
 _COMPARISONS = {"<": ast.Lt, "<=": ast.LtE, ">": ast.Gt, ">=": ast.GtE, "==": ast.Eq, "!=": ast.NotEq}
 
 
@@ -91,6 +101,17 @@ def _function(expression: Basic) -> ast.expr:
         # Adding zero turns -0.0 into 0.0, which SymPy does not tell apart, and so keeps half a turn positive.
         rise = ast.BinOp(_tree(expression.args[0]), ast.Add(), ast.Constant(0.0))
         return ast.Call(ast.parse(_FUNCTIONS[name], mode="eval").body, [rise, _tree(expression.args[1])], [])
+    if name in POWERS:
+        return _tree(elementary(expression))
+    if name == "LambertW":
+        x, branch, *_ = *expression.args, S.Zero
+        if branch not in (0, -1):
+            raise DerivationError(f"cannot compile {expression}, which is real only on the branches 0 and -1")
+        return _call(_FUNCTIONS[name], x, branch)
+    if name == "polygamma" and expression.args[0] not in range(_HIGHEST_POLYGAMMA + 1):
+        raise DerivationError(f"cannot compile {expression}, whose order must be from 0 to {_HIGHEST_POLYGAMMA}")
+    if name == "elliptic_e" and len(expression.args) == 2:
+        return _call("_elliptic_e_incomplete", *expression.args)
     if name in _FUNCTIONS:
         return _call(_FUNCTIONS[name], *expression.args)
     if name == "Mod":
@@ -111,6 +132,11 @@ def _function(expression: Basic) -> ast.expr:
 
 
 def _number(number: Expr) -> ast.expr:
+    if number.args and any(map(is_special, parts([number], {}))):
+        # SymPy cannot tell whether most of these are real, and cannot work some of them out.
+        with mpmath.workdps(DIGITS):
+            (found,) = Tape([], {}, [number])([])
+        number = Float(found, DIGITS) if found == found else number
     if number is not S.NaN and not number.is_extended_real:
         raise DerivationError(f"cannot compile {number}, which is not a real number")
     value = float(number.evalf(40))
@@ -129,6 +155,8 @@ def _sum(expression: Expr) -> ast.expr:
     if common != 1 and not others:
         common *= -1 if all(map(_is_negated, expression.args)) else 1
         return ast.BinOp(_number(common), ast.Mult(), _sum(Add(*(term / common for term in expression.args))))
+    if len(expression.args) > _LONGEST:
+        return _in_halves(expression, ast.Add())
     # A positive term goes first, which saves a negation.
     first, *rest = sorted(expression.as_ordered_terms(), key=_is_negated)
     tree = _tree(first)
@@ -138,7 +166,15 @@ def _sum(expression: Expr) -> ast.expr:
     return tree
 
 
+def _in_halves(expression: Expr, joint: ast.operator) -> ast.expr:
+    half = len(expression.args) // 2
+    first, second = (_tree(expression.func(*some)) for some in (expression.args[:half], expression.args[half:]))
+    return ast.BinOp(first, joint, second)
+
+
 def _product(expression: Expr) -> ast.expr:
+    if len(expression.args) > _LONGEST:
+        return _in_halves(expression, ast.Mult())
     factors = expression.as_ordered_factors()
     constant = math.prod((factor for factor in factors if factor.is_number), start=S.One)
     top, bottom = [], []

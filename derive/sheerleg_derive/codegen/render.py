@@ -114,7 +114,10 @@ def render_module(module: ModuleType, package: str) -> dict[str, str]:
         "kernels": kernels,
         "needs_math": "math." in used or any(kernel.body.refusals for kernel in kernels),
         "helpers": [helper for helper in printer.HELPERS if re.search(rf"\b{helper}\(", used)],
+        "special": [one for one in printer.SPECIAL if re.search(rf"\b{one}\(", used)],
     }
+    if context["special"]:
+        files[f"{package}/_special.py"] = template("special.py.jinja").render()
     files[f"{package}/{name}.py"] = template("kernels.py.jinja").render(context)
     written = kernels_in(files[f"{package}/{name}.py"])
     for kernel in kernels:

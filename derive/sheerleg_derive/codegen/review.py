@@ -48,7 +48,7 @@ def changes(differences: Sequence[Difference], derivations: Mapping[str, Derivat
         except (SyntaxError, ValueError):
             yield Change(module, "the file as it stands cannot be read", "unknown")
             continue
-        if module == "_support":
+        if module in ("_support", "_special"):
             yield Change(module, _of_support(*texts) if all(texts) else difference.kind.replace("missing", "new"), "")
             continue
         if all(texts) and _surroundings(texts[0], before) != _surroundings(texts[1], after):
@@ -74,7 +74,7 @@ def _code(text: str) -> list[ast.stmt]:
 
 def _surroundings(text: str, kernels: Mapping[str, Kernel]) -> list[str]:
     """What a module does beside defining and listing its kernels, and importing what they use."""
-    usual = r"import math$|from \._support import \w+(, \w+)*$|__all__ = |_SPECS\['\w+'\] = Spec\("
+    usual = r"import math$|from \._(support|special) import \w+(, \w+)*$|__all__ = |_SPECS\['\w+'\] = Spec\("
     others = [ast.unparse(node) for node in _code(text) if getattr(node, "name", None) not in kernels]
     return [one for one in others if not re.match(usual, one)]
 

@@ -12,14 +12,15 @@ import mpmath
 from sheerleg_derive._branches import Aim, Point, scattered
 from sheerleg_derive._declare import Derivation
 from sheerleg_derive._errors import DerivationError
-from sheerleg_derive._outcome import Outcome, outcomes
+from sheerleg_derive._outcome import Outcome, evaluator, outcomes
 from sheerleg_derive._precise import DIGITS, gap
 from sheerleg_derive._strength import aims_of
+from sheerleg_derive.codegen.rounding import HALF_THE_DIGITS, steadied, warn_of_losses
 from sheerleg_derive.codegen.written import EXACT, ROUNDED, Answer, Kernel
 
 _POINTS = 24
 # Constants are rounded to 16 digits, and a badly conditioned point magnifies that.
-SAME, _HALF_THE_DIGITS = 1e-9, 1e-7
+SAME = 1e-9
 
 
 def examples_of(derivation: Derivation, kernel: Kernel) -> list[dict[str, float]]:
@@ -38,7 +39,7 @@ def floor_of(values: Sequence[Any]) -> float:
     return 1e-6 * float(max([abs(value) for value in values if mpmath.isfinite(value)], default=0)) or 1e-9
 
 
-def _differences(found: Answer, expected: Outcome, tolerance: float = _HALF_THE_DIGITS) -> dict[str, tuple[Any, Any]]:
+def _differences(found: Answer, expected: Outcome, tolerance: float = HALF_THE_DIGITS) -> dict[str, tuple[Any, Any]]:
     floor = floor_of(expected.outputs)
     pairs = {name: (one, other) for (name, one), other in zip(found.outputs.items(), expected.outputs, strict=True)}
     wrong = {name: pair for name, pair in pairs.items() if gap(*pair, floor) > tolerance}
@@ -59,6 +60,7 @@ def verify(derivation: Derivation, kernel: Kernel) -> None:
         if not (answered := sum(any(map(mpmath.isfinite, one.outputs)) for one in expected[: len(points)])):
             raise DerivationError(f"{name} has no answer at any trial input; give it `examples` at which it has")
         in_doubles, precisely, lossy, missed = kernel.runner(None), kernel.runner(EXACT), Counter[str](), []
+        warned: set[str] = set()
         for index, (aim, outcome) in enumerate(zip(aims, expected, strict=True)):
             at = dict(zip(kernel.inputs, aim.point, strict=True))
             if not (rounded := _differences(in_doubles(at), outcome)):
@@ -77,6 +79,7 @@ def verify(derivation: Derivation, kernel: Kernel) -> None:
                 )
             if index < len(derivation._examples) and not _is_pole(derivation, at, in_doubles(at)):
                 output, (value, right) = next(iter(rounded.items()))
+                warned.add(output)
                 warnings.warn(
                     f"{name}: rounding gives {output} = {float(value):.9g} for {float(right):.9g}, at its example {at}",
                     stacklevel=1,
@@ -93,6 +96,13 @@ def verify(derivation: Derivation, kernel: Kernel) -> None:
     if poor := [output for output, count in lossy.items() if 2 * count > answered]:
         warnings.warn(
             f"{name}: {', '.join(poor)} loses over half its digits to rounding at most trial inputs", stacklevel=1
+        )
+    with mpmath.workdps(DIGITS):
+        warn_of_losses(
+            derivation,
+            list(kernel.inputs),
+            [None if output in {*warned, *poor} else output for output in kernel.spec["outputs"]],
+            lambda point: list(in_doubles(dict(zip(kernel.inputs, point, strict=True))).outputs.values()),
         )
     if missed:
         warnings.warn(f"{name}: rounding takes the wrong side of a threshold, at {missed[0]}", stacklevel=1)
@@ -119,7 +129,7 @@ def _is_pole(derivation: Derivation, at: Mapping[str, float], found: Answer) -> 
     for index, (name, value) in enumerate(found.outputs.items()):
         if name in _differences(found, expected):
             limits = [one.outputs[index] for one in around]
-            near = all(gap(value, one, 1e-5) < _HALF_THE_DIGITS or min(abs(value), abs(one)) > 1e9 for one in limits)
+            near = all(gap(value, one, 1e-5) < HALF_THE_DIGITS or min(abs(value), abs(one)) > 1e9 for one in limits)
             if mpmath.isfinite(expected.outputs[index]) or not near:
                 return False
     return "a flag" not in _differences(found, expected)
@@ -130,6 +140,14 @@ def _excused(derivation: Derivation, kernel: Kernel, at: Mapping[str, float], fo
     (expected,) = outcomes(derivation, [list(at.values())])
     if not _differences(kernel.runner(ROUNDED)(at), expected) or _is_pole(derivation, at, found):
         return True
+    # The form that was rewritten may cancel beyond even 50 digits, as log(1 + exp(-110)) does.
+    sheet = steadied(derivation)
+    if sheet is not derivation._sheet and not _differences(
+        found, steady := evaluator(derivation, sheet)([*at.values()])
+    ):
+        pairs = zip(steady.outputs, expected.outputs, strict=True)
+        if all(gap(one, other, 1e-20) < HALF_THE_DIGITS or other == 0 for one, other in pairs):
+            return True
     shaken = kernel.runner(EXACT, shaken=True)(at)
     delicate = set(_differences(found, Outcome(list(shaken.outputs.values()), shaken.flags, ""), SAME))
     if not strictly and not any(map(math.isnan, at.values())):

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 
 import mpmath
 
-from sheerleg_derive._precise import real, rounded_down, total
+from sheerleg_derive._functions import functions as special
+from sheerleg_derive._precise import in_range, real, rounded_down, total, unbounded
 from sheerleg_derive.codegen.printer import HELPERS
 
 # How far apart two numbers may be through the rounding of constants to 16 digits alone.
@@ -35,12 +36,34 @@ def _sine(degrees: Any, precise: bool) -> Any:
     return exact if precise else float(exact)
 
 
+def _overflowing(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
+    """Infinity where Python raises, as in compiled code: 1 / cosh(1000) is zero."""
+
+    def call(*arguments: float) -> Any:
+        try:
+            return function(*arguments)
+        except OverflowError:
+            odd = name == "sinh" or (name.lower() == "pow" and arguments[1] % 2 == 1)
+            return math.copysign(math.inf, arguments[0] if odd else 1)
+
+    return real(call)
+
+
+def _of_numbers(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *values: function(*values) if all(one == one for one in values) else math.nan
+
+
 @cache
 def _namespace(noise: float | None) -> dict[str, Any]:
     """Doubles for None. Otherwise 50 digits, in which numbers within `noise` of each other are equal."""
     precise = noise is not None
     library = {"pow": mpmath.power, **vars(mpmath)} if precise else vars(math)
-    functions = {name: real(library[name]) for name, one in vars(math).items() if callable(one) and name in library}
+    safe, others = unbounded if precise else _overflowing, special(precise)
+    library = {**library, "log2": others["log2"]}
+    others |= {"hypot": library["hypot"], "elliptic_e_incomplete": others["elliptic_e"]}
+    functions = {
+        name: safe(name, library[name]) for name, one in vars(math).items() if callable(one) and name in library
+    }
     operators: dict[str, Callable[..., Any]] = {
         "Add": operator.add,
         "Sub": operator.sub,
@@ -63,7 +86,9 @@ def _namespace(noise: float | None) -> dict[str, Any]:
     return {
         "math": SimpleNamespace(**functions, nan=math.nan, inf=math.inf),
         **{name: functions[name] for name in HELPERS if name in functions},
-        **{f"__{name}": real(function) for name, function in operators.items()},
+        **{f"__{name}": safe(name, function) for name, function in operators.items()},
+        **{f"_{name.lower()}": safe(name, _of_numbers(function)) for name, function in others.items()},
+        "_sincd": lambda x: _sine(x, precise) / (x * (mpmath.pi if precise else math.pi) / 180) if x else x + 1,
         "sind": lambda x: _sine(x, precise),
         "cosd": lambda x: _sine(mpmath.mpf(x) + 90, precise),
         "_min": lambda a, b: a if a <= b or a != a else b,
@@ -132,7 +157,7 @@ class Kernel:
 
         def run(point: Mapping[str, float]) -> Answer:
             found, *faults = scope[function.name](*(scope["__Number"](point[name]) for name in self.inputs))
-            values = found if isinstance(found, tuple) else [found]
+            values = map(in_range, found if isinstance(found, tuple) else [found])
             return Answer(dict(zip(self.spec["outputs"], values, strict=True)), *faults)
 
         return run

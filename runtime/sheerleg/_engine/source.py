@@ -43,7 +43,7 @@ def _read(function: Any) -> Source:
     result = next(node.value for node in body if isinstance(node, ast.Return) and node.value)
     returned = result.elts if isinstance(result, ast.Tuple) else [result]
     namespace = function.__globals__
-    digest = of_code([file, *file.parent.glob("_support.py")])
+    digest = of_code([file, *file.parent.glob("_support.py"), *file.parent.glob("_special.py")])
     return Source(code.co_name, namespace["_SPECS"][code.co_name], statements, returned, namespace, digest)
 
 
