@@ -1,5 +1,7 @@
 """Check that a derivation's units agree. Kernels convert nothing, so metres and millimetres do not add either."""
 
+import copy
+import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -9,7 +11,9 @@ from sympy import Basic, Max, Min, Mod, Piecewise, S, Symbol, atan2
 from sympy.core.relational import Relational
 
 from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._functions import elementary
 from sheerleg_derive._sheet import Sheet
+from sheerleg_derive._solution import Solution
 
 # A name that is not here is a dimension of its own.
 _KNOWN = {
@@ -92,28 +96,62 @@ def _mismatch(first: Mapping[str, Fraction], second: Mapping[str, Fraction]) -> 
     return "" if base else None if math.isclose(scale, 1) else f"; they differ by a factor of {scale:.6g}"
 
 
-def _common(parts: Sequence[Basic], known: Mapping[Symbol, Units], verb: str) -> Units:
+class _Known(dict[Basic, Units]):
+    """The units of symbols. One that is not declared has a stand-in, such as "?3", until some term settles it."""
+
+    def __init__(self) -> None:
+        self._settled: dict[str, dict[str, Fraction]] = {}
+        self._count = itertools.count()
+
+    def undeclared(self) -> dict[str, Fraction]:
+        return {f"?{next(self._count)}": Fraction(1)}
+
+    def resolved(self, units: Mapping[str, Fraction]) -> dict[str, Fraction]:
+        found = {name: power for name, power in units.items() if name not in self._settled}
+        for name in (name for name in units if name in self._settled):
+            found = times(found, self.resolved(self._settled[name]), units[name])
+        return found
+
+    def mismatch(self, first: Mapping[str, Fraction], second: Mapping[str, Fraction]) -> str | None:
+        ratio = self.resolved(times(first, second, -1))
+        if (name := next((one for one in ratio if one.startswith("?")), None)) is None:
+            return _mismatch(ratio, {})
+        power = ratio.pop(name)
+        self._settled[name] = times({}, ratio, -1 / power)
+        return None
+
+    def spelled(self, units: Mapping[str, Fraction] | None) -> str:
+        """Empty if they are not settled."""
+        found = self.resolved(units or {})
+        return "" if units is None or any(name.startswith("?") for name in found) else spelled(found)
+
+
+def _common(parts: Sequence[Basic], known: _Known, verb: str) -> Units:
     first, found = parts[0], None
     for part in parts:
         units = _units(part, known)
         if found is None:
             first, found = part, units
-        elif units is not None and (ending := _mismatch(units, found)) is not None:
+        elif units is not None and (ending := known.mismatch(units, found)) is not None:
             raise DerivationError(
-                f"cannot {verb} {first}, in {spelled(found)}, and {part}, in {spelled(units)}{ending}"
+                f"cannot {verb} {first}, in {known.spelled(found)}, and {part}, in {known.spelled(units)}{ending}"
             )
     return found
 
 
-def _plain(part: Basic, known: Mapping[Symbol, Units], role: str) -> None:
-    if (units := _units(part, known)) and _mismatch(units, {}) is not None:
-        raise DerivationError(f"{role} must be a plain number, and {part} is in {spelled(units)}")
+def _plain(part: Basic, known: _Known, role: str) -> None:
+    if (units := _units(part, known)) and known.mismatch(units, {}) is not None:
+        raise DerivationError(f"{role} must be a plain number, and {part} is in {known.spelled(units)}")
 
 
-def _units(expression: Basic, known: Mapping[Symbol, Units]) -> Units:
+def _units(expression: Basic, known: _Known) -> Units:
     parts, name = expression.args, type(expression).__name__
+    if name in ("hypot", "Sqrt", "Cbrt"):
+        return _common(parts, known, "add") if name == "hypot" else _units(elementary(expression), known)
     if expression.is_Symbol:
         return known.get(expression)
+    if isinstance(expression, Solution):
+        return known[expression] if expression in known else _of_solution(expression, known)
     if expression.is_Atom:
         return None if expression in (S.Zero, S.Infinity, S.NegativeInfinity, S.NaN) else {}
     if expression.is_Add:
@@ -138,11 +176,32 @@ def _units(expression: Basic, known: Mapping[Symbol, Units]) -> Units:
     return {}
 
 
-def check(sheet: Sheet, inputs: Mapping[str, str], outputs: Mapping[str, str]) -> None:
-    """Raise an error that names the term, unless every step, condition and output is consistent."""
-    known: dict[Symbol, Units] = {symbol: inside(inputs[symbol.name]) for symbol in sheet.inputs}
-    known |= {symbol: parse(unit) for symbol, unit in sheet.constants.items()}
-    place = ""
+def _of_solution(solution: Solution, known: _Known) -> Units:
+    """Its equations settle the units of its unknowns, or else its guess does."""
+    system, given = solution.system, [_units(one, known) for one in solution.args]
+    own = copy.copy(known)
+    own.clear()
+    own.update([*((one, known.undeclared()) for one in system.unknowns), *zip(system.parameters, given, strict=False)])
+    for symbol, value in system.steps.items():
+        own[symbol] = _units(value, own)
+    for equation in system.equations:
+        _units(equation, own)
+    starts = list(zip(solution.args, given, strict=True))[len(system.parameters) :]
+    for unknown, (start, units) in zip(itertools.cycle(system.unknowns), starts):
+        if not start.is_number and units is not None:
+            known.mismatch(own[unknown] or {}, units)
+    known.update(zip(system(*solution.args), map(own.get, system.unknowns), strict=True))
+    return known[solution]
+
+
+def check(sheet: Sheet, inputs: Mapping[str, str], outputs: Mapping[str, str]) -> list[dict[str, str]]:
+    """Raise an error that names the term, unless every step, condition and output is consistent.
+
+    A unit may be empty. Returns those of the inputs and of the outputs, with any that follow from the others filled in.
+    """
+    known, place, found = _Known(), "", {}
+    known.update({one: inside(inputs[one.name]) if inputs[one.name] else known.undeclared() for one in sheet.inputs})
+    known.update({symbol: parse(unit) for symbol, unit in sheet.constants.items()})
     try:
         for symbol, value in sheet.steps.items():
             place = symbol.name
@@ -151,8 +210,12 @@ def check(sheet: Sheet, inputs: Mapping[str, str], outputs: Mapping[str, str]) -
             place = f"the condition {fault.name}"
             _units(fault.condition, known)
         for place, value in sheet.outputs.items():
-            found, declared = _units(value, known), inside(outputs[place])
-            if found is not None and (ending := _mismatch(found, declared)) is not None:
-                raise DerivationError(f"it is declared in {outputs[place]}, and {value} is in {spelled(found)}{ending}")
+            found[place] = units = _units(value, known)
+            if units is not None and outputs[place] and (end := known.mismatch(units, inside(outputs[place]))) is not None:
+                raise DerivationError(f"it is declared in {outputs[place]}, and {value} is in {known.spelled(units)}{end}")
     except DerivationError as error:
         raise DerivationError(f"in {place}, {error}") from None
+    return [
+        {one.name: inputs[one.name] or known.spelled(known[one]) for one in sheet.inputs},
+        {name: outputs[name] or known.spelled(units) for name, units in found.items()},
+    ]

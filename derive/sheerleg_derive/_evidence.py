@@ -4,6 +4,7 @@ from functools import cache
 from typing import NamedTuple
 
 import mpmath
+from sympy import Expr
 
 from sheerleg_derive import _proofs
 from sheerleg_derive._declare import Derivation
@@ -11,13 +12,18 @@ from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._jacobian import Jacobian
 from sheerleg_derive._precise import DIGITS
 from sheerleg_derive._proofs._strength import pinned_by_proofs
+from sheerleg_derive._sheet import Sheet
+from sheerleg_derive._solution import Solution, patience
 from sheerleg_derive._strength import pinned_by_claims
 
 PINNED, NOT_PROVED = "pinned", "not proved"
 
 
 class Basis(NamedTuple):
-    """`kind` is "pinned", "definition", "empirical", "derivative" or "not proved". `words` are claims or a source."""
+    """`kind` is "pinned", "definition", "empirical", "derivative", "solved" or "not proved".
+
+    `words` are claims or a source.
+    """
 
     kind: str
     words: str = ""
@@ -35,6 +41,7 @@ class Evidence(NamedTuple):
 
 
 @cache
+@patience()
 def evidence(derivation: Derivation) -> Evidence:
     if isinstance(derivation, Jacobian):
         own, spare = evidence(derivation.of)
@@ -54,12 +61,22 @@ def evidence(derivation: Derivation) -> Evidence:
         if derivation.outputs.keys() - pinned.keys() - marked.keys():
             pinned = pinned_by_claims(derivation) | pinned
     pinned = {name: list(dict.fromkeys(claims)) for name, claims in pinned.items() if name not in marked}
-    found = {name: Basis(PINNED, "; ".join(claims)) for name, claims in pinned.items()}
+    found = {name: basis for name in derivation.outputs if (basis := _solved(sheet.outputs[name], sheet))}
+    found |= {name: Basis(PINNED, "; ".join(claims)) for name, claims in pinned.items()}
     found |= {name: Basis(mark.kind, mark.source) for name, mark in marked.items()}
     used = {text for claims in pinned.values() for text in claims}
     texts = dict.fromkeys([*(claim.text for claim in sheet.claims), *(proof.claim for proof in proofs)])
     outputs = {name: found.get(name, Basis(NOT_PROVED)) for name in derivation.outputs}
     return Evidence(outputs, [text for text in texts if text not in used])
+
+
+def _solved(value: Expr, sheet: Sheet) -> Basis | None:
+    if value in sheet.steps:
+        return _solved(sheet.steps[value], sheet)
+    if not isinstance(value, Solution):
+        return None
+    what = "a strict minimum of its energy" if value.system.kind == "minimum" else "a root of its equations"
+    return Basis("solved", f"solved: {what}, which the kernel checks at each point")
 
 
 def require_pinned(derivation: Derivation) -> None:

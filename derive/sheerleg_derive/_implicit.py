@@ -1,18 +1,21 @@
 """`root` and `minimum`: expressions for what has no closed form."""
 
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle
 from typing import Any, overload
 
-from sympy import Basic, Derivative, Eq, Expr, MatrixBase, Piecewise, S, Subs, Symbol, SympifyError, sympify
-from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy import Basic, Derivative, Eq, Expr, Integral, MatrixBase, Piecewise, S, Subs, Symbol, SympifyError, sympify
 from sympy.core.function import AppliedUndef
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._graph import parts, rewriter
 from sheerleg_derive._linearise import Working
 from sheerleg_derive._sheet import steps_so_far
 from sheerleg_derive._solution import System
+from sheerleg_derive._sums import written_out_sums
 from sheerleg_derive._symbols import plain_name
 from sheerleg_derive.codegen.names import describe
 
@@ -96,16 +99,26 @@ def _solved(kind: str, equations: list[Expr], given: Any, starts: list[Expr]) ->
         if not isinstance(one, Expr):
             raise DerivationError(f"expected an expression, not {one!s:.60}")
     working, residuals, arguments = _separated(equations, unknowns)
+    _warn_of_degrees(working, residuals, starts)
     signs = [1 if one.is_nonnegative else -1 if one.is_nonpositive else 0 for one in unknowns]
     found = System(kind, working, residuals, signs)(*arguments, *starts)
     return found if isinstance(given, Iterable | MatrixBase) else found[0]
 
 
+def _warn_of_degrees(working: Working, equations: Sequence[Expr], starts: Sequence[Expr]) -> None:
+    every = parts(equations, working.steps)
+    for unknown, start in zip(cycle(working.unknowns), starts):
+        uses = [part for part in every if unknown in part.args]
+        if all(isinstance(one, TrigonometricFunction) for one in uses) and uses and start.is_Number and 10 <= abs(float(start)):
+            message = f"{unknown} is an angle, and so in radians; for degrees, write {float(start):g} * pi / 180"
+            warnings.warn(message, stacklevel=4)
+
+
 def _separated(equations: list[Expr], unknowns: list[Expr]) -> tuple[Working, list[Expr], list[Expr]]:
     """The equations in symbols and steps of their own, and the parts that hold no unknown, which are their arguments."""
     steps = steps_so_far()
-    written_out = rewriter(lambda part: part.doit() if isinstance(part, ExprWithLimits | Subs) else part)
-    equations, moving = list(map(written_out, equations)), set(unknowns)
+    evaluated = rewriter(lambda part: part.doit() if isinstance(part, Integral | Subs) else part)
+    equations, moving = [evaluated(written_out_sums(one)) for one in equations], set(unknowns)
     for part in parts(equations, steps):
         if not moving.isdisjoint([steps[part]] if part in steps else part.args):
             moving.add(part)
@@ -133,7 +146,7 @@ def _separated(equations: list[Expr], unknowns: list[Expr]) -> tuple[Working, li
             continue
         if isinstance(part, Derivative):
             # SymPy leaves some derivatives undone until it knows that a symbol is real.
-            value = Derivative(*rewriter(lambda one: one, working.steps)(part.func(*map(done.get, part.args))).args).doit()
+            value = rewriter(lambda one: one, working.steps)(part.func(*map(done.get, part.args))).doit()
         else:
             value = part.func(*(done[one] for one in part.args)) if part.args else part
         size = sum(sizes[one] + 1 for one in part.args) + 1

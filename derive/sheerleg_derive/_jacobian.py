@@ -1,17 +1,21 @@
 """The Jacobian of a derivation, as a derivation of its own."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import mpmath
 from sympy import (
+    Abs,
     And,
     Basic,
     Derivative,
     DiracDelta,
     Eq,
     Expr,
+    Function,
     Heaviside,
     Mod,
     Not,
@@ -22,7 +26,9 @@ from sympy import (
     Symbol,
     ceiling,
     floor,
+    jn,
     sign,
+    sinc,
 )
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
@@ -31,10 +37,12 @@ from sheerleg_derive import _dimensions
 from sheerleg_derive._branches import aimed
 from sheerleg_derive._declare import Derivation, Quantity
 from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._functions import is_special
 from sheerleg_derive._graph import parts, rewriter
 from sheerleg_derive._precise import DIGITS, RELATIONS, Tape, gap
 from sheerleg_derive._proof import sample
 from sheerleg_derive._sheet import Sheet
+from sheerleg_derive._slope import slope
 
 _NARROW = 1e-3
 
@@ -53,7 +61,8 @@ class Jacobian(Derivation):
                 unit = _dimensions.times(_in_radians(quantity.unit), _in_radians(of.inputs[name].unit), -1)
                 if (rate := f"d{output}_d{name}") in self.outputs:
                     raise DerivationError(f"{self.name}: two of its quantities are named {rate}")
-                self.outputs[rate] = Quantity(_dimensions.spelled(unit), f"rate of {output} with {name}")
+                known = quantity.unit and of.inputs[name].unit
+                self.outputs[rate] = Quantity(known and _dimensions.spelled(unit), f"rate of {output} with {name}")
                 self.rates[rate] = output
         self._results, self._returned = self.outputs, None
 
@@ -85,8 +94,8 @@ def _in_radians(unit: str) -> dict[str, Fraction]:
 def _rate(value: Expr, rates: dict[Symbol, Expr], sheet: Sheet) -> Expr:
     """NaN at a point that has a branch to itself, since that branch's formula says nothing of the slope there."""
     lone = [_lone_points(part, rates, sheet) for part in parts([value], {})]
-    slope = _by_branch(value, rates)
-    return slope if (where := Or(*lone)) == S.false else Piecewise((S.NaN, where), (slope, True))
+    found = _by_branch(value, rates)
+    return found if (where := Or(*lone)) == S.false else Piecewise((S.NaN, where), (found, True))
 
 
 def _lone_points(part: Basic, rates: dict[Symbol, Expr], sheet: Sheet) -> Boolean:
@@ -159,16 +168,14 @@ def _chosen(conditions: list[Boolean], relations: list[Relational], edge: Expr, 
 
 
 def _by_branch(value: Expr, rates: dict[Symbol, Expr]) -> Expr:
-    value = value.replace(Mod, lambda a, b: a - b * floor(a / b))
-    total = sum((value.diff(symbol) * rate for symbol, rate in rates.items() if value.has(symbol)), S.Zero)
-    # A step has no slope on either side of it.
-    jumps = total.atoms(DiracDelta) | {one for one in total.atoms(Subs, Derivative) if one.has(floor, ceiling)}
-    return total.xreplace(dict.fromkeys(jumps, S.Zero))
+    return sum((slope(value, symbol) * rate for symbol, rate in rates.items() if value.has(symbol)), S.Zero)
 
 
-def jacobian(of: Derivation, *inputs: str) -> Derivation:
+def jacobian(of: Derivation | Callable[..., Any], *inputs: str) -> Derivation:
     """A derivation `NAME_jacobian`, which adds `dOUTPUT_dINPUT` for these inputs, or for all of them.
 
-    Assign it to a name in the module, and it gets a kernel like any other.
+    Assign it to a name in the module, and it gets a kernel like any other. `of` may also be a result of `kernel`.
     """
+    if not isinstance(of := getattr(of, "derivation", of), Derivation):
+        raise DerivationError(f"jacobian takes a derivation or a result of kernel(...), not {of!r:.60}")
     return Jacobian(of, inputs)

@@ -3,24 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from sympy import (
-    Abs,
-    Add,
-    And,
-    Basic,
-    Derivative,
-    DiracDelta,
-    Expr,
-    Mod,
-    Piecewise,
-    S,
-    Subs,
-    Symbol,
-    ceiling,
-    floor,
-)
+from sympy import Abs, Add, And, Basic, Expr, Piecewise, S, Symbol
 
 from sheerleg_derive._graph import unknowns
+from sheerleg_derive._slope import slope
 
 Rates = Mapping[Symbol, Expr]
 
@@ -36,13 +22,6 @@ class Linearised(NamedTuple):
     jacobian: list[list[Expr]]
     outputs: list[Expr]
     labels: list[tuple[str, str]]
-
-
-def slope(value: Expr, symbol: Symbol) -> Expr:
-    """The derivative, with none at a jump: a step has no slope on either side of it."""
-    total = value.replace(Mod, lambda a, b: a - b * floor(a / b)).diff(symbol)
-    jumps = total.atoms(DiracDelta) | {one for one in total.atoms(Subs, Derivative) if one.has(floor, ceiling)}
-    return total.xreplace(dict.fromkeys(jumps, S.Zero))
 
 
 class Working:

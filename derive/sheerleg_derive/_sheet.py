@@ -14,6 +14,7 @@ from sheerleg_derive._graph import parts as parts_of
 from sheerleg_derive._graph import rewriter
 from sheerleg_derive._proof import unproved
 from sheerleg_derive._split import Splitter, is_large, leaves
+from sheerleg_derive._sums import written_out_sums
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class Sheet:
 
     def shortened(self, expressions: Iterable[Basic], given: Mapping[Basic, Basic] | None = None) -> list[Basic]:
         """The expressions, with what is `given` replaced. If any is large, their parts become steps of this sheet."""
-        found = [sympify(one) for one in expressions]
+        found = [written_out_sums(sympify(one)) for one in expressions]
         if given or is_large(found):
             found = self.splitter(found, self._fresh, leaves(given or {}))
         new = {symbol: value for symbol, value in self.splitter.steps.items() if symbol not in self.steps}
@@ -150,7 +151,7 @@ def _named(names: Sequence[str], values: Sequence[Expr]) -> list[Expr]:
 
 def constant(name: str, value: Expr | float, unit: str) -> Expr:
     """Name a number that has a unit, such as `constant("g", 9.80665, "m/s^2")`. A bare number has none."""
-    sheet, symbol, value = _current(), Symbol(name, real=True), sympify(value, strict=True)
+    sheet, symbol, value = _current(), Symbol(name, real=True), written_out_sums(sympify(value, strict=True))
     if (
         symbol in sheet.inputs
         or sheet.steps.setdefault(symbol, value) != value

@@ -23,8 +23,8 @@ _SHOWN = 4
 
 
 @contextmanager
-def patience(evaluations: int) -> Iterator[None]:
-    """Within this, a solution that takes more evaluations is NaN."""
+def patience(evaluations: int = 60) -> Iterator[None]:
+    """Within this, a solution that takes more evaluations is NaN. Where a longer search ends may turn on rounding."""
     token = _PATIENCE.set(evaluations)
     try:
         yield

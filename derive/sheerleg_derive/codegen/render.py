@@ -126,7 +126,10 @@ def render_module(module: ModuleType, package: str) -> dict[str, str]:
         "searches": sorted(f"{stage}_{kind}" for stage in ("start", "step") for kind in kinds),
         "python": printer.python,
         "helpers": [helper for helper in printer.HELPERS if re.search(rf"\b{helper}\(", used)],
+        "special": [one for one in printer.SPECIAL if re.search(rf"\b{one}\(", used)],
     }
+    if context["special"]:
+        files[f"{package}/_special.py"] = template("special.py.jinja").render()
     files[f"{package}/{name}.py"] = template("kernels.py.jinja").render(context)
     written = kernels_in(files[f"{package}/{name}.py"])
     for kernel in kernels:

@@ -98,9 +98,9 @@ def with_equations(derivations: Sequence[Derivation]) -> list[Derivation]:
     return [one for owner in derivations for one in [owner, *with_equations(list(equations_of(owner).values()))]]
 
 
-def with_searches(derivation: Derivation) -> Sheet:
+def with_searches(derivation: Derivation, old: Sheet) -> Sheet:
     """Its sheet, with a step for each search, and the solutions as that step's entries."""
-    old, equations = derivation._sheet, equations_of(derivation)
+    equations = equations_of(derivation)
     if not equations and not isinstance(derivation, Equations):
         return old
     sheet, searches = replace(old, steps={}), dict[tuple[System, tuple[Basic, ...]], list[Symbol]]()
