@@ -6,6 +6,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, _max, describe
 
 __all__ = [
@@ -43,6 +44,16 @@ _SPECS["rope_lever"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["rope_lever"],
+    inputs={
+        "direction": ("n_X", (3,)),
+        "arm": ("arm_X", (3,)),
+    },
+    outputs={
+        "lever": ("X", (6,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rope_lever"].floats)
 def rope_lever(
     n_X: float, n_Y: float, n_Z: float,
@@ -57,9 +68,14 @@ def rope_lever(
         n_X, n_Y, n_Z [1]: unit vector from the lug to the hook
         arm_X, arm_Y, arm_Z [m]: world vector from G to the lug
 
-    Returns:
+    Vector form: rope_lever(direction, arm)
+        direction = (n_X, n_Y, n_Z)
+        arm = (arm_X, arm_Y, arm_Z)
+
+    Returns, in this order and by name:
         X, Y, Z [1]: shortening for each shift and turn of the body
         A, B, C [m]: shortening for each shift and turn of the body
+        lever = (X, Y, Z, A, B, C)
     """
     X = n_X
     Y = n_Y
@@ -84,6 +100,12 @@ _SPECS["hook_load"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["hook_load"],
+    inputs={
+        "pull": ("F_X", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["hook_load"].floats)
 def hook_load(
     F_X: float, F_Y: float, F_Z: float,
@@ -95,6 +117,9 @@ def hook_load(
 
     Inputs:
         F_X, F_Y, F_Z [tf]: sum of the ropes' pulls
+
+    Vector form: hook_load(pull)
+        pull = (F_X, F_Y, F_Z)
 
     Returns:
         load [tf]: load on the hook
@@ -117,6 +142,7 @@ _SPECS["exposed"] = Spec(
 )
 
 
+@by_name(_SPECS["exposed"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["exposed"].floats)
 def exposed(
     area: float,
@@ -131,7 +157,7 @@ def exposed(
         area [m^2]: her whole area across the flow
         submerged [1]: share of her that is under water
 
-    Returns:
+    Returns, in this order and by name:
         wet [m^2]: area that a current acts on
         dry [m^2]: area that the wind acts on
     """
@@ -160,6 +186,16 @@ _SPECS["first_moment"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["first_moment"],
+    inputs={
+        "point": ("x", (3,)),
+        "origin": ("x0", (3,)),
+    },
+    outputs={
+        "moment": ("M_x", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["first_moment"].floats)
 def first_moment(
     tension: float,
@@ -176,8 +212,13 @@ def first_moment(
         x, y, z [m]: the lug
         x0, y0, z0 [m]: where levers start
 
-    Returns:
+    Vector form: first_moment(tension, point, origin)
+        point = (x, y, z)
+        origin = (x0, y0, z0)
+
+    Returns, in this order and by name:
         M_x, M_y, M_z [tf m]: sum of upward forces times their places
+        moment = (M_x, M_y, M_z)
     """
     M_x = tension * (x - x0)
     M_y = tension * (y - y0)
@@ -215,6 +256,16 @@ _SPECS["swing"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["swing"],
+    inputs={
+        "stiffness": ("K_ss", (6,)),
+        "tilt": ("tilt_x", (2,)),
+    },
+    outputs={
+        "swing": ("more_sinkage", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["swing"].floats)
 def swing(
     righting: float,
@@ -235,10 +286,15 @@ def swing(
         K_xx, K_xy, K_yy [tf m]: stiffness of the ropes
         tilt_x, tilt_y [rad]: tilt on the ropes with G held still
 
-    Returns:
+    Vector form: swing(righting, stiffness, tilt)
+        stiffness = (K_ss, K_sx, K_sy, K_xx, K_xy, K_yy)
+        tilt = (tilt_x, tilt_y)
+
+    Returns, in this order and by name:
         more_sinkage [m]: further settlement
         more_tilt_x, more_tilt_y [rad]: further settlement
         stable [1]: 1 if the ropes' stiffness holds her against every tilt, and 0 if not
+        swing = (more_sinkage, more_tilt_x, more_tilt_y)
 
     Not to be used as it stands when the ropes' stiffness cannot hold her upright.
     """
@@ -291,6 +347,13 @@ _SPECS["swung_tension"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["swung_tension"],
+    inputs={
+        "lever": ("lever_x", (3,)),
+        "swing": ("more_sinkage", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["swung_tension"].floats)
 def swung_tension(
     weight: float,
@@ -313,7 +376,11 @@ def swung_tension(
         more_sinkage [m]: further settlement
         more_tilt_x, more_tilt_y [rad]: further settlement
 
-    Returns:
+    Vector form: swung_tension(weight, tension, rate, lever, swing)
+        lever = (lever_x, lever_y, lever_z)
+        swing = (more_sinkage, more_tilt_x, more_tilt_y)
+
+    Returns, in this order and by name:
         swung [tf]: tension once G has moved
         excess [tf]: how far the change is past 1 % of the tension
 
@@ -364,6 +431,19 @@ _SPECS["rolled"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["rolled"],
+    inputs={
+        "up": ("up_x", (3,)),
+        "cog": ("xg", (3,)),
+        "held": ("M_x", (3,)),
+        "first": ("x0", (3,)),
+        "second": ("x1", (3,)),
+    },
+    outputs={
+        "rolled": ("to_x", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rolled"].floats)
 def rolled(
     weight: float,
@@ -386,9 +466,17 @@ def rolled(
         x0, y0, z0 [m]: a free lug, where the held ropes' levers start
         x1, y1, z1 [m]: another
 
-    Returns:
+    Vector form: rolled(weight, up, cog, held, first, second)
+        up = (up_x, up_y, up_z)
+        cog = (xg, yg, zg)
+        held = (M_x, M_y, M_z)
+        first = (x0, y0, z0)
+        second = (x1, y1, z1)
+
+    Returns, in this order and by name:
         to_x, to_y, to_z [1]: the vertical in the ship frame, once she has rolled
         excess [1]: the cosine of 45 degrees, less that of the roll
+        rolled = (to_x, to_y, to_z)
 
     Not to be used as it stands when she rolls over about the line of the lugs.
     """

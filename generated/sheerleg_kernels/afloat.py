@@ -7,6 +7,7 @@ equilibrium, and N_Z is the potential energy. The sea is a liquid of negative de
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, cosd, describe, sind
 
 __all__ = [
@@ -47,6 +48,17 @@ _SPECS["add_mass"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["add_mass"],
+    inputs={
+        "solid": ("total", (4,)),
+        "cog": ("x", (3,)),
+        "origin": ("x0", (3,)),
+    },
+    outputs={
+        "solid": ("total", (4,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["add_mass"].floats)
 def add_mass(
     total: float,
@@ -70,9 +82,15 @@ def add_mass(
         x, y, z [m]: its centre
         x0, y0, z0 [m]: origin of the mesh, in the ship frame
 
-    Returns:
+    Vector form: add_mass(solid, mass, cog, origin)
+        solid = (total, M_x, M_y, M_z)
+        cog = (x, y, z)
+        origin = (x0, y0, z0)
+
+    Returns, in this order and by name:
         total [t]: a mass and its moments, in ship axes from the origin
         M_x, M_y, M_z [t m]: a mass and its moments, in ship axes from the origin
+        solid = (total, M_x, M_y, M_z)
     """
     total_out = mass + total
     M_x_out = M_x + mass * (x - x0)
@@ -184,6 +202,17 @@ _SPECS["ship_point"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["ship_point"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+        "moment": ("moment_X", (3,)),
+        "origin": ("x0", (3,)),
+    },
+    outputs={
+        "point": ("x", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["ship_point"].floats)
 def ship_point(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
@@ -207,8 +236,14 @@ def ship_point(
         moment_X, moment_Y, moment_Z [m^4]: world moments of that volume
         x0, y0, z0 [m]: origin of the mesh, in the ship frame
 
-    Returns:
+    Vector form: ship_point(rotation, volume, moment, origin)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+        moment = (moment_X, moment_Y, moment_Z)
+        origin = (x0, y0, z0)
+
+    Returns, in this order and by name:
         x, y, z [m]: the point in the ship frame
+        point = (x, y, z)
     """
     inv_volume = 1.0 / volume
     centre_X = inv_volume * moment_X
@@ -251,6 +286,16 @@ _SPECS["solid_load"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["solid_load"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+        "solid": ("total", (4,)),
+    },
+    outputs={
+        "loading": ("N_X", (7,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["solid_load"].floats)
 def solid_load(
     trim: float,
@@ -274,9 +319,14 @@ def solid_load(
         total [t]: a mass and its moments, in ship axes from the origin
         M_x, M_y, M_z [t m]: a mass and its moments, in ship axes from the origin
 
-    Returns:
+    Vector form: solid_load(trim, rotation, solid)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+        solid = (total, M_x, M_y, M_z)
+
+    Returns, in this order and by name:
         N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim [t m]: world moments of weight less buoyancy, and their
             rates per radian
+        loading = (N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim)
     """
     sin_trim = sind(trim)
     cos_trim = cosd(trim)
@@ -324,6 +374,17 @@ _SPECS["liquid_load"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["liquid_load"],
+    inputs={
+        "moment": ("moment_X", (3,)),
+        "waterplane": ("A", (6,)),
+    },
+    outputs={
+        "loading": ("N_X", (7,)),
+        "surface": ("Z", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["liquid_load"].floats)
 def liquid_load(
     density: float,
@@ -355,10 +416,16 @@ def liquid_load(
         A_X, A_Y [m^3]: integrals of 1, X, Y, XX, XY and YY over the waterplane
         A_XX, A_XY, A_YY [m^4]: integrals of 1, X, Y, XX, XY and YY over the waterplane
 
-    Returns:
+    Vector form: liquid_load(density, wanted, trim, level, volume, moment, waterplane)
+        moment = (moment_X, moment_Y, moment_Z)
+        waterplane = (A, A_X, A_Y, A_XX, A_XY, A_YY)
+
+    Returns, in this order and by name:
         N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim [t m]: world moments of weight less buoyancy, and their
             rates per radian
         Z, Z_heel, Z_trim [m]: the corrected level, and its rates per radian
+        loading = (N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim)
+        surface = (Z, Z_heel, Z_trim)
     """
     sin_trim = sind(trim)
     cos_trim = cosd(trim)
@@ -405,6 +472,12 @@ _SPECS["levers"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["levers"],
+    inputs={
+        "loading": ("N_X", (7,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["levers"].floats)
 def levers(
     mass: float,
@@ -428,7 +501,10 @@ def levers(
         N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim [t m]: world moments of weight less buoyancy, and their
             rates per radian
 
-    Returns:
+    Vector form: levers(mass, trim, free, loading)
+        loading = (N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim)
+
+    Returns, in this order and by name:
         gz [m]: righting lever, after the step in trim
         gz_slope [m]: its rate per radian of heel, as the trim follows
         gm [m]: transverse metacentric height

@@ -8,6 +8,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, cosd, describe, sind
 
 __all__ = [
@@ -42,6 +43,17 @@ _SPECS["add_part"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["add_part"],
+    inputs={
+        "parts": ("V", (3,)),
+        "centre": ("x", (2,)),
+    },
+    outputs={
+        "parts": ("V", (3,)),
+        "centre": ("x_b", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["add_part"].floats)
 def add_part(
     V: float,
@@ -63,10 +75,16 @@ def add_part(
         breadth [m]: its breadth
         x, y [m]: its centre
 
-    Returns:
+    Vector form: add_part(parts, area, breadth, centre)
+        parts = (V, M_x, M_y)
+        centre = (x, y)
+
+    Returns, in this order and by name:
         V [m^3]: volume and its moments so far
         M_x, M_y [m^4]: volume and its moments so far
         x_b, y_b [m]: centre of that volume
+        parts = (V, M_x, M_y)
+        centre = (x_b, y_b)
     """
     area_breadth = area * breadth
     total_V = V + area_breadth
@@ -138,6 +156,13 @@ _SPECS["sine_buoyancy"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["sine_buoyancy"],
+    inputs={
+        "line": ("a", (2,)),
+        "ends": ("x0", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["sine_buoyancy"].floats)
 def sine_buoyancy(
     T: float,
@@ -161,7 +186,11 @@ def sine_buoyancy(
         b [m]: the hull's bottom is y = a x + b
         x0, x1 [m]: ends of a wet stretch
 
-    Returns:
+    Vector form: sine_buoyancy(T, kappa, omega_t, line, ends)
+        line = (a, b)
+        ends = (x0, x1)
+
+    Returns, in this order and by name:
         area [m^2]: area between the wave and the hull
         moment [m^3]: its moment about x = 0
     """
@@ -207,6 +236,16 @@ _SPECS["body_axes"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["body_axes"],
+    inputs={
+        "velocity": ("u", (3,)),
+    },
+    outputs={
+        "rates": ("du", (2,)),
+        "omitted": ("turn_u", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["body_axes"].floats)
 def body_axes(
     excess: float,
@@ -226,9 +265,14 @@ def body_axes(
         u, v [m/s]: velocity along the body's axes, and of pitch
         r [rad/s]: velocity along the body's axes, and of pitch
 
-    Returns:
+    Vector form: body_axes(excess, theta, velocity)
+        velocity = (u, v, r)
+
+    Returns, in this order and by name:
         du, dv [m/s^2]: rates of the velocity's parts along the body's axes
         turn_u, turn_v [m/s^2]: the share of them that the paper leaves out
+        rates = (du, dv)
+        omitted = (turn_u, turn_v)
     """
     sin_theta = sind(theta)
     cos_theta = cosd(theta)

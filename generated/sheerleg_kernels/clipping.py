@@ -10,6 +10,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, cosd, describe, sind
 
 __all__ = [
@@ -47,6 +48,12 @@ _SPECS["rotation"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["rotation"],
+    outputs={
+        "rotation": ("R_xx", (9,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rotation"].floats)
 def rotation(
     heel: float,
@@ -64,8 +71,9 @@ def rotation(
         heel [deg]: heel, starboard down
         trim [deg]: trim, bow down
 
-    Returns:
+    Returns, in this order and by name:
         R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz [1]: ship to world, row by row
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
     """
     sin_heel = sind(heel)
     cos_heel = cosd(heel)
@@ -107,6 +115,14 @@ _SPECS["cone"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["cone"],
+    inputs={
+        "a": ("a_x", (3,)),
+        "b": ("b_x", (3,)),
+        "c": ("c_x", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["cone"].floats)
 def cone(
     a_x: float, a_y: float, a_z: float,
@@ -126,7 +142,12 @@ def cone(
         b_x, b_y, b_z [m]: second corner
         c_x, c_y, c_z [m]: third corner, anticlockwise seen from outside
 
-    Returns:
+    Vector form: cone(a, b, c)
+        a = (a_x, a_y, a_z)
+        b = (b_x, b_y, b_z)
+        c = (c_x, c_y, c_z)
+
+    Returns, in this order and by name:
         cone [m^3]: volume of cones, and its moments
         cone_x, cone_y, cone_z [m^4]: volume of cones, and its moments
         area [m^2]: area of the surface
@@ -191,6 +212,19 @@ _SPECS["cut_corner"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["cut_corner"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+        "a": ("a_x", (3,)),
+        "b": ("b_x", (3,)),
+        "c": ("c_x", (3,)),
+        "heights": ("h_a", (3,)),
+    },
+    outputs={
+        "edge": ("p_X", (4,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["cut_corner"].floats)
 def cut_corner(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
@@ -220,11 +254,19 @@ def cut_corner(
         whole_cone [m^3]: volume of the whole triangle's cone
         whole_area [m^2]: area of the whole triangle
 
-    Returns:
+    Vector form: cut_corner(rotation, a, b, c, heights, whole_cone, whole_area)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+        a = (a_x, a_y, a_z)
+        b = (b_x, b_y, b_z)
+        c = (c_x, c_y, c_z)
+        heights = (h_a, h_b, h_c)
+
+    Returns, in this order and by name:
         cone [m^3]: volume of cones, and its moments
         cone_x, cone_y, cone_z [m^4]: volume of cones, and its moments
         area [m^2]: area of the surface
         p_X, p_Y, q_X, q_Y [m]: ends of a piece of the waterline
+        edge = (p_X, p_Y, q_X, q_Y)
     """
     s = h_a / (h_a - h_b)
     t = h_a / (h_a - h_c)
@@ -268,6 +310,15 @@ _SPECS["waterplane_sector"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["waterplane_sector"],
+    inputs={
+        "edge": ("p_X", (4,)),
+    },
+    outputs={
+        "waterplane": ("A", (6,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["waterplane_sector"].floats)
 def waterplane_sector(
     p_X: float, p_Y: float, q_X: float, q_Y: float,
@@ -283,10 +334,14 @@ def waterplane_sector(
     Inputs:
         p_X, p_Y, q_X, q_Y [m]: ends of a piece of the waterline
 
-    Returns:
+    Vector form: waterplane_sector(edge)
+        edge = (p_X, p_Y, q_X, q_Y)
+
+    Returns, in this order and by name:
         A [m^2]: integrals of 1, X, Y, XX, XY and YY over the waterplane
         A_X, A_Y [m^3]: integrals of 1, X, Y, XX, XY and YY over the waterplane
         A_XX, A_XY, A_YY [m^4]: integrals of 1, X, Y, XX, XY and YY over the waterplane
+        waterplane = (A, A_X, A_Y, A_XX, A_XY, A_YY)
     """
     p_X_q_Y = p_X * q_Y
     p_Y_q_X = p_Y * q_X
@@ -335,6 +390,17 @@ _SPECS["immersion"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["immersion"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+        "cones": ("cone", (4,)),
+        "waterplane": ("A", (6,)),
+    },
+    outputs={
+        "moment": ("moment_X", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["immersion"].floats)
 def immersion(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
@@ -364,9 +430,15 @@ def immersion(
         A_X, A_Y [m^3]: integrals of 1, X, Y, XX, XY and YY over the waterplane
         A_XX, A_XY, A_YY [m^4]: integrals of 1, X, Y, XX, XY and YY over the waterplane
 
-    Returns:
+    Vector form: immersion(rotation, level, cones, waterplane)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+        cones = (cone, cone_x, cone_y, cone_z)
+        waterplane = (A, A_X, A_Y, A_XX, A_XY, A_YY)
+
+    Returns, in this order and by name:
         volume [m^3]: volume under the surface
         moment_X, moment_Y, moment_Z [m^4]: world moments of that volume
+        moment = (moment_X, moment_Y, moment_Z)
     """
     volume = 0.3333333333333333 * A * level + cone
     term = 0.25 * level
@@ -409,6 +481,18 @@ _SPECS["immersion_rates"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["immersion_rates"],
+    inputs={
+        "moment": ("moment_X", (3,)),
+        "waterplane": ("A", (6,)),
+    },
+    outputs={
+        "by_level": ("V_level", (4,)),
+        "by_heel": ("V_heel", (4,)),
+        "by_trim": ("V_trim", (4,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["immersion_rates"].floats)
 def immersion_rates(
     trim: float,
@@ -434,13 +518,20 @@ def immersion_rates(
         A_X, A_Y [m^3]: integrals of 1, X, Y, XX, XY and YY over the waterplane
         A_XX, A_XY, A_YY [m^4]: integrals of 1, X, Y, XX, XY and YY over the waterplane
 
-    Returns:
+    Vector form: immersion_rates(trim, level, moment, waterplane)
+        moment = (moment_X, moment_Y, moment_Z)
+        waterplane = (A, A_X, A_Y, A_XX, A_XY, A_YY)
+
+    Returns, in this order and by name:
         V_level [m^2]: per metre of level
         X_level, Y_level, Z_level [m^3]: per metre of level
         V_heel [m^3]: per radian of heel
         X_heel, Y_heel, Z_heel [m^4]: per radian of heel
         V_trim [m^3]: per radian of trim
         X_trim, Y_trim, Z_trim [m^4]: per radian of trim
+        by_level = (V_level, X_level, Y_level, Z_level)
+        by_heel = (V_heel, X_heel, Y_heel, Z_heel)
+        by_trim = (V_trim, X_trim, Y_trim, Z_trim)
     """
     sin_trim = sind(trim)
     cos_trim = cosd(trim)
@@ -488,6 +579,16 @@ _SPECS["section_edge"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["section_edge"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+        "ends": ("y_p", (4,)),
+    },
+    outputs={
+        "depths": ("depth_p", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["section_edge"].floats)
 def section_edge(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
@@ -509,10 +610,15 @@ def section_edge(
         level [m]: Z of the liquid's surface
         y_p, z_p, y_q, z_q [m]: y and z of the edge's start and end
 
-    Returns:
+    Vector form: section_edge(rotation, level, ends)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+        ends = (y_p, z_p, y_q, z_q)
+
+    Returns, in this order and by name:
         width [m]: world Y from its start to its end
         depth_p, depth_q [m]: depths of its ends, as if it lay at x = 0
         tilt [1]: those depths over the ones measured in the section's own plane
+        depths = (depth_p, depth_q)
     """
     width = R_yy * (y_q - y_p) + R_yz * (z_q - z_p)
     depth_p = level - R_zy * y_p - R_zz * z_p

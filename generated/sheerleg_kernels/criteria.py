@@ -8,6 +8,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, _max, describe
 
 __all__ = [
@@ -37,6 +38,7 @@ _SPECS["wind_levers"] = Spec(
 )
 
 
+@by_name(_SPECS["wind_levers"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["wind_levers"].floats)
 def wind_levers(
     pressure: float,
@@ -58,7 +60,7 @@ def wind_levers(
         draft [m]: mean draft
         mass [t]: displacement
 
-    Returns:
+    Returns, in this order and by name:
         steady [m]: lever of the steady wind, lw1
         gust [m]: lever of the gust, lw2
     """
@@ -87,6 +89,7 @@ _SPECS["roll_to_windward"] = Spec(
 )
 
 
+@by_name(_SPECS["roll_to_windward"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["roll_to_windward"].floats)
 def roll_to_windward(
     length: float,
@@ -114,7 +117,7 @@ def roll_to_windward(
         keels [m^2]: area of the bilge keels and bar keel
         sharp [1]: 1 for sharp bilges, and 0 for round ones
 
-    Returns:
+    Returns, in this order and by name:
         roll [deg]: angle of roll to windward
         period [s]: period of roll
     """
@@ -165,6 +168,13 @@ _SPECS["surplus_area"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["surplus_area"],
+    inputs={
+        "angles": ("start", (2,)),
+        "areas": ("area_start", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["surplus_area"].floats)
 def surplus_area(
     lever: float,
@@ -181,6 +191,10 @@ def surplus_area(
         lever [m]: the heeling lever
         start, stop [deg]: where the area starts and stops
         area_start, area_stop [m rad]: area under GZ from upright to each
+
+    Vector form: surplus_area(lever, angles, areas)
+        angles = (start, stop)
+        areas = (area_start, area_stop)
 
     Returns:
         surplus [m rad]: area of GZ above the lever

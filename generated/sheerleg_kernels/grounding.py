@@ -10,6 +10,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, cosd, describe, sind
 
 __all__ = [
@@ -68,6 +69,18 @@ _SPECS["energy"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["energy"],
+    inputs={
+        "moment": ("moment_X", (3,)),
+        "waterplane": ("A", (6,)),
+        "loading": ("N_X", (7,)),
+    },
+    outputs={
+        "gradient": ("g_l", (3,)),
+        "hessian": ("H_ll", (6,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["energy"].floats)
 def energy(
     mass: float,
@@ -103,13 +116,20 @@ def energy(
         N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim [t m]: world moments of weight less buoyancy, and their
             rates per radian
 
-    Returns:
+    Vector form: energy(mass, density, trim, level, volume, moment, waterplane, loading)
+        moment = (moment_X, moment_Y, moment_Z)
+        waterplane = (A, A_X, A_Y, A_XX, A_XY, A_YY)
+        loading = (N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim)
+
+    Returns, in this order and by name:
         g_l [t]: gradient of the energy
         g_t, g_h [t m]: gradient of the energy
         H_ll [t/m]: its second derivatives
         H_lt, H_lh [t]: its second derivatives
         H_tt, H_th, H_hh [t m]: its second derivatives
         potential [t m]: potential energy
+        gradient = (g_l, g_t, g_h)
+        hessian = (H_ll, H_lt, H_lh, H_tt, H_th, H_hh)
     """
     sin_trim = sind(trim)
     cos_trim = cosd(trim)
@@ -190,6 +210,17 @@ _SPECS["support"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["support"],
+    inputs={
+        "point": ("x", (3,)),
+        "origin": ("x0", (3,)),
+    },
+    outputs={
+        "rise": ("z_l", (3,)),
+        "bend": ("z_tt", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["support"].floats)
 def support(
     heel: float,
@@ -213,11 +244,17 @@ def support(
         x, y, z [m]: the point
         x0, y0, z0 [m]: origin of the mesh, in the ship frame
 
-    Returns:
+    Vector form: support(heel, trim, level, point, origin)
+        point = (x, y, z)
+        origin = (x0, y0, z0)
+
+    Returns, in this order and by name:
         height [m]: height of the point above the water
         z_l [1]: gradient of the point's height
         z_t, z_h [m]: gradient of the point's height
         z_tt, z_th, z_hh [m]: its second derivatives against the angles
+        rise = (z_l, z_t, z_h)
+        bend = (z_tt, z_th, z_hh)
     """
     sin_heel = sind(heel)
     cos_heel = cosd(heel)
@@ -280,6 +317,19 @@ _SPECS["add_support"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["add_support"],
+    inputs={
+        "gradient": ("g_l", (3,)),
+        "hessian": ("H_ll", (6,)),
+        "rise": ("z_l", (3,)),
+        "bend": ("z_tt", (3,)),
+    },
+    outputs={
+        "gradient": ("g_l", (3,)),
+        "hessian": ("H_ll", (6,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["add_support"].floats)
 def add_support(
     g_l: float,
@@ -315,12 +365,20 @@ def add_support(
         z_t, z_h [m]: gradient of the point's height
         z_tt, z_th, z_hh [m]: its second derivatives against the angles
 
-    Returns:
+    Vector form: add_support(gradient, hessian, push, rate, reaction, rise, bend)
+        gradient = (g_l, g_t, g_h)
+        hessian = (H_ll, H_lt, H_lh, H_tt, H_th, H_hh)
+        rise = (z_l, z_t, z_h)
+        bend = (z_tt, z_th, z_hh)
+
+    Returns, in this order and by name:
         g_l [t]: gradient of the energy
         g_t, g_h [t m]: gradient of the energy
         H_ll [t/m]: its second derivatives
         H_lt, H_lh [t]: its second derivatives
         H_tt, H_th, H_hh [t m]: its second derivatives
+        gradient = (g_l, g_t, g_h)
+        hessian = (H_ll, H_lt, H_lh, H_tt, H_th, H_hh)
     """
     g_l_out = g_l - push * z_l
     g_t_out = g_t - push * z_t
@@ -360,6 +418,17 @@ _SPECS["newton_step"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["newton_step"],
+    inputs={
+        "gradient": ("g_l", (3,)),
+        "hessian": ("H_ll", (6,)),
+    },
+    outputs={
+        "step": ("d_l", (3,)),
+        "pivots": ("k_l", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["newton_step"].floats)
 def newton_step(
     g_l: float,
@@ -383,11 +452,17 @@ def newton_step(
         H_lt, H_lh [t]: its second derivatives
         H_tt, H_th, H_hh [t m]: its second derivatives
 
-    Returns:
+    Vector form: newton_step(gradient, hessian)
+        gradient = (g_l, g_t, g_h)
+        hessian = (H_ll, H_lt, H_lh, H_tt, H_th, H_hh)
+
+    Returns, in this order and by name:
         d_l [m]: Newton's step
         d_t, d_h [rad]: Newton's step
         k_l [t/m]: stiffness of each freedom, those before it free
         k_t, k_h [t m]: stiffness of each freedom, those before it free
+        step = (d_l, d_t, d_h)
+        pivots = (k_l, k_t, k_h)
     """
     inv_H_ll = 1.0 / H_ll
     share_10 = H_lt * inv_H_ll
@@ -430,6 +505,16 @@ _SPECS["reaction_line"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["reaction_line"],
+    inputs={
+        "gradient": ("g_l", (3,)),
+    },
+    outputs={
+        "line": ("X", (2,)),
+        "moments": ("N_X", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["reaction_line"].floats)
 def reaction_line(
     trim: float,
@@ -449,10 +534,15 @@ def reaction_line(
         g_l [t]: gradient of the energy
         g_t, g_h [t m]: gradient of the energy
 
-    Returns:
+    Vector form: reaction_line(trim, gradient)
+        gradient = (g_l, g_t, g_h)
+
+    Returns, in this order and by name:
         reaction [tf]: ground reaction
         X, Y [m]: a vertical line
         N_X, N_Y [t m]: moments that the ground must balance
+        line = (X, Y)
+        moments = (N_X, N_Y)
     """
     cos_trim = cosd(trim)
     reaction = -g_l
@@ -537,6 +627,14 @@ _SPECS["pierce"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["pierce"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+        "corners": ("a_x", (9,)),
+        "line": ("X", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["pierce"].floats)
 def pierce(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
@@ -559,6 +657,11 @@ def pierce(
         R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz [1]: ship to world, row by row
         a_x, a_y, a_z, b_x, b_y, b_z, c_x, c_y, c_z [m]: a triangle's corners
         X, Y [m]: a vertical line
+
+    Vector form: pierce(rotation, corners, line)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+        corners = (a_x, a_y, a_z, b_x, b_y, b_z, c_x, c_y, c_z)
+        line = (X, Y)
 
     Returns:
         Z [m]: where the line meets the triangle; NaN if it misses
@@ -598,6 +701,7 @@ _SPECS["attitude_of_plane"] = Spec(
 )
 
 
+@by_name(_SPECS["attitude_of_plane"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["attitude_of_plane"].floats)
 def attitude_of_plane(
     slope_x: float,
@@ -615,7 +719,7 @@ def attitude_of_plane(
         slope_x [1]: gain in draft per metre forward
         slope_y [1]: gain in draft per metre to port
 
-    Returns:
+    Returns, in this order and by name:
         heel [deg]: heel, starboard down
         trim [deg]: trim, bow down
     """

@@ -8,6 +8,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, _max, cosd, describe, sind
 
 __all__ = [
@@ -49,6 +50,12 @@ _SPECS["rotation"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["rotation"],
+    outputs={
+        "rotation": ("R_xx", (9,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rotation"].floats)
 def rotation(
     heel: float,
@@ -66,8 +73,9 @@ def rotation(
         trim [deg]: trim, bow down
         yaw [deg]: yaw, bow to port
 
-    Returns:
+    Returns, in this order and by name:
         R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz [1]: ship to world, row by row
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
     """
     sin_heel = sind(heel)
     cos_heel = cosd(heel)
@@ -112,6 +120,12 @@ _SPECS["attitude"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["attitude"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["attitude"].floats)
 def attitude(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
@@ -127,7 +141,10 @@ def attitude(
     Inputs:
         R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz [1]: ship to world, row by row
 
-    Returns:
+    Vector form: attitude(rotation)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+
+    Returns, in this order and by name:
         heel [deg]: heel, starboard down
         trim [deg]: trim, bow down
         yaw [deg]: yaw, bow to port
@@ -170,6 +187,16 @@ _SPECS["turned"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["turned"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+        "turn": ("A", (3,)),
+    },
+    outputs={
+        "rotation": ("R_xx", (9,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["turned"].floats)
 def turned(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
@@ -187,8 +214,13 @@ def turned(
         R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz [1]: ship to world, row by row
         A, B, C [rad]: a small turn about world axes
 
-    Returns:
+    Vector form: turned(rotation, turn)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+        turn = (A, B, C)
+
+    Returns, in this order and by name:
         R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz [1]: ship to world, row by row
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
     """
     A_squared = A ** 2
     B_squared = B ** 2
@@ -249,6 +281,17 @@ _SPECS["arm"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["arm"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+        "point": ("x", (3,)),
+        "cog": ("xg", (3,)),
+    },
+    outputs={
+        "arm": ("arm_X", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["arm"].floats)
 def arm(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
@@ -268,8 +311,14 @@ def arm(
         x, y, z [m]: the point, in the ship frame
         xg, yg, zg [m]: G, in the ship frame
 
-    Returns:
+    Vector form: arm(rotation, point, cog)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+        point = (x, y, z)
+        cog = (xg, yg, zg)
+
+    Returns, in this order and by name:
         arm_X, arm_Y, arm_Z [m]: world vector from G to the point
+        arm = (arm_X, arm_Y, arm_Z)
     """
     offset_x = x - xg
     offset_y = y - yg
@@ -303,6 +352,17 @@ _SPECS["reach"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["reach"],
+    inputs={
+        "hook": ("hook_X", (3,)),
+        "place": ("X", (3,)),
+        "arm": ("arm_X", (3,)),
+    },
+    outputs={
+        "direction": ("n_X", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["reach"].floats)
 def reach(
     hook_X: float, hook_Y: float, hook_Z: float,
@@ -320,9 +380,15 @@ def reach(
         X, Y, Z [m]: G in the world
         arm_X, arm_Y, arm_Z [m]: world vector from G to the point
 
-    Returns:
+    Vector form: reach(hook, place, arm)
+        hook = (hook_X, hook_Y, hook_Z)
+        place = (X, Y, Z)
+        arm = (arm_X, arm_Y, arm_Z)
+
+    Returns, in this order and by name:
         distance [m]: distance from the lug to the hook
         n_X, n_Y, n_Z [1]: unit vector from the lug to the hook
+        direction = (n_X, n_Y, n_Z)
     """
     apart_X = hook_X - X - arm_X
     apart_Y = hook_Y - Y - arm_Y
@@ -349,6 +415,12 @@ _SPECS["lean"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["lean"],
+    inputs={
+        "direction": ("n_X", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["lean"].floats)
 def lean(
     n_X: float, n_Y: float, n_Z: float,
@@ -361,6 +433,9 @@ def lean(
 
     Inputs:
         n_X, n_Y, n_Z [1]: unit vector from the lug to the hook
+
+    Vector form: lean(direction)
+        direction = (n_X, n_Y, n_Z)
 
     Returns:
         angle [deg]: angle of the rope from the vertical
@@ -423,6 +498,7 @@ _SPECS["rope_energy"] = Spec(
 )
 
 
+@by_name(_SPECS["rope_energy"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rope_energy"].floats)
 def rope_energy(
     distance: float,
@@ -442,7 +518,7 @@ def rope_energy(
         rate [tf/m]: tension per metre of stretch
         held [tf]: held tension; a rope has either this or a rate
 
-    Returns:
+    Returns, in this order and by name:
         energy [tf m]: energy in the rope
         tension [tf]: tension, or if negative what it would take to close the slack
     """
@@ -472,6 +548,14 @@ _SPECS["load_energy"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["load_energy"],
+    inputs={
+        "force": ("F_X", (3,)),
+        "place": ("X", (3,)),
+        "arm": ("arm_X", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["load_energy"].floats)
 def load_energy(
     F_X: float, F_Y: float, F_Z: float,
@@ -488,6 +572,11 @@ def load_energy(
         F_X, F_Y, F_Z [tf]: the force, in world axes
         X, Y, Z [m]: G in the world
         arm_X, arm_Y, arm_Z [m]: world vector from G to the point
+
+    Vector form: load_energy(force, place, arm)
+        force = (F_X, F_Y, F_Z)
+        place = (X, Y, Z)
+        arm = (arm_X, arm_Y, arm_Z)
 
     Returns:
         energy [tf m]: potential energy
@@ -542,6 +631,17 @@ _SPECS["pull"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["pull"],
+    inputs={
+        "direction": ("n_X", (3,)),
+        "arm": ("arm_X", (3,)),
+    },
+    outputs={
+        "load": ("F_X", (6,)),
+        "stiffness": ("K_XX", (21,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["pull"].floats)
 def pull(
     tension: float,
@@ -566,7 +666,11 @@ def pull(
         n_X, n_Y, n_Z [1]: unit vector from the lug to the hook
         arm_X, arm_Y, arm_Z [m]: world vector from G to the point
 
-    Returns:
+    Vector form: pull(tension, rate, per_distance, direction, arm)
+        direction = (n_X, n_Y, n_Z)
+        arm = (arm_X, arm_Y, arm_Z)
+
+    Returns, in this order and by name:
         F_X, F_Y, F_Z [tf]: force, and moment about G
         F_A, F_B, F_C [tf m]: force, and moment about G
         K_XX, K_YX, K_YY, K_ZX, K_ZY, K_ZZ [tf/m]: lower triangle of the Hessian, row by row; A, B and C are turns
@@ -577,6 +681,9 @@ def pull(
         K_BA, K_BB [tf m]: lower triangle of the Hessian, row by row; A, B and C are turns about X, Y and Z
         K_CX, K_CY, K_CZ [tf]: lower triangle of the Hessian, row by row; A, B and C are turns about X, Y and Z
         K_CA, K_CB, K_CC [tf m]: lower triangle of the Hessian, row by row; A, B and C are turns about X, Y and Z
+        load = (F_X, F_Y, F_Z, F_A, F_B, F_C)
+        stiffness = (K_XX, K_YX, K_YY, K_ZX, K_ZY, K_ZZ, K_AX, K_AY, K_AZ, K_AA, K_BX, K_BY, K_BZ, K_BA, K_BB, K_CX,
+            K_CY, K_CZ, K_CA, K_CB, K_CC)
     """
     arm_Y_n_Z = arm_Y * n_Z
     arm_Z_n_Y = arm_Z * n_Y
@@ -653,6 +760,13 @@ _SPECS["tipping"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["tipping"],
+    inputs={
+        "first": ("X1", (3,)),
+        "second": ("X2", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tipping"].floats)
 def tipping(
     X1: float, Y1: float, Z1: float,
@@ -667,6 +781,10 @@ def tipping(
     Inputs:
         X1, Y1, Z1 [m]: world vector from G to a lug
         X2, Y2, Z2 [m]: and to the next, anticlockwise from above
+
+    Vector form: tipping(first, second)
+        first = (X1, Y1, Z1)
+        second = (X2, Y2, Z2)
 
     Returns:
         angle [deg]: turn about the edge that brings G over it

@@ -8,6 +8,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, describe
 
 __all__ = [
@@ -45,6 +46,13 @@ _SPECS["level_at"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["level_at"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+        "origin": ("x0", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["level_at"].floats)
 def level_at(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
@@ -65,6 +73,10 @@ def level_at(
         draft [m]: z at which the water crosses the centreline
         draft_x [m]: x at which the draft is read
         x0, y0, z0 [m]: origin of the mesh, in the ship frame
+
+    Vector form: level_at(rotation, draft, draft_x, origin)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+        origin = (x0, y0, z0)
 
     Returns:
         level [m]: Z of the liquid's surface
@@ -98,6 +110,13 @@ _SPECS["draft_at"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["draft_at"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+        "origin": ("x0", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["draft_at"].floats)
 def draft_at(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
@@ -118,6 +137,10 @@ def draft_at(
         level [m]: Z of the liquid's surface
         draft_x [m]: x at which the draft is read
         x0, y0, z0 [m]: origin of the mesh, in the ship frame
+
+    Vector form: draft_at(rotation, level, draft_x, origin)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+        origin = (x0, y0, z0)
 
     Returns:
         draft [m]: z at which the water crosses the centreline
@@ -173,6 +196,19 @@ _SPECS["particulars"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["particulars"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+        "moment": ("moment_X", (3,)),
+        "waterplane": ("A", (6,)),
+        "origin": ("x0", (3,)),
+    },
+    outputs={
+        "buoyancy": ("lcb", (3,)),
+        "flotation": ("lcf", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["particulars"].floats)
 def particulars(
     density: float,
@@ -206,7 +242,13 @@ def particulars(
         A_XX, A_XY, A_YY [m^4]: integrals of 1, X, Y, XX, XY and YY over the waterplane
         x0, y0, z0 [m]: origin of the mesh, in the ship frame
 
-    Returns:
+    Vector form: particulars(density, length, rotation, level, volume, moment, waterplane, origin)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+        moment = (moment_X, moment_Y, moment_Z)
+        waterplane = (A, A_X, A_Y, A_XX, A_XY, A_YY)
+        origin = (x0, y0, z0)
+
+    Returns, in this order and by name:
         displacement [t]: displacement
         lcb, tcb, vcb [m]: centre of buoyancy
         lcf, tcf [m]: centre of flotation
@@ -216,6 +258,8 @@ def particulars(
         kml [m]: VCB + BML
         tpc [t/cm]: tonnes per centimetre of immersion
         mct [t m/cm]: moment to change trim one centimetre
+        buoyancy = (lcb, tcb, vcb)
+        flotation = (lcf, tcf)
     """
     inv_volume = 1.0 / volume
     inv_volume_moment_X = inv_volume * moment_X
@@ -264,6 +308,7 @@ _SPECS["coefficients"] = Spec(
 )
 
 
+@by_name(_SPECS["coefficients"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["coefficients"].floats)
 def coefficients(
     volume: float,
@@ -287,7 +332,7 @@ def coefficients(
         breadth [m]: breadth of the waterline
         depth [m]: depth of the midship section's lowest point
 
-    Returns:
+    Returns, in this order and by name:
         cb [1]: block coefficient
         cp [1]: prismatic coefficient
         cm [1]: midship coefficient

@@ -8,6 +8,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, cosd, describe, sind
 
 __all__ = [
@@ -47,6 +48,16 @@ _SPECS["lever"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["lever"],
+    inputs={
+        "point": ("x", (3,)),
+        "origin": ("x0", (3,)),
+    },
+    outputs={
+        "lever": ("lever_x", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["lever"].floats)
 def lever(
     heel: float,
@@ -66,8 +77,13 @@ def lever(
         x, y, z [m]: the point
         x0, y0, z0 [m]: where the lever starts
 
-    Returns:
+    Vector form: lever(heel, trim, point, origin)
+        point = (x, y, z)
+        origin = (x0, y0, z0)
+
+    Returns, in this order and by name:
         lever_x, lever_y, lever_z [m]: lever
+        lever = (lever_x, lever_y, lever_z)
     """
     sin_heel = sind(heel)
     cos_heel = cosd(heel)
@@ -101,6 +117,15 @@ _SPECS["weight_load"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["weight_load"],
+    inputs={
+        "lever": ("lever_x", (3,)),
+    },
+    outputs={
+        "load": ("force", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["weight_load"].floats)
 def weight_load(
     weight: float,
@@ -116,9 +141,13 @@ def weight_load(
         weight [tf]: weight of the body
         lever_x, lever_y, lever_z [m]: lever
 
-    Returns:
+    Vector form: weight_load(weight, lever)
+        lever = (lever_x, lever_y, lever_z)
+
+    Returns, in this order and by name:
         force [tf]: upward force and its moments
         moment_x, moment_y [tf m]: upward force and its moments
+        load = (force, moment_x, moment_y)
     """
     force = -weight
     moment_x = -lever_y * weight
@@ -143,6 +172,15 @@ _SPECS["held_load"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["held_load"],
+    inputs={
+        "lever": ("lever_x", (3,)),
+    },
+    outputs={
+        "load": ("force", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["held_load"].floats)
 def held_load(
     tension: float,
@@ -158,9 +196,13 @@ def held_load(
         tension [tf]: held tension
         lever_x, lever_y, lever_z [m]: lever
 
-    Returns:
+    Vector form: held_load(tension, lever)
+        lever = (lever_x, lever_y, lever_z)
+
+    Returns, in this order and by name:
         force [tf]: upward force and its moments
         moment_x, moment_y [tf m]: upward force and its moments
+        load = (force, moment_x, moment_y)
     """
     force = tension
     moment_x = lever_y * tension
@@ -186,6 +228,15 @@ _SPECS["error_load"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["error_load"],
+    inputs={
+        "lever": ("lever_x", (3,)),
+    },
+    outputs={
+        "load": ("force", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["error_load"].floats)
 def error_load(
     rate: float,
@@ -203,9 +254,13 @@ def error_load(
         error [m]: how much too long the rope is
         lever_x, lever_y, lever_z [m]: lever
 
-    Returns:
+    Vector form: error_load(rate, error, lever)
+        lever = (lever_x, lever_y, lever_z)
+
+    Returns, in this order and by name:
         force [tf]: upward force and its moments
         moment_x, moment_y [tf m]: upward force and its moments
+        load = (force, moment_x, moment_y)
     """
     tension = -error * rate
     force = tension
@@ -263,6 +318,14 @@ _SPECS["three_ropes"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["three_ropes"],
+    inputs={
+        "load": ("force", (3,)),
+        "lever_1": ("lever_1_x", (3,)),
+        "lever_2": ("lever_2_x", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["three_ropes"].floats)
 def three_ropes(
     weight: float,
@@ -284,7 +347,12 @@ def three_ropes(
         lever_1_x, lever_1_y, lever_1_z [m]: lever of lug 1
         lever_2_x, lever_2_y, lever_2_z [m]: lever of lug 2
 
-    Returns:
+    Vector form: three_ropes(weight, load, lever_1, lever_2)
+        load = (force, moment_x, moment_y)
+        lever_1 = (lever_1_x, lever_1_y, lever_1_z)
+        lever_2 = (lever_2_x, lever_2_y, lever_2_z)
+
+    Returns, in this order and by name:
         T1 [tf]: tension at lug 1
         T2 [tf]: tension at lug 2
         T0 [tf]: tension at the lug that levers start from
@@ -353,6 +421,13 @@ _SPECS["two_ropes"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["two_ropes"],
+    inputs={
+        "load": ("force", (3,)),
+        "lever_1": ("lever_1_x", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["two_ropes"].floats)
 def two_ropes(
     weight: float,
@@ -372,7 +447,11 @@ def two_ropes(
         moment_x, moment_y [tf m]: upward force and its moments
         lever_1_x, lever_1_y, lever_1_z [m]: lever of lug 1
 
-    Returns:
+    Vector form: two_ropes(weight, load, lever_1)
+        load = (force, moment_x, moment_y)
+        lever_1 = (lever_1_x, lever_1_y, lever_1_z)
+
+    Returns, in this order and by name:
         T1 [tf]: tension at lug 1
         T0 [tf]: tension at the lug that levers start from
 
@@ -426,6 +505,16 @@ _SPECS["rope_stiffness"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["rope_stiffness"],
+    inputs={
+        "lug": ("x", (3,)),
+        "lever": ("lever_x", (3,)),
+    },
+    outputs={
+        "stiffness": ("K_ss", (6,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rope_stiffness"].floats)
 def rope_stiffness(
     heel: float,
@@ -449,11 +538,16 @@ def rope_stiffness(
         x, y, z [m]: the lug
         lever_x, lever_y, lever_z [m]: lever
 
-    Returns:
+    Vector form: rope_stiffness(heel, trim, hook_height, ea, lug, lever)
+        lug = (x, y, z)
+        lever = (lever_x, lever_y, lever_z)
+
+    Returns, in this order and by name:
         rate [tf/m]: tension per metre of stretch
         K_ss [tf/m]: stiffness against sinkage (s) and tilt about x and y
         K_sx, K_sy [tf]: stiffness against sinkage (s) and tilt about x and y
         K_xx, K_xy, K_yy [tf m]: stiffness against sinkage (s) and tilt about x and y
+        stiffness = (K_ss, K_sx, K_sy, K_xx, K_xy, K_yy)
 
     NaN when a lug is at or above the boom tips.
     """
@@ -498,6 +592,15 @@ _SPECS["rate_stiffness"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["rate_stiffness"],
+    inputs={
+        "lever": ("lever_x", (3,)),
+    },
+    outputs={
+        "stiffness": ("K_ss", (6,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rate_stiffness"].floats)
 def rate_stiffness(
     rate: float,
@@ -513,10 +616,14 @@ def rate_stiffness(
         rate [tf/m]: tension per metre of stretch
         lever_x, lever_y, lever_z [m]: lever
 
-    Returns:
+    Vector form: rate_stiffness(rate, lever)
+        lever = (lever_x, lever_y, lever_z)
+
+    Returns, in this order and by name:
         K_ss [tf/m]: stiffness against sinkage (s) and tilt about x and y
         K_sx, K_sy [tf]: stiffness against sinkage (s) and tilt about x and y
         K_xx, K_xy, K_yy [tf m]: stiffness against sinkage (s) and tilt about x and y
+        stiffness = (K_ss, K_sx, K_sy, K_xx, K_xy, K_yy)
     """
     K_ss = rate
     K_sx = lever_y * rate
@@ -570,6 +677,16 @@ _SPECS["settlement"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["settlement"],
+    inputs={
+        "load": ("force", (3,)),
+        "stiffness": ("K_ss", (6,)),
+    },
+    outputs={
+        "settlement": ("sinkage", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["settlement"].floats)
 def settlement(
     weight: float,
@@ -593,9 +710,14 @@ def settlement(
         K_sx, K_sy [tf]: stiffness against sinkage (s) and tilt about x and y
         K_xx, K_xy, K_yy [tf m]: stiffness against sinkage (s) and tilt about x and y
 
-    Returns:
+    Vector form: settlement(weight, load, stiffness)
+        load = (force, moment_x, moment_y)
+        stiffness = (K_ss, K_sx, K_sy, K_xx, K_xy, K_yy)
+
+    Returns, in this order and by name:
         sinkage [m]: settlement on the ropes
         tilt_x, tilt_y [rad]: settlement on the ropes
+        settlement = (sinkage, tilt_x, tilt_y)
 
     NaN when the free ropes' lugs are on one vertical line at this attitude, so they cannot balance a moment.
     NaN when seen from above, the free ropes' lugs are in a line at this attitude and the load's centre is off it, so
@@ -658,6 +780,13 @@ _SPECS["elastic_tension"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["elastic_tension"],
+    inputs={
+        "lever": ("lever_x", (3,)),
+        "settlement": ("sinkage", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["elastic_tension"].floats)
 def elastic_tension(
     weight: float,
@@ -680,6 +809,10 @@ def elastic_tension(
         lever_x, lever_y, lever_z [m]: lever
         sinkage [m]: settlement on the ropes
         tilt_x, tilt_y [rad]: settlement on the ropes
+
+    Vector form: elastic_tension(weight, rate, error, lever, settlement)
+        lever = (lever_x, lever_y, lever_z)
+        settlement = (sinkage, tilt_x, tilt_y)
 
     Returns:
         tension [tf]: tension

@@ -8,6 +8,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, _max, _min, cosd, describe, sind
 
 __all__ = [
@@ -78,6 +79,7 @@ _SPECS["factored_weight"] = Spec(
 )
 
 
+@by_name(_SPECS["factored_weight"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["factored_weight"].floats)
 def factored_weight(
     weight: float,
@@ -95,7 +97,7 @@ def factored_weight(
         contingency [1]: factor on the weight
         breakout [tf]: force that frees her from the seabed
 
-    Returns:
+    Returns, in this order and by name:
         with_contingency, with_breakout [tf]: weight on the ropes
     """
     with_contingency = contingency * weight
@@ -120,6 +122,7 @@ _SPECS["factored_tension"] = Spec(
 )
 
 
+@by_name(_SPECS["factored_tension"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["factored_tension"].floats)
 def factored_tension(
     tension: float,
@@ -139,7 +142,7 @@ def factored_tension(
         skew [1]: skew factor
         capacity [tf]: capacity of the rope and its crane
 
-    Returns:
+    Returns, in this order and by name:
         with_dynamic [tf]: tension times the dynamic factor
         with_skew [tf]: and times the skew factor
         utilisation [1]: that over the capacity
@@ -176,6 +179,15 @@ _SPECS["held_window"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["held_window"],
+    inputs={
+        "low": ("low_1", (3,)),
+        "high": ("high_1", (3,)),
+        "slope": ("slope_1", (3,)),
+        "allowed": ("allowed_1", (4,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["held_window"].floats)
 def held_window(
     low_1: float, low_2: float, low_3: float,
@@ -196,7 +208,13 @@ def held_window(
         allowed_1, allowed_2, allowed_3, allowed_4 [tf]: tension at which each rope is fully used; the held one is
             last
 
-    Returns:
+    Vector form: held_window(low, high, slope, allowed)
+        low = (low_1, low_2, low_3)
+        high = (high_1, high_2, high_3)
+        slope = (slope_1, slope_2, slope_3)
+        allowed = (allowed_1, allowed_2, allowed_3, allowed_4)
+
+    Returns, in this order and by name:
         least [tf]: least held tension with no rope slack or overloaded
         most [tf]: greatest; there is no window if it is below the least
         best [tf]: held tension with no rope slack that makes the highest utilisation least
@@ -321,6 +339,17 @@ _SPECS["plumb_moments"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["plumb_moments"],
+    inputs={
+        "moment": ("M_x", (3,)),
+    },
+    outputs={
+        "moments": ("N_X", (2,)),
+        "by_angle": ("N_X_heel", (4,)),
+        "by_moment": ("N_X_x", (6,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["plumb_moments"].floats)
 def plumb_moments(
     heel: float,
@@ -338,10 +367,16 @@ def plumb_moments(
         trim [deg]: trim, bow down
         M_x, M_y, M_z [tf m]: sum of upward forces times their places in the ship
 
-    Returns:
+    Vector form: plumb_moments(heel, trim, moment)
+        moment = (M_x, M_y, M_z)
+
+    Returns, in this order and by name:
         N_X, N_Y [tf m]: moments about the world's level axes
         N_X_heel, N_X_trim, N_Y_heel, N_Y_trim [tf m]: their rates per radian
         N_X_x, N_X_y, N_X_z, N_Y_x, N_Y_y, N_Y_z [1]: their rates with M
+        moments = (N_X, N_Y)
+        by_angle = (N_X_heel, N_X_trim, N_Y_heel, N_Y_trim)
+        by_moment = (N_X_x, N_X_y, N_X_z, N_Y_x, N_Y_y, N_Y_z)
     """
     sin_heel = sind(heel)
     cos_heel = cosd(heel)
@@ -380,6 +415,12 @@ _SPECS["plumb_attitude"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["plumb_attitude"],
+    inputs={
+        "moment": ("M_x", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["plumb_attitude"].floats)
 def plumb_attitude(
     M_x: float, M_y: float, M_z: float,
@@ -393,7 +434,10 @@ def plumb_attitude(
     Inputs:
         M_x, M_y, M_z [tf m]: sum of upward forces times their places in the ship
 
-    Returns:
+    Vector form: plumb_attitude(moment)
+        moment = (M_x, M_y, M_z)
+
+    Returns, in this order and by name:
         heel [deg]: heel, starboard down
         trim [deg]: trim, bow down
     """

@@ -9,6 +9,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, _max, _min, asinh, describe
 
 __all__ = [
@@ -48,6 +49,12 @@ _SPECS["spring"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["spring"],
+    inputs={
+        "velocity": ("span_rate", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["spring"].floats)
 def spring(
     span: float,
@@ -74,7 +81,10 @@ def spring(
         damping [s]: the dashpot's constant over the spring's
         taut [1]: 1 or 0; the caller switches it where `tautness` changes sign
 
-    Returns:
+    Vector form: spring(span, height, velocity, length, ea, damping, taut)
+        velocity = (span_rate, height_rate)
+
+    Returns, in this order and by name:
         H [tf]: horizontal pull
         V [tf]: vertical pull at the fairlead
         tension [tf]: tension at the fairlead
@@ -117,6 +127,12 @@ _SPECS["catenary"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["catenary"],
+    outputs={
+        "compliance": ("span_by_H", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["catenary"].floats)
 def catenary(
     H: float,
@@ -139,11 +155,12 @@ def catenary(
         weight [tf/m]: weight in water of a metre
         ea [tf]: axial stiffness
 
-    Returns:
+    Returns, in this order and by name:
         span [m]: horizontal distance from the anchor to the fairlead
         height [m]: height of the fairlead above the seabed
         span_by_H, span_by_V, height_by_V [m/tf]: the Jacobian, which is symmetric
         grounded [m]: unstretched length on the seabed
+        compliance = (span_by_H, span_by_V, height_by_V)
     """
     inv_weight = 1.0 / weight
     hung = _min(length, V * inv_weight)
@@ -188,6 +205,13 @@ _SPECS["catenary_step"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["catenary_step"],
+    inputs={
+        "miss": ("span_miss", (2,)),
+        "compliance": ("span_by_H", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["catenary_step"].floats)
 def catenary_step(
     span_miss: float, height_miss: float,
@@ -204,7 +228,11 @@ def catenary_step(
         span_miss, height_miss [m]: span and height wanted, less those reached
         span_by_H, span_by_V, height_by_V [m/tf]: the Jacobian, which is symmetric
 
-    Returns:
+    Vector form: catenary_step(miss, compliance)
+        miss = (span_miss, height_miss)
+        compliance = (span_by_H, span_by_V, height_by_V)
+
+    Returns, in this order and by name:
         H [tf]: horizontal pull
         V [tf]: vertical pull at the fairlead
     """
@@ -306,6 +334,7 @@ _SPECS["plumb"] = Spec(
 )
 
 
+@by_name(_SPECS["plumb"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["plumb"].floats)
 def plumb(
     height: float,
@@ -326,7 +355,7 @@ def plumb(
         weight [tf/m]: weight in water of a metre
         ea [tf]: axial stiffness
 
-    Returns:
+    Returns, in this order and by name:
         V [tf]: vertical pull at the fairlead
         slack_span [m]: the line has no horizontal pull up to this span
     """
@@ -357,6 +386,7 @@ _SPECS["catenary_guess"] = Spec(
 )
 
 
+@by_name(_SPECS["catenary_guess"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["catenary_guess"].floats)
 def catenary_guess(
     span: float,
@@ -379,7 +409,7 @@ def catenary_guess(
         weight [tf/m]: weight in water of a metre
         ea [tf]: axial stiffness
 
-    Returns:
+    Returns, in this order and by name:
         H [tf]: horizontal pull
         V [tf]: vertical pull at the fairlead
     """
@@ -414,6 +444,7 @@ _SPECS["catenary_loads"] = Spec(
 )
 
 
+@by_name(_SPECS["catenary_loads"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["catenary_loads"].floats)
 def catenary_loads(
     H: float,
@@ -434,7 +465,7 @@ def catenary_loads(
         length [m]: unstretched length
         weight [tf/m]: weight in water of a metre
 
-    Returns:
+    Returns, in this order and by name:
         H [tf]: horizontal pull
         V [tf]: vertical pull at the fairlead
         tension [tf]: tension at the fairlead

@@ -9,6 +9,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, cosd, describe, sind
 
 __all__ = [
@@ -51,6 +52,18 @@ _SPECS["carried"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["carried"],
+    inputs={
+        "velocity": ("u", (3,)),
+        "point": ("x", (2,)),
+        "cog": ("xg", (2,)),
+    },
+    outputs={
+        "arm": ("arm_X", (2,)),
+        "moving": ("point_u", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["carried"].floats)
 def carried(
     pitch: float,
@@ -73,9 +86,16 @@ def carried(
         x, z [m]: the point, in the ship frame
         xg, zg [m]: G, in the ship frame
 
-    Returns:
+    Vector form: carried(pitch, velocity, point, cog)
+        velocity = (u, w, q)
+        point = (x, z)
+        cog = (xg, zg)
+
+    Returns, in this order and by name:
         arm_X, arm_Z [m]: world vector from G to the point
         point_u, point_w [m/s]: velocity of the point
+        arm = (arm_X, arm_Z)
+        moving = (point_u, point_w)
     """
     sin_pitch = sind(pitch)
     cos_pitch = cosd(pitch)
@@ -108,6 +128,17 @@ _SPECS["point_load"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["point_load"],
+    inputs={
+        "load": ("F_X", (3,)),
+        "arm": ("arm_X", (2,)),
+        "force": ("force_X", (2,)),
+    },
+    outputs={
+        "load": ("F_X", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["point_load"].floats)
 def point_load(
     F_X: float, F_Z: float,
@@ -128,9 +159,15 @@ def point_load(
         arm_X, arm_Z [m]: world vector from G to the point
         force_X, force_Z [tf]: the force
 
-    Returns:
+    Vector form: point_load(load, arm, force)
+        load = (F_X, F_Z, M)
+        arm = (arm_X, arm_Z)
+        force = (force_X, force_Z)
+
+    Returns, in this order and by name:
         F_X, F_Z [tf]: force, and moment bow down
         M [tf m]: force, and moment bow down
+        load = (F_X, F_Z, M)
     """
     F_X_out = F_X + force_X
     F_Z_out = F_Z + force_Z
@@ -192,6 +229,12 @@ _SPECS["on_heading"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["on_heading"],
+    outputs={
+        "parts": ("along_X", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["on_heading"].floats)
 def on_heading(
     size: float,
@@ -208,8 +251,9 @@ def on_heading(
         size [1]: a horizontal force or distance
         heading [deg]: its bearing from X, towards port
 
-    Returns:
+    Returns, in this order and by name:
         along_X, along_Y [1]: its parts forward and to port, in its own unit
+        parts = (along_X, along_Y)
     """
     sin_heading = sind(heading)
     cos_heading = cosd(heading)
@@ -234,6 +278,7 @@ _SPECS["lead"] = Spec(
 )
 
 
+@by_name(_SPECS["lead"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["lead"].floats)
 def lead(
     ahead: float,
@@ -252,7 +297,7 @@ def lead(
         abeam [m]: how far it is to one side
         point_u [m/s]: forward speed of the fairlead
 
-    Returns:
+    Returns, in this order and by name:
         span [m]: horizontal distance to the anchor
         span_rate [m/s]: its rate
         forward [1]: share of the horizontal pull that is along X
@@ -285,6 +330,16 @@ _SPECS["net_load"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["net_load"],
+    inputs={
+        "heads": ("push", (3,)),
+        "load": ("F_X", (3,)),
+    },
+    outputs={
+        "load": ("F_X", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["net_load"].floats)
 def net_load(
     mass: float,
@@ -311,9 +366,14 @@ def net_load(
         F_X, F_Z [tf]: force, and moment bow down
         M [tf m]: force, and moment bow down
 
-    Returns:
+    Vector form: net_load(mass, density, gravity, heads, load)
+        heads = (push, lift, turn)
+        load = (F_X, F_Z, M)
+
+    Returns, in this order and by name:
         F_X, F_Z [tf]: force, and moment bow down
         M [tf m]: force, and moment bow down
+        load = (F_X, F_Z, M)
     """
     kN_per_tf = 9.80665
     per_tonne = gravity / kN_per_tf
@@ -351,6 +411,18 @@ _SPECS["accelerations"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["accelerations"],
+    inputs={
+        "added": ("added_surge", (3,)),
+        "damping": ("damping_surge", (3,)),
+        "velocity": ("u", (3,)),
+        "load": ("F_X", (3,)),
+    },
+    outputs={
+        "accelerations": ("du", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["accelerations"].floats)
 def accelerations(
     mass: float,
@@ -379,9 +451,16 @@ def accelerations(
         F_X, F_Z [tf]: force, and moment bow down
         M [tf m]: force, and moment bow down
 
-    Returns:
+    Vector form: accelerations(mass, gyradius, added, damping, velocity, load)
+        added = (added_surge, added_heave, added_pitch)
+        damping = (damping_surge, damping_heave, damping_pitch)
+        velocity = (u, w, q)
+        load = (F_X, F_Z, M)
+
+    Returns, in this order and by name:
         du, dw [m/s^2]: accelerations
         dq [rad/s^2]: accelerations
+        accelerations = (du, dw, dq)
     """
     kN_per_tf = 9.80665
     kN_per_tf_inv_mass = kN_per_tf / mass
@@ -416,6 +495,18 @@ _SPECS["carried_along"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["carried_along"],
+    inputs={
+        "added": ("added_surge", (3,)),
+        "damping": ("damping_surge", (3,)),
+        "water": ("water_u", (3,)),
+        "rates": ("water_du", (3,)),
+    },
+    outputs={
+        "accelerations": ("du", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["carried_along"].floats)
 def carried_along(
     added_surge: float, added_heave: float, added_pitch: float,
@@ -440,9 +531,16 @@ def carried_along(
         water_du, water_dw [m/s^2]: its rates
         water_dq [rad/s^2]: its rates
 
-    Returns:
+    Vector form: carried_along(added, damping, water, rates)
+        added = (added_surge, added_heave, added_pitch)
+        damping = (damping_surge, damping_heave, damping_pitch)
+        water = (water_u, water_w, water_q)
+        rates = (water_du, water_dw, water_dq)
+
+    Returns, in this order and by name:
         du, dw [m/s^2]: accelerations
         dq [rad/s^2]: accelerations
+        accelerations = (du, dw, dq)
     """
     du = added_surge * water_du / (added_surge + 1.0) + damping_surge * water_u
     dw = added_heave * water_dw / (added_heave + 1.0) + damping_heave * water_w
@@ -476,6 +574,12 @@ _SPECS["rectangle"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["rectangle"],
+    inputs={
+        "waterplane": ("A", (6,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rectangle"].floats)
 def rectangle(
     A: float,
@@ -494,7 +598,10 @@ def rectangle(
         A_X, A_Y [m^3]: integrals of 1, X, Y, XX, XY and YY over the waterplane
         A_XX, A_XY, A_YY [m^4]: integrals of 1, X, Y, XX, XY and YY over the waterplane
 
-    Returns:
+    Vector form: rectangle(waterplane)
+        waterplane = (A, A_X, A_Y, A_XX, A_XY, A_YY)
+
+    Returns, in this order and by name:
         length [m]: length of the waterplane's rectangle
         breadth [m]: its breadth
         middle [m]: X of its centre
@@ -530,6 +637,12 @@ _SPECS["added_mass"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["added_mass"],
+    outputs={
+        "added": ("added_surge", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["added_mass"].floats)
 def added_mass(
     mass: float,
@@ -552,8 +665,9 @@ def added_mass(
         length [m]: length of the waterplane's rectangle
         breadth [m]: its breadth
 
-    Returns:
+    Returns, in this order and by name:
         added_surge, added_heave, added_pitch [1]: added mass, as a share of her own
+        added = (added_surge, added_heave, added_pitch)
     """
     added_surge = 2.7 * math.pow(mass / density, 0.6666666666666666) / length ** 2
     term = 3.141592653589793 * breadth ** 2 * density / mass
@@ -583,6 +697,15 @@ _SPECS["natural_frequencies"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["natural_frequencies"],
+    inputs={
+        "added": ("added_surge", (3,)),
+    },
+    outputs={
+        "frequencies": ("heave_frequency", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["natural_frequencies"].floats)
 def natural_frequencies(
     mass: float,
@@ -609,8 +732,12 @@ def natural_frequencies(
         area [m^2]: area of the waterplane
         gml [m]: longitudinal metacentric height
 
-    Returns:
+    Vector form: natural_frequencies(mass, gyradius, added, density, gravity, area, gml)
+        added = (added_surge, added_heave, added_pitch)
+
+    Returns, in this order and by name:
         heave_frequency, pitch_frequency [rad/s]: natural frequencies
+        frequencies = (heave_frequency, pitch_frequency)
     """
     heave_frequency = math.sqrt(area * density * gravity / (mass * (added_heave + 1.0)))
     pitch_frequency = math.sqrt(gml * gravity / (gyradius ** 2 * (added_pitch + 1.0)))
@@ -634,6 +761,15 @@ _SPECS["damping"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["damping"],
+    inputs={
+        "frequencies": ("heave_frequency", (2,)),
+    },
+    outputs={
+        "damping": ("damping_surge", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["damping"].floats)
 def damping(
     heave_frequency: float, pitch_frequency: float,
@@ -652,8 +788,12 @@ def damping(
         length [m]: length of the waterplane's rectangle
         gravity [m/s^2]: acceleration of gravity
 
-    Returns:
+    Vector form: damping(frequencies, length, gravity)
+        frequencies = (heave_frequency, pitch_frequency)
+
+    Returns, in this order and by name:
         damping_surge, damping_heave, damping_pitch [1/s]: linear damping
+        damping = (damping_surge, damping_heave, damping_pitch)
     """
     damping_surge = 0.02909234361084855 * math.sqrt(gravity / length)
     damping_heave = 0.4 * heave_frequency

@@ -8,6 +8,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, _min, cosd, describe, sind
 
 __all__ = [
@@ -44,6 +45,7 @@ _SPECS["survey"] = Spec(
 )
 
 
+@by_name(_SPECS["survey"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["survey"].floats)
 def survey(
     FW: float,
@@ -64,7 +66,7 @@ def survey(
         FB [tf]: buoyancy
         xB [m]: world x of B
 
-    Returns:
+    Returns, in this order and by name:
         FR [tf]: ground reaction
         lx [m]: world x of the contact
 
@@ -95,6 +97,7 @@ _SPECS["shared_load"] = Spec(
 )
 
 
+@by_name(_SPECS["shared_load"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["shared_load"].floats)
 def shared_load(
     FW: float,
@@ -115,7 +118,7 @@ def shared_load(
         xB [m]: world x of B
         lx [m]: world x of the contact
 
-    Returns:
+    Returns, in this order and by name:
         FB [tf]: buoyancy
         FR [tf]: ground reaction
     """
@@ -190,6 +193,12 @@ _SPECS["box_barge"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["box_barge"],
+    outputs={
+        "centre": ("xB", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["box_barge"].floats)
 def box_barge(
     L: float,
@@ -214,9 +223,10 @@ def box_barge(
         beta [m]: height of the ship's origin above the water
         theta [deg]: trim, bow up
 
-    Returns:
+    Returns, in this order and by name:
         FB [tf]: buoyancy
         xB, yB [m]: world centre of buoyancy
+        centre = (xB, yB)
 
     NaN when the deck is under, or the bottom is out.
     """
@@ -260,6 +270,7 @@ _SPECS["rules_of_thumb"] = Spec(
 )
 
 
+@by_name(_SPECS["rules_of_thumb"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["rules_of_thumb"].floats)
 def rules_of_thumb(
     L: float,
@@ -288,7 +299,7 @@ def rules_of_thumb(
         contact [m]: x of the contact, from amidships
         x [m]: x of an added weight, from amidships
 
-    Returns:
+    Returns, in this order and by name:
         per_tide [tf/m]: change of reaction with the tide
         per_weight [1]: change of reaction with a weight added at x
         neutral [m]: x of the neutral loading point, from amidships

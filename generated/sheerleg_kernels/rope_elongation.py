@@ -8,6 +8,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, _min, cosd, describe, sind
 
 __all__ = [
@@ -48,6 +49,16 @@ _SPECS["compatibility"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["compatibility"],
+    inputs={
+        "stretch": ("delta1", (4,)),
+        "lug1": ("x1", (3,)),
+        "lug2": ("x2", (3,)),
+        "lug3": ("x3", (3,)),
+        "lug4": ("x4", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["compatibility"].floats)
 def compatibility(
     psi: float,
@@ -74,6 +85,13 @@ def compatibility(
         x2, y2, z2 [m]: lug 2
         x3, y3, z3 [m]: lug 3
         x4, y4, z4 [m]: lug 4
+
+    Vector form: compatibility(psi, theta, phi, stretch, lug1, lug2, lug3, lug4)
+        stretch = (delta1, delta2, delta3, delta4)
+        lug1 = (x1, y1, z1)
+        lug2 = (x2, y2, z2)
+        lug3 = (x3, y3, z3)
+        lug4 = (x4, y4, z4)
 
     Returns:
         misfit [m^3]: zero when a rigid ship can take up the four stretches
@@ -170,6 +188,16 @@ _SPECS["tensions"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["tensions"],
+    inputs={
+        "lug1": ("x1", (3,)),
+        "lug2": ("x2", (3,)),
+        "lug3": ("x3", (3,)),
+        "lug4": ("x4", (3,)),
+        "centre": ("xc", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tensions"].floats)
 def tensions(
     psi: float,
@@ -201,7 +229,14 @@ def tensions(
         x4, y4, z4 [m]: lug 4
         xc, yc, zc [m]: centre of gravity
 
-    Returns:
+    Vector form: tensions(psi, theta, phi, H, W, lug1, lug2, lug3, lug4, centre)
+        lug1 = (x1, y1, z1)
+        lug2 = (x2, y2, z2)
+        lug3 = (x3, y3, z3)
+        lug4 = (x4, y4, z4)
+        centre = (xc, yc, zc)
+
+    Returns, in this order and by name:
         T1 [tf]: tension in rope 1
         T2 [tf]: tension in rope 2
         T3 [tf]: tension in rope 3

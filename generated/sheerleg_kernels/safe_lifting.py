@@ -8,6 +8,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, cosd, describe, sind
 
 __all__ = [
@@ -57,6 +58,15 @@ _SPECS["tensions_2d"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["tensions_2d"],
+    inputs={
+        "lug1": ("x1", (2,)),
+        "lug2": ("x2", (2,)),
+        "lug3": ("x3", (2,)),
+        "centre": ("xc", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tensions_2d"].floats)
 def tensions_2d(
     phi: float,
@@ -82,7 +92,13 @@ def tensions_2d(
         x3, y3 [m]: lug 3
         xc, yc [m]: centre of gravity
 
-    Returns:
+    Vector form: tensions_2d(phi, T3, W, lug1, lug2, lug3, centre)
+        lug1 = (x1, y1)
+        lug2 = (x2, y2)
+        lug3 = (x3, y3)
+        centre = (xc, yc)
+
+    Returns, in this order and by name:
         T1 [tf]: tension in rope 1
         T2 [tf]: tension in rope 2
 
@@ -147,6 +163,13 @@ _SPECS["tensions_2d_level"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["tensions_2d_level"],
+    inputs={
+        "x": ("x1", (3,)),
+        "centre": ("xc", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tensions_2d_level"].floats)
 def tensions_2d_level(
     phi: float,
@@ -170,7 +193,11 @@ def tensions_2d_level(
         D [m]: height of every lug
         xc, yc [m]: centre of gravity
 
-    Returns:
+    Vector form: tensions_2d_level(phi, T3, W, x, D, centre)
+        x = (x1, x2, x3)
+        centre = (xc, yc)
+
+    Returns, in this order and by name:
         T1 [tf]: tension in rope 1
         T2 [tf]: tension in rope 2
 
@@ -243,6 +270,16 @@ _SPECS["tensions_3d"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["tensions_3d"],
+    inputs={
+        "lug1": ("x1", (3,)),
+        "lug2": ("x2", (3,)),
+        "lug3": ("x3", (3,)),
+        "lug4": ("x4", (3,)),
+        "centre": ("xc", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tensions_3d"].floats)
 def tensions_3d(
     psi: float,
@@ -274,7 +311,14 @@ def tensions_3d(
         x4, y4, z4 [m]: lug 4
         xc, yc, zc [m]: centre of gravity
 
-    Returns:
+    Vector form: tensions_3d(psi, theta, phi, T4, W, lug1, lug2, lug3, lug4, centre)
+        lug1 = (x1, y1, z1)
+        lug2 = (x2, y2, z2)
+        lug3 = (x3, y3, z3)
+        lug4 = (x4, y4, z4)
+        centre = (xc, yc, zc)
+
+    Returns, in this order and by name:
         T1 [tf]: tension in rope 1
         T2 [tf]: tension in rope 2
         T3 [tf]: tension in rope 3
@@ -371,6 +415,14 @@ _SPECS["tensions_3d_rectangle"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["tensions_3d_rectangle"],
+    inputs={
+        "x": ("x1", (2,)),
+        "z": ("z1", (2,)),
+        "centre": ("xc", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tensions_3d_rectangle"].floats)
 def tensions_3d_rectangle(
     psi: float,
@@ -400,7 +452,12 @@ def tensions_3d_rectangle(
         d [m]: height of every lug
         xc, yc, zc [m]: centre of gravity
 
-    Returns:
+    Vector form: tensions_3d_rectangle(psi, theta, phi, T4, W, x, z, d, centre)
+        x = (x1, x2)
+        z = (z1, z3)
+        centre = (xc, yc, zc)
+
+    Returns, in this order and by name:
         T1 [tf]: tension in rope 1
         T2 [tf]: tension in rope 2
         T3 [tf]: tension in rope 3

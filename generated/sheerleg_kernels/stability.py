@@ -8,6 +8,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, cosd, describe, sind
 
 __all__ = [
@@ -85,6 +86,16 @@ _SPECS["centre_of_mass"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["centre_of_mass"],
+    inputs={
+        "solid": ("total", (4,)),
+        "origin": ("x0", (3,)),
+    },
+    outputs={
+        "centre": ("x", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["centre_of_mass"].floats)
 def centre_of_mass(
     total: float,
@@ -102,8 +113,13 @@ def centre_of_mass(
         M_x, M_y, M_z [t m]: a mass and its moments, in ship axes from the origin
         x0, y0, z0 [m]: origin of the mesh, in the ship frame
 
-    Returns:
+    Vector form: centre_of_mass(solid, origin)
+        solid = (total, M_x, M_y, M_z)
+        origin = (x0, y0, z0)
+
+    Returns, in this order and by name:
         x, y, z [m]: a point in the ship frame
+        centre = (x, y, z)
     """
     inv_total = 1.0 / total
     x = M_x * inv_total + x0
@@ -136,6 +152,13 @@ _SPECS["cross_curve"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["cross_curve"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+        "origin": ("x0", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["cross_curve"].floats)
 def cross_curve(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
@@ -154,6 +177,10 @@ def cross_curve(
         R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz [1]: ship to world, row by row
         Y_B [m]: Y of the centre of buoyancy
         x0, y0, z0 [m]: origin of the mesh, in the ship frame
+
+    Vector form: cross_curve(rotation, Y_B, origin)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+        origin = (x0, y0, z0)
 
     Returns:
         lever [m]: lever
@@ -177,6 +204,13 @@ _SPECS["area_between"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["area_between"],
+    inputs={
+        "start": ("energy_1", (2,)),
+        "end": ("energy_2", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["area_between"].floats)
 def area_between(
     energy_1: float,
@@ -195,6 +229,10 @@ def area_between(
         trim_1 [deg]: height of G above B, and trim, at one heel
         energy_2 [m]: the same at a nearby heel
         trim_2 [deg]: the same at a nearby heel
+
+    Vector form: area_between(start, end)
+        start = (energy_1, trim_1)
+        end = (energy_2, trim_2)
 
     Returns:
         area [m rad]: area under the GZ curve
@@ -232,6 +270,14 @@ _SPECS["freeboard"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["freeboard"],
+    inputs={
+        "rotation": ("R_xx", (9,)),
+        "point": ("x", (3,)),
+        "origin": ("x0", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["freeboard"].floats)
 def freeboard(
     R_xx: float, R_xy: float, R_xz: float, R_yx: float,
@@ -252,6 +298,11 @@ def freeboard(
         level [m]: Z of the liquid's surface
         x, y, z [m]: a point in the ship frame
         x0, y0, z0 [m]: origin of the mesh, in the ship frame
+
+    Vector form: freeboard(rotation, level, point, origin)
+        rotation = (R_xx, R_xy, R_xz, R_yx, R_yy, R_yz, R_zx, R_zy, R_zz)
+        point = (x, y, z)
+        origin = (x0, y0, z0)
 
     Returns:
         height [m]: height above the water
@@ -279,6 +330,13 @@ _SPECS["sunk_attitude"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["sunk_attitude"],
+    inputs={
+        "bow": ("bow_x", (2,)),
+        "stern": ("stern_x", (2,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["sunk_attitude"].floats)
 def sunk_attitude(
     draft: float,
@@ -300,7 +358,11 @@ def sunk_attitude(
         bow_x, bow [m]: x of the forward mark, and the sinkage there
         stern_x, stern [m]: x of the after mark, and the sinkage there
 
-    Returns:
+    Vector form: sunk_attitude(draft, draft_x, trim, bow, stern)
+        bow = (bow_x, bow)
+        stern = (stern_x, stern)
+
+    Returns, in this order and by name:
         sunk_draft [m]: draft at draft_x
         sunk_trim [deg]: trim, bow down
     """
@@ -333,6 +395,15 @@ _SPECS["trimming_couple"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["trimming_couple"],
+    inputs={
+        "solid": ("total", (4,)),
+    },
+    outputs={
+        "solid": ("total", (4,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["trimming_couple"].floats)
 def trimming_couple(
     total: float,
@@ -354,9 +425,13 @@ def trimming_couple(
         trim [deg]: trim, bow down
         trimming [m]: lever that lifts the bow
 
-    Returns:
+    Vector form: trimming_couple(solid, mass, trim, trimming)
+        solid = (total, M_x, M_y, M_z)
+
+    Returns, in this order and by name:
         total [t]: a mass and its moments, in ship axes from the origin
         M_x, M_y, M_z [t m]: a mass and its moments, in ship axes from the origin
+        solid = (total, M_x, M_y, M_z)
     """
     cos_trim = cosd(trim)
     M_x_out = M_x + mass * trimming / cos_trim
@@ -389,6 +464,15 @@ _SPECS["tilted_load"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["tilted_load"],
+    inputs={
+        "loading": ("N_X", (7,)),
+    },
+    outputs={
+        "loading": ("N_X", (7,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tilted_load"].floats)
 def tilted_load(
     tilt: float,
@@ -408,9 +492,13 @@ def tilted_load(
         N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim [t m]: world moments of weight less buoyancy, and their
             rates per radian
 
-    Returns:
+    Vector form: tilted_load(tilt, trim, loading)
+        loading = (N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim)
+
+    Returns, in this order and by name:
         N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim [t m]: world moments of weight less buoyancy, and their
             rates per radian
+        loading = (N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim)
     """
     sin_tilt = sind(tilt)
     cos_tilt = cosd(tilt)

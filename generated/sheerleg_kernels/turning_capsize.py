@@ -9,6 +9,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, _min, _step, cosd, describe, sind
 
 __all__ = [
@@ -39,6 +40,7 @@ _SPECS["free_surface"] = Spec(
 )
 
 
+@by_name(_SPECS["free_surface"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["free_surface"].floats)
 def free_surface(
     phi: float,
@@ -60,7 +62,7 @@ def free_surface(
         length [m]: length of the tank, or of several alike
         b [m]: breadth of the tank
 
-    Returns:
+    Returns, in this order and by name:
         GG0 [m]: virtual rise of G
         loss [m]: loss of GZ
     """
@@ -96,6 +98,7 @@ _SPECS["exact_shift"] = Spec(
 )
 
 
+@by_name(_SPECS["exact_shift"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["exact_shift"].floats)
 def exact_shift(
     phi: float,
@@ -121,7 +124,7 @@ def exact_shift(
         d [m]: depth of the tank
         h [m]: depth of the liquid, upright
 
-    Returns:
+    Returns, in this order and by name:
         gz [m]: horizontal shift of the liquid's centre
         loss [m]: loss of GZ
 
@@ -176,6 +179,7 @@ _SPECS["turning_moment"] = Spec(
 )
 
 
+@by_name(_SPECS["turning_moment"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["turning_moment"].floats)
 def turning_moment(
     W: float,
@@ -199,7 +203,7 @@ def turning_moment(
         OG [m]: height of G above the water
         h [m]: depth of the centre of lateral resistance
 
-    Returns:
+    Returns, in this order and by name:
         moment [t m]: outward heeling moment
         lever [m]: its lever
     """
@@ -265,6 +269,7 @@ _SPECS["tilted_liquid"] = Spec(
 )
 
 
+@by_name(_SPECS["tilted_liquid"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["tilted_liquid"].floats)
 def tilted_liquid(
     W: float,
@@ -290,7 +295,7 @@ def tilted_liquid(
         length [m]: length of the tank, or of several alike
         b [m]: breadth of the tank
 
-    Returns:
+    Returns, in this order and by name:
         moment [t m]: outward heeling moment
         lever [m]: its lever
     """

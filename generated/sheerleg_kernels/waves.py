@@ -9,6 +9,7 @@ import math
 
 import numba
 
+from ._named import by_name
 from ._support import Spec, _max, _min, _pow, cosd, describe, exp, log, sind
 
 __all__ = [
@@ -238,6 +239,7 @@ _SPECS["component"] = Spec(
 )
 
 
+@by_name(_SPECS["component"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["component"].floats)
 def component(
     amplitude: float,
@@ -256,7 +258,7 @@ def component(
         k [rad/m]: wavenumber
         depth [m]: depth of the water
 
-    Returns:
+    Returns, in this order and by name:
         strength [m]: amplitude / (1 + echo)
         echo [1]: exp(-2 k depth), which is the seabed's share
         curvature [1/m]: a bound on the head's second derivative in any direction
@@ -374,6 +376,12 @@ _SPECS["head"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["head"],
+    outputs={
+        "field": ("head", (7,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["head"].floats)
 def head(
     phase: float,
@@ -396,11 +404,12 @@ def head(
         k [rad/m]: wavenumber
         Z [m]: height above the calm surface, at most 0
 
-    Returns:
+    Returns, in this order and by name:
         head [m]: the wave's head, its two slopes, and its integrals in X, Z, XX and XZ
         head_X, head_Z [1]: the wave's head, its two slopes, and its integrals in X, Z, XX and XZ
         along, down [m^2]: the wave's head, its two slopes, and its integrals in X, Z, XX and XZ
         along_along, along_down [m^3]: the wave's head, its two slopes, and its integrals in X, Z, XX and XZ
+        field = (head, head_X, head_Z, along, down, along_along, along_down)
     """
     sin_phase = sind(phase)
     cos_phase = cosd(phase)
@@ -443,6 +452,12 @@ _SPECS["surface"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["surface"],
+    outputs={
+        "field": ("head", (7,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["surface"].floats)
 def surface(
     phase: float,
@@ -463,11 +478,12 @@ def surface(
         echo [1]: exp(-2 k depth), which is the seabed's share
         k [rad/m]: wavenumber
 
-    Returns:
+    Returns, in this order and by name:
         head [m]: the wave's head, its two slopes, and its integrals in X, Z, XX and XZ
         head_X, head_Z [1]: the wave's head, its two slopes, and its integrals in X, Z, XX and XZ
         along, down [m^2]: the wave's head, its two slopes, and its integrals in X, Z, XX and XZ
         along_along, along_down [m^3]: the wave's head, its two slopes, and its integrals in X, Z, XX and XZ
+        field = (head, head_X, head_Z, along, down, along_along, along_down)
     """
     sin_phase = sind(phase)
     cos_phase = cosd(phase)
@@ -512,6 +528,12 @@ _SPECS["flow"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["flow"],
+    outputs={
+        "flow": ("u", (6,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["flow"].floats)
 def flow(
     phase: float,
@@ -540,11 +562,12 @@ def flow(
         gravity [m/s^2]: acceleration of gravity
         Z [m]: height above the calm surface, at most 0
 
-    Returns:
+    Returns, in this order and by name:
         u, w [m/s]: rates of surge, heave and pitch, and their rates
         q [rad/s]: rates of surge, heave and pitch, and their rates
         du, dw [m/s^2]: rates of surge, heave and pitch, and their rates
         dq [rad/s^2]: rates of surge, heave and pitch, and their rates
+        flow = (u, w, q, du, dw, dq)
     """
     sin_phase = sind(phase)
     cos_phase = cosd(phase)
@@ -610,6 +633,19 @@ _SPECS["stretch_load"] = Spec(
 )
 
 
+@by_name(
+    _SPECS["stretch_load"],
+    inputs={
+        "start": ("X0", (2,)),
+        "end": ("X1", (2,)),
+        "centre": ("XG", (2,)),
+        "first": ("head_0", (7,)),
+        "last": ("head_1", (7,)),
+    },
+    outputs={
+        "load": ("push", (3,)),
+    },
+)
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["stretch_load"].floats)
 def stretch_load(
     X0: float, Z0: float,
@@ -650,9 +686,17 @@ def stretch_load(
         along_1, down_1 [m^2]: `head` at the end
         along_along_1, along_down_1 [m^3]: `head` at the end
 
-    Returns:
+    Vector form: stretch_load(start, end, centre, decays, pushes, k, first, last)
+        start = (X0, Z0)
+        end = (X1, Z1)
+        centre = (XG, ZG)
+        first = (head_0, head_X_0, head_Z_0, along_0, down_0, along_along_0, along_down_0)
+        last = (head_1, head_X_1, head_Z_1, along_1, down_1, along_along_1, along_down_1)
+
+    Returns, in this order and by name:
         push, lift [m^2]: head integrated as a force, and its moment bow down
         turn [m^3]: head integrated as a force, and its moment bow down
+        load = (push, lift, turn)
     """
     d_X = X1 - X0
     d_Z = Z1 - Z0
@@ -695,6 +739,7 @@ _SPECS["gumbel"] = Spec(
 )
 
 
+@by_name(_SPECS["gumbel"])
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["gumbel"].floats)
 def gumbel(
     mean: float,
@@ -711,7 +756,7 @@ def gumbel(
         mean [tf]: mean of the peaks
         deviation [tf]: their standard deviation
 
-    Returns:
+    Returns, in this order and by name:
         mode [tf]: most probable peak
         ninetieth [tf]: peak that one sea in ten passes
     """

@@ -22,6 +22,7 @@ from sheerleg._errors import InputError, suggest
 from sheerleg._jobs.reduce import Reduce
 from sheerleg._jobs.run import Options, run
 from sheerleg._jobs.sweep import Sweep, Window, shape_of
+from sheerleg._vectors import Listed, Vector, given_whole, on_grid, vectors_of
 
 
 def sweep(
@@ -37,25 +38,33 @@ def sweep(
 ) -> xr.Dataset:
     """Run a kernel over a grid. Scalars stay fixed, and each 1-D input becomes a dimension, in the order given.
 
+    A declared vector or matrix may be given by its name, and a list of them is one dimension. An entry that is also
+    given by its own name takes that value instead.
     The result has a variable for each output, and a `status` that is 0 where the answer is an ordinary one.
     `threads`, `out`, `reduce`, `client` and `chunk` are as for `Case.run`.
     """
     (options := Options(threads, out, reduce, client, chunk)).check()
-    arrays = _numbers(source_of(kernel), inputs)
+    vectors = _check_names(kernel, inputs)
+    arrays, listed = on_grid(vectors, _numbers(source_of(kernel), inputs, vectors))
     for name, array in arrays.items():
         if array.ndim > 1:
             raise InputError(f"{name} has {array.ndim} dimensions; sweep takes scalars and 1-D inputs, evaluate any")
     options.require_room([len(array) for array in arrays.values() if array.ndim])
-    return announce(run(_KernelSweep(kernel, arrays), options))
+    return announce(run(_KernelSweep(kernel, arrays, listed), options))
 
 
 class _KernelSweep(Sweep):
-    def __init__(self, kernel: Callable[..., object], arrays: Mapping[str, NDArray[Any]]) -> None:
+    def __init__(
+        self, kernel: Callable[..., object], arrays: Mapping[str, NDArray[Any]], listed: Mapping[str, Listed]
+    ) -> None:
         source = source_of(kernel)
         self._kernel, self._name, self._code = kernel, (source.namespace["__name__"], source.name), source.digest
         self._fixed = {name: float(array) for name, array in arrays.items() if not array.ndim}
+        self._listed = listed
         self.coords = {
             name: (name, np.array(array, np.float64), labels(*source.spec.inputs[name]))
+            if name in source.spec.inputs
+            else (name, array, labels("1", f"place in the list of {name}"))
             for name, array in arrays.items()
             if array.ndim
         }
@@ -76,7 +85,16 @@ class _KernelSweep(Sweep):
 
     def _planned(self, window: Window) -> tuple[Plan, dict[str, Any]]:
         axes = {name: values[part] for (name, values, _), part in zip(self.coords.values(), window, strict=True)}
-        return _plan(self._kernel, tuple((name, axis) for axis, name in enumerate(axes))), self._fixed | axes
+        places = {name: axis for axis, name in enumerate(axes)}
+        inputs = axes | {name: one.values[window[places[one.axis]]] for name, one in self._listed.items()}
+        places |= {name: places[one.axis] for name, one in self._listed.items()}
+        lists = {one.axis for one in self._listed.values()}
+        return _plan(self._kernel, tuple(one for one in places.items() if one[0] not in lists)), self._fixed | inputs
+
+    @property
+    def _given(self) -> dict[str, Any]:
+        """The inputs that are not coordinates of the result."""
+        return self._fixed | {name: one.values.tolist() for name, one in self._listed.items()}
 
     def solve(self, window: Window, threads: int | None) -> xr.Dataset:
         plan, inputs = self._planned(window)
@@ -89,25 +107,30 @@ class _KernelSweep(Sweep):
         return []
 
     def finished(self, result: xr.Dataset) -> xr.Dataset:
-        result.attrs.update(_origin(source_of(self._kernel)), inputs=json.dumps(self._fixed))
+        result.attrs.update(_origin(source_of(self._kernel)), inputs=json.dumps(self._given))
         return result
 
     def identity(self) -> dict[str, str]:
-        return {"kernel": f"{self._name} {self._code}", "fixed inputs": json.dumps(self._fixed, sort_keys=True)}
+        return {"kernel": f"{self._name} {self._code}", "fixed inputs": json.dumps(self._given, sort_keys=True)}
 
 
 def evaluate(kernel: Callable[..., object], /, *, threads: int | None = None, **inputs: ArrayLike) -> xr.Dataset:
     """Run a kernel point by point. Inputs broadcast as in NumPy, or by dimension name if they are DataArrays.
 
     The dimension is `point`, or `point_0`, `point_1`, ... if there are several.
+    A declared vector or matrix may be given by its name. Its last dimensions are then its entries.
     """
     source = source_of(kernel)
+    for name, vector in _check_names(kernel, inputs).items():
+        value = inputs.pop(name)
+        array = _numbers(source, {name: value}, {name: vector})[name] if not isinstance(value, xr.DataArray) else value
+        inputs = vector.split(array) | inputs
     labelled = {name: value for name, value in inputs.items() if isinstance(value, xr.DataArray) and value.ndim}
     try:
         spread = xr.broadcast(*xr.align(*labelled.values(), join="exact", copy=False)) if labelled else ()
     except ValueError as error:
         raise InputError(f"the coordinates of {', '.join(labelled)} do not match: {error}") from None
-    arrays = _numbers(source, inputs | {name: one.data for name, one in zip(labelled, spread, strict=True)})
+    arrays = _numbers(source, inputs | {name: one.data for name, one in zip(labelled, spread, strict=True)}, {})
     shape: tuple[int, ...] = spread[0].shape if spread else ()
     for name, array in arrays.items():
         try:
@@ -135,14 +158,24 @@ def _plan(kernel: Callable[..., object], axes: tuple[tuple[str, int], ...]) -> P
     return program.finish(program.call(kernel, *map(program.input, source_of(kernel).spec.inputs)))
 
 
-def _numbers(source: Source, inputs: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
-    known = source.spec.inputs
+def _check_names(kernel: object, inputs: Mapping[str, Any]) -> dict[str, Vector]:
+    """Returns the vectors that are given whole."""
+    source = source_of(kernel)
+    vectors = given_whole(kernel, source.spec.inputs, inputs)
+    known = [*source.spec.inputs, *vectors_of(kernel)]
+    given = {*inputs, *(entry for vector in vectors.values() for entry in vector.entries)}
     problems = [f"has no input {name!r}; {suggest(name, known)}" for name in inputs if name not in known]
-    if missing := [name for name in known if name not in inputs]:
+    if missing := [name for name in source.spec.inputs if name not in given]:
         problems.append(f"needs {', '.join(missing)}")
     if problems:
         raise InputError(f"{source.name} " + " It also ".join(problems))
-    return {name: plain_numbers(name, known[name][0], value) for name, value in inputs.items()}
+    return vectors
+
+
+def _numbers(source: Source, inputs: Mapping[str, Any], vectors: Mapping[str, Vector]) -> dict[str, NDArray[Any]]:
+    units = {name: unit for name, (unit, _) in source.spec.inputs.items()}
+    units |= {name: ", ".join(dict.fromkeys(map(units.__getitem__, one.entries))) for name, one in vectors.items()}
+    return {name: plain_numbers(name, units[name], value) for name, value in inputs.items()}
 
 
 def plain_numbers(name: str, unit: str, value: Any) -> NDArray[Any]:

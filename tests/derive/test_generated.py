@@ -4,6 +4,7 @@ import ast
 import importlib
 import re
 import shutil
+import sys
 
 import numba
 import numpy as np
@@ -73,7 +74,7 @@ def test_a_kernel_is_callable_from_compiled_code():
 @pytest.mark.parametrize(
     ("folder", "banned"),
     [
-        ("generated", lambda name: name not in ("math", "numpy", "numba")),
+        ("generated", lambda name: name not in ("numpy", "numba", *sys.stdlib_module_names)),
         ("derive", lambda name: name in ("sheerleg", "sheerleg_kernels", "numba")),
         ("runtime", lambda name: name in ("sympy", "sheerleg_derive", "jax", "moorpy", "navaltoolbox")),
     ],

@@ -55,7 +55,8 @@ def _legal(name: str) -> str:
 
 def require_free(name: str) -> None:
     """A kernel keeps its derivation's name, which must not be one that its module needs."""
-    if _legal(name) != name or name in ("Spec", "describe", "float", "tuple", "dict", "str", "globals", "_SPECS"):
+    needed = ("Spec", "describe", "by_name", "float", "tuple", "dict", "str", "globals", "_SPECS")
+    if _legal(name) != name or name in needed:
         raise DerivationError(f"a kernel cannot be named {name}; rename that derivation")
 
 

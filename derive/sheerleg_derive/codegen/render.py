@@ -16,7 +16,7 @@ from sympy import Symbol
 from sheerleg_derive._declare import Derivation, Quantity
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._evidence import Basis, Evidence, evidence
-from sheerleg_derive.codegen import elementary, printer, trial, typeset, values
+from sheerleg_derive.codegen import elementary, printer, trial, typeset, values, vectors
 from sheerleg_derive.codegen.angles import warn_of_bare_degrees
 from sheerleg_derive.codegen.optimise import Body, optimise
 from sheerleg_derive.codegen.written import kernels_in
@@ -38,6 +38,10 @@ class _Kernel:
     @property
     def outputs(self) -> dict[str, Quantity]:
         return dict(zip(self.body.outputs, self.derivation.outputs.values(), strict=True))
+
+    @property
+    def forms(self) -> vectors.Forms:
+        return vectors.forms_of(self.derivation, self.body)
 
     @property
     def operations(self) -> int:
@@ -96,6 +100,7 @@ def render_package(modules: Sequence[ModuleType], package: str) -> dict[str, str
     public = [name for name in names if not name.startswith("_")]
     return {
         f"{package}/__init__.py": template("package.py.jinja").render(modules=sorted(public)),
+        f"{package}/_named.py": template("named.py.jinja").render(),
         f"{package}/_support.py": template("support.py.jinja").render(fits=elementary.polynomials()),
         f"{package}/py.typed": "",
     }

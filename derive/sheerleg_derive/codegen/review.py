@@ -48,7 +48,7 @@ def changes(differences: Sequence[Difference], derivations: Mapping[str, Derivat
         except (SyntaxError, ValueError):
             yield Change(module, "the file as it stands cannot be read", "unknown")
             continue
-        if module == "_support":
+        if module in ("_support", "_named"):
             yield Change(module, _of_support(*texts) if all(texts) else difference.kind.replace("missing", "new"), "")
             continue
         if all(texts) and _surroundings(texts[0], before) != _surroundings(texts[1], after):
@@ -74,7 +74,7 @@ def _code(text: str) -> list[ast.stmt]:
 
 def _surroundings(text: str, kernels: Mapping[str, Kernel]) -> list[str]:
     """What a module does beside defining and listing its kernels, and importing what they use."""
-    usual = r"import math$|from \._support import \w+(, \w+)*$|__all__ = |_SPECS\['\w+'\] = Spec\("
+    usual = r"import math$|from \._(support|named) import \w+(, \w+)*$|__all__ = |_SPECS\['\w+'\] = Spec\("
     others = [ast.unparse(node) for node in _code(text) if getattr(node, "name", None) not in kernels]
     return [one for one in others if not re.match(usual, one)]
 
@@ -97,10 +97,14 @@ def _compared(old: Kernel, new: Kernel, examples: list[dict[str, float]]) -> tup
 
     def signature(kernel: Kernel) -> object:
         units = [[(name, unit) for name, (unit, _) in kernel.spec[role].items()] for role in ("inputs", "outputs")]
-        return units, ast.dump(kernel.function.args)
+        vectors = [ast.dump(one) for call in decorators(kernel, True) for one in getattr(call, "keywords", ())]
+        return units, vectors, ast.dump(kernel.function.args)
+
+    def decorators(kernel: Kernel, naming: bool) -> list[ast.expr]:
+        return [one for one in kernel.function.decorator_list if ast.unparse(one).startswith("by_name(") == naming]
 
     def options(kernel: Kernel) -> str:
-        return " ".join(map(ast.unparse, kernel.function.decorator_list))
+        return " ".join(map(ast.unparse, decorators(kernel, False)))
 
     def statuses(kernel: Kernel) -> list[list[str]]:
         return [[one[0] for one in kernel.spec.get(role, ())] for role in ("refuses", "flags")]

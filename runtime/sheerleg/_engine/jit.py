@@ -74,6 +74,8 @@ def fingerprint(function: object, *extras: object) -> str:
 def _pieces(thing: Any, seen: set[int]) -> Iterator[object]:
     if hasattr(thing, "py_func"):
         yield sorted(thing.targetoptions.items()), sorted(thing.locals.items())
+        # A caller's machine code also holds the place of each name that it reads.
+        yield getattr(thing, "call", None)
         thing = thing.py_func
     thing = getattr(thing, "__wrapped__", thing)
     if isinstance(thing, FunctionType) and id(thing) not in seen:

@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 from sheerleg._engine import jit
 from sheerleg._engine.program import Program
 from sheerleg._equations import kernel_names
+from sheerleg_kernels._named import attach
 
 
 def _marking(kernel: Any, name: str, mark: NDArray[np.uint8]) -> Any:
@@ -50,7 +51,7 @@ def _marking(kernel: Any, name: str, mark: NDArray[np.uint8]) -> Any:
     exec(f"def {label}({inputs}):\n    _leave_mark()\n    return _kernel({inputs})", namespace)
     marked: Any = numba.njit(error_model="numpy", fastmath=False, forceinline=True)(namespace[label])
     marked.py_func = in_python
-    return marked
+    return attach(marked, kernel.call) if hasattr(kernel, "call") else marked
 
 
 def _mark_kernels() -> Callable[[], list[str]]:
