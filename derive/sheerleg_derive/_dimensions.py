@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from sympy import Basic, Max, Min, Mod, Piecewise, S, Symbol, atan2
+from sympy import Basic, Max, Min, Mod, Piecewise, S, atan2
 from sympy.core.relational import Relational
 
 from sheerleg_derive._errors import DerivationError
@@ -211,8 +211,14 @@ def check(sheet: Sheet, inputs: Mapping[str, str], outputs: Mapping[str, str]) -
             _units(fault.condition, known)
         for place, value in sheet.outputs.items():
             found[place] = units = _units(value, known)
-            if units is not None and outputs[place] and (end := known.mismatch(units, inside(outputs[place]))) is not None:
-                raise DerivationError(f"it is declared in {outputs[place]}, and {value} is in {known.spelled(units)}{end}")
+            if (
+                units is not None
+                and outputs[place]
+                and (end := known.mismatch(units, inside(outputs[place]))) is not None
+            ):
+                raise DerivationError(
+                    f"it is declared in {outputs[place]}, and {value} is in {known.spelled(units)}{end}"
+                )
     except DerivationError as error:
         raise DerivationError(f"in {place}, {error}") from None
     return [

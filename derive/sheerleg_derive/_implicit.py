@@ -84,7 +84,9 @@ def _listed(given: Any) -> list[Any]:
 
 def _guesses(guess: Any, unknowns: Sequence[Symbol]) -> list[Expr]:
     if len(guesses := _listed(guess)) != len(unknowns):
-        raise DerivationError(f"there must be one guess for each unknown, and there are {len(guesses)} for {len(unknowns)}")
+        raise DerivationError(
+            f"there must be one guess for each unknown, and there are {len(guesses)} for {len(unknowns)}"
+        )
     return guesses
 
 
@@ -109,7 +111,12 @@ def _warn_of_degrees(working: Working, equations: Sequence[Expr], starts: Sequen
     every = parts(equations, working.steps)
     for unknown, start in zip(cycle(working.unknowns), starts):
         uses = [part for part in every if unknown in part.args]
-        if all(isinstance(one, TrigonometricFunction) for one in uses) and uses and start.is_Number and 10 <= abs(float(start)):
+        if (
+            all(isinstance(one, TrigonometricFunction) for one in uses)
+            and uses
+            and start.is_Number
+            and abs(float(start)) >= 10
+        ):
             message = f"{unknown} is an angle, and so in radians; for degrees, write {float(start):g} * pi / 180"
             warnings.warn(message, stacklevel=4)
 

@@ -8,27 +8,17 @@ from typing import Any
 
 import mpmath
 from sympy import (
-    Abs,
     And,
     Basic,
-    Derivative,
-    DiracDelta,
     Eq,
     Expr,
-    Function,
     Heaviside,
-    Mod,
     Not,
     Or,
     Piecewise,
     S,
-    Subs,
     Symbol,
-    ceiling,
-    floor,
-    jn,
     sign,
-    sinc,
 )
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
@@ -37,7 +27,6 @@ from sheerleg_derive import _dimensions
 from sheerleg_derive._branches import aimed
 from sheerleg_derive._declare import Derivation, Quantity
 from sheerleg_derive._errors import DerivationError
-from sheerleg_derive._functions import is_special
 from sheerleg_derive._graph import parts, rewriter
 from sheerleg_derive._precise import DIGITS, RELATIONS, Tape, gap
 from sheerleg_derive._proof import sample

@@ -114,7 +114,16 @@ def step_minimum(search: Values, found: Values) -> Values:
     nudged = settled | _no(regular)
     moves = _picks(nudged, _nudge(x, last, share, count), [_pick(creeping, 3.0, 1.0) * one for one in step])
     kind = _pick(nudged, _NUDGE, _pick(plain & _no(creeping), _NEWTON, 0.9))
-    onward = [*map(operator.add, x, moves), *x, *gradient, energy, _curvature(hessian, moves), determinant, raised, kind]
+    onward = [
+        *map(operator.add, x, moves),
+        *x,
+        *gradient,
+        energy,
+        _curvature(hessian, moves),
+        determinant,
+        raised,
+        kind,
+    ]
     back = [old + cut * change for old, change in zip(base, last, strict=True)]
     back += [*base, *before, old_energy, cut * cut * old_curve, old_determinant, limit]
     back.append(_pick(share == _NUDGE, _NUDGE, share * cut))

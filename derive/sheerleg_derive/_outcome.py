@@ -10,6 +10,9 @@ from sheerleg_derive._declare import Derivation
 from sheerleg_derive._graph import rewriter
 from sheerleg_derive._precise import DIGITS, Tape, in_range, precisely, unrounded
 from sheerleg_derive._sheet import Sheet
+from sheerleg_derive._solution import Solution
+
+UNSOLVED = "not_converged"
 
 
 class Outcome(NamedTuple):
@@ -41,14 +44,19 @@ def evaluator(derivation: Derivation, sheet: Sheet) -> Callable[[Sequence[float]
     steps = {symbol: exact(value) for symbol, value in sheet.steps.items()}
     tape = Tape(sheet.inputs, steps, map(exact, sheet.results), wide=True)
     scales = [180 / mpmath.pi if quantity.unit == "deg" else 1 for quantity in derivation.outputs.values()]
+    solutions = [place for part, place in tape.place.items() if isinstance(part, Solution)]
 
     def outcome(point: Sequence[float]) -> Outcome:
-        results = tape(precisely(point, derivation._in_degrees))
+        results = tape.results(state := tape.run(precisely(point, derivation._in_degrees)))
         outputs = [in_range(value * scale) for value, scale in zip(results, scales, strict=False)]
         faults = list(zip(sheet.faults, results[len(scales) :], strict=True))
         refused = [
             fault.name if holds else "not_finite" for fault, holds in faults if fault.fatal and holds is not False
         ]
+        if any(mpmath.isnan(state[one]) for one in solutions) and (
+            not all(map(mpmath.isfinite, outputs)) or any(holds is None for _, holds in faults)
+        ):
+            refused = [fault.name for fault, holds in faults if fault.fatal and holds] + [UNSOLVED]
         names = refused + ["not_finite"] * (not all(map(mpmath.isfinite, outputs)))
         names += [fault.name for fault, holds in faults if holds is not False]
         flags = [holds is not False for fault, holds in faults if not fault.fatal]

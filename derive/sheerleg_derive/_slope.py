@@ -1,6 +1,22 @@
 """The derivative of one expression, as a kernel needs it."""
 
-from sympy import Abs, Basic, Derivative, DiracDelta, Expr, Function, Mod, S, Subs, Symbol, ceiling, floor, jn, sign, sinc
+from sympy import (
+    Abs,
+    Basic,
+    Derivative,
+    DiracDelta,
+    Expr,
+    Function,
+    Mod,
+    S,
+    Subs,
+    Symbol,
+    ceiling,
+    floor,
+    jn,
+    sign,
+    sinc,
+)
 
 from sheerleg_derive._functions import is_special
 from sheerleg_derive._graph import parts, rewriter

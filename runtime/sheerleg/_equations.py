@@ -8,6 +8,7 @@ import sys
 from typing import Any, NamedTuple
 
 import sheerleg_kernels
+from sheerleg._engine.in_memory import PREFIX
 from sheerleg._errors import InputError, suggest
 
 
@@ -32,7 +33,7 @@ def kernel_names(private: bool = False) -> list[str]:
 
 def equations_of(name: str) -> Equations:
     """`name` is `module.kernel`. A module of the user's own must be imported already, since a name is not code."""
-    name = name.removeprefix("sheerleg_kernels.")
+    name = name if name.startswith(PREFIX) else name.removeprefix("sheerleg_kernels.")
     home, _, short = name.rpartition(".")
     ours = home in [one.name for one in pkgutil.iter_modules(sheerleg_kernels.__path__)]
     module: Any = importlib.import_module(f"sheerleg_kernels.{home}") if ours else sys.modules.get(home)

@@ -110,7 +110,9 @@ def with_searches(derivation: Derivation, old: Sheet) -> Sheet:
     def let(name: str, value: Basic) -> Basic:
         if value.is_Atom:
             return value
-        label = next(one for count in range(1, len(taken) + 2) if (one := name + f"_{count}" * (count > 1)) not in taken)
+        label = next(
+            one for count in range(1, len(taken) + 2) if (one := name + f"_{count}" * (count > 1)) not in taken
+        )
         taken.add(label)
         sheet.steps[symbol := Symbol(label, real=True)] = value
         return symbol

@@ -12,11 +12,12 @@ import mpmath
 from sheerleg_derive._branches import Aim, Point, scattered
 from sheerleg_derive._declare import Derivation
 from sheerleg_derive._errors import DerivationError
-from sheerleg_derive._outcome import Outcome, evaluator, outcomes
+from sheerleg_derive._outcome import UNSOLVED, Outcome, evaluator, outcomes
 from sheerleg_derive._precise import DIGITS, gap
 from sheerleg_derive._solution import patience
 from sheerleg_derive._strength import aims_of
 from sheerleg_derive.codegen.rounding import HALF_THE_DIGITS, steadied, warn_of_losses
+from sheerleg_derive.codegen.searches import Equations
 from sheerleg_derive.codegen.written import EXACT, ROUNDED, Answer, Kernel
 
 _POINTS = 24
@@ -53,19 +54,22 @@ def _differences(found: Answer, expected: Outcome, tolerance: float = HALF_THE_D
 @patience()
 def verify(derivation: Derivation, kernel: Kernel) -> None:
     """Refuse a kernel that does not give its derivation's numbers, and warn of one that rounding spoils."""
-    name = derivation.name
+    name, solving = derivation.name, isinstance(derivation, Equations)
     with mpmath.workdps(DIGITS):
         points = list(scattered(kernel.inputs, examples_of(derivation, kernel), _POINTS))
         aims = [*map(Aim, points), *aims_of(derivation)]
         aims += map(Aim, with_nan(points[:1]))
         expected = outcomes(derivation, [aim.point for aim in aims])
-        if not (answered := sum(any(map(mpmath.isfinite, one.outputs)) for one in expected[: len(points)])):
+        valued = [any(map(mpmath.isfinite, one.outputs)) for one in expected]
+        answered = sum(valued[: len(points)])
+        # Arbitrary inputs may well have no equilibrium. The equations themselves are tried as a kernel of their own.
+        if not (any(valued) or solving or any(one.status == UNSOLVED for one in expected)):
             raise DerivationError(f"{name} has no answer at any trial input; give it `examples` at which it has")
         in_doubles, precisely, lossy, missed = kernel.runner(None), kernel.runner(EXACT), Counter[str](), []
         warned: set[str] = set()
         for index, (aim, outcome) in enumerate(zip(aims, expected, strict=True)):
             at = dict(zip(kernel.inputs, aim.point, strict=True))
-            if not (rounded := _differences(in_doubles(at), outcome)):
+            if outcome.status == UNSOLVED or not (rounded := _differences(in_doubles(at), outcome)):
                 continue
             # A user will type a round number on a threshold, so it has to be right however delicate it is.
             strictly = aim.on is not None and len(repr(aim.point[aim.on])) < 10
@@ -95,6 +99,9 @@ def verify(derivation: Derivation, kernel: Kernel) -> None:
                 and not _is_pole(derivation, at, in_doubles(at))
             ):
                 missed.append(at)
+    if solving:
+        # Residuals are meant to cancel, and a search that their rounding spoils does not converge.
+        return
     if poor := [output for output, count in lossy.items() if 2 * count > answered]:
         warnings.warn(
             f"{name}: {', '.join(poor)} loses over half its digits to rounding at most trial inputs", stacklevel=1

@@ -102,6 +102,16 @@ def _namespace(noise: float | None) -> dict[str, Any]:
     }
 
 
+def _shaking(step: Callable[..., Any]) -> Callable[..., Any]:
+    """A search ends within rounding of its solution, and even of one that is zero."""
+
+    def shaken(search: Any, found: Any) -> Any:
+        *numbers, count = step(search, found)
+        return [one + (count == 0) * 10 * ROUNDED * (abs(one) + 0.01) for one in numbers] + [count]
+
+    return shaken
+
+
 class _Arithmetic(ast.NodeTransformer):
     """Route arithmetic through the namespace, which raises no exception, as compiled code does not."""
 
@@ -152,6 +162,7 @@ class Kernel:
         """
         scope = dict(_namespace(noise))
         scope |= {name: one._in_doubles() for name, one in self.equations.items()}
+        scope |= {name: _shaking(one) for name, one in scope.items() if shaken and name.startswith("step_")}
         function: Any = ast.parse(ast.unparse(self.function)).body[0]
         conditions = [", ".join(f"bool({one[1]})" for one in self.spec.get(role, ())) for role in ("refuses", "flags")]
         for node in ast.walk(function):

@@ -6,7 +6,7 @@ The innermost loop has no jumps and unsigned indices, so that LLVM vectorises it
 
 import hashlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numba.extending import intrinsic
 
+from sheerleg._engine import lanes
 from sheerleg._engine.jit import compiled
 from sheerleg._engine.program import Plan
 from sheerleg._engine.tally import TILE, add_tile, survey
@@ -21,7 +22,7 @@ from sheerleg._engine.tally import TILE, add_tile, survey
 # Tables are filled again for each chunk of points, and must stay in the processor's cache.
 _LONGEST_TABLE = 8192
 # Rough costs, in vectorised operations, for choosing the innermost axis.
-_COSTLY, _SCALAR, _LOOP_START = 20, 5, 100
+_COSTLY, _SEARCH, _SCALAR, _LOOP_START = 20, 1000, 5, 100
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,11 @@ def _cheapest_order(plan: Plan, shape: Sequence[int], outer: Sequence[int]) -> l
     def cost(order: list[int]) -> float:
         tables = _tabulated(plan, shape, order)
         work = [0.0] * len(order)
+        needed = _needed(plan, [*plan.results, plan.status], tables)
         for name, operation in plan.operations.items():
+            amount = _COSTLY if operation.costly and name not in tables else 1
             if operation.axes:
-                work[max(map(order.index, operation.axes))] += _COSTLY if operation.costly and name not in tables else 1
+                work[max(map(order.index, operation.axes))] += _SEARCH if operation.size and name in needed else amount
         # An outer loop is scalar, and so is a short inner one.
         turns = [_SCALAR * amount + _LOOP_START for amount in work[:-1]]
         turns.append(work[-1] * (1 if shape[order[-1]] >= 16 else _SCALAR))
@@ -75,23 +78,50 @@ def _cheapest_order(plan: Plan, shape: Sequence[int], outer: Sequence[int]) -> l
     return best if 2 * cost(best) < cost(given) else given
 
 
+def _needed(plan: Plan, wanted: Iterable[str], ready: Container[str]) -> dict[str, None]:
+    """The operations that these need, in order, without what those that are `ready` were made from."""
+    live = set(wanted)
+    for name, operation in reversed(plan.operations.items()):
+        if name in live and name not in ready:
+            live.update(operation.operands)
+    return {name: None for name in plan.operations if name in live}
+
+
+def _indented(lines: Iterable[str], depth: int = 1) -> list[str]:
+    return ["    " * depth + line for line in lines]
+
+
 def _write(plan: Plan, order: list[int], tables: dict[str, int], tallied: bool = False) -> str:
     """The loops' source, from the function's opening bracket on."""
     slot = {name: index for index, name in enumerate(plan.fixed)}
     row = {name: index for index, name in enumerate(tables)}
     level = {name: max(map(order.index, one.axes), default=-1) for name, one in plan.operations.items()}
 
-    def assignment(name: str, index: str) -> str:
+    def assignment(name: str, index: str) -> list[str]:
         if name in slot:
-            return f"{name} = fixed[{slot[name]}]"
+            return [f"{name} = fixed[{slot[name]}]"]
         if name in plan.varied:
-            return f"{name} = {name}_values[{index}]"
-        return f"{name} = {plan.operations[name].code.format(*plan.operations[name].operands)}"
+            return [f"{name} = {name}_values[{index}]"]
+        code, (first, *others) = plan.operations[name].code, plan.operations[name].operands
+        if plan.operations[name].size:
+            return [f"{name} = {first}", f"while {name}[-1] > 0:", f"    {name} = {code.format(name, *others)}"]
+        return [f"{name} = {code.format(first, *others)}"]
 
-    lines = [assignment(name, "") for name in level if level[name] < 0]
+    def at_depth(d: int, wanted: Iterable[str], solved: Mapping[str, int]) -> list[str]:
+        """What `wanted` needs at this depth. Searches that are `solved` lie in those rows of the lanes."""
+        body = [f"i{d} = n{d} - unsigned(first{d})"]
+        for name in (name for name in _needed(plan, wanted, {*row, *solved}) if level[name] == d):
+            if name in solved:
+                body.append(f"{name} = load(lanes, {solved[name]}, {plan.operations[name].size}, lane)")
+            else:
+                body += [f"{name} = tables[{row[name]}, i{d}]"] if name in row else assignment(name, f"i{d}")
+        return body
+
+    lines = [line for name in level if level[name] < 0 for line in assignment(name, "")]
     for axis in dict.fromkeys(tables.values()):
         lines.append(f"for i in range(sizes[{order.index(axis)}]):")
-        lines += [f"    {assignment(name, 'i')}" for name, one in plan.operations.items() if one.axes == {axis}]
+        own = [name for name, one in plan.operations.items() if one.axes == {axis}]
+        lines += _indented(line for name in own for line in assignment(name, "i"))
         lines += [f"    tables[{row[name]}, i] = {name}" for name in tables if tables[name] == axis]
 
     # At each depth, n counts that loop's turns over the whole grid, and i is the index along its axis.
@@ -99,22 +129,37 @@ def _write(plan: Plan, order: list[int], tables: dict[str, int], tallied: bool =
     lines += [f"step{last} = 1", "first0 = 0"]
     lines += [f"step{d} = step{d + 1} * sizes[{d + 1}]" for d in reversed(range(last))]
     loops = [f"low{d}, high{d} = start // step{d}, (stop - 1) // step{d} + 1" for d in range(len(order))]
+    wanted = [*plan.results, plan.status]
+    searches = [name for name in _needed(plan, wanted, row) if level[name] == last and plan.operations[name].size]
     for d in range(len(order)):
         begin = f"unsigned(select(low{d} > first{d}, low{d}, first{d}))"
         end = f"unsigned(select(high{d} < end{d}, high{d}, end{d}))"
-        body = [f"i{d} = n{d} - unsigned(first{d})"]
+        header, solved, rows = [f"for n{d} in range({begin}, {end}):"], dict[str, int](), 0
+        if d == last and searches:
+            # A tile's searches are set up, and then finished together, one search after another.
+            each = ["for lane in range(points):", f"    n{d} = tile + lane"]
+            header = [f"for tile in range({begin}, {end}, unsigned({lanes.TILE})):"]
+            header.append(f"    points = min({end} - tile, unsigned({lanes.TILE}))")
+            for name in searches:
+                search = plan.operations[name]
+                start, *operands = search.operands
+                given = [one for one in dict.fromkeys(operands) if level.get(one) == d]
+                setup = [*at_depth(d, search.operands, solved), f"store(lanes, {rows}, lane, {start})"]
+                setup += [f"store(lanes, {rows + search.size}, lane, ({', '.join(given)},))"] * bool(given)
+                steps = lanes.stepped(name, search.code.format(name, *operands), given, rows, search.size)
+                header += _indented([*each, *_indented(setup), *steps])
+                solved[name], rows = rows, rows + search.size + len(given)
+            lines.append(f"lanes = buffer({rows})")
+            header += _indented(each)
+        body = at_depth(d, wanted, solved)
         body += [f"index{d + 1} = index{d} + signed(i{d}) * stride{d}"] * tallied
-        for name in level:
-            if level[name] == d:
-                body.append(f"{name} = tables[{row[name]}, i{d}]" if name in row else assignment(name, f"i{d}"))
         if d < last:
             body.append(f"first{d + 1} = signed(n{d}) * sizes[{d + 1}]")
         else:
             body.append(f"point = n{d} - unsigned(start)")
             body += [f"result{index}[point] = {name}" for index, name in enumerate(plan.results)]
             body += [f"status[point] = {plan.status}", *[f"where[point] = index{d + 1}"] * tallied]
-        header = [f"end{d} = first{d} + sizes[{d}]", f"for n{d} in range({begin}, {end}):"]
-        loops += [f"{'    ' * d}{line}" for line in [*header, *(f"    {line}" for line in body)]]
+        loops += _indented([f"end{d} = first{d} + sizes[{d}]", *header, *_indented(body, 1 + bool(solved))], d)
     results = [f"result{index}" for index in range(len(plan.results))]
     arrays = ", ".join(["sizes, fixed, tables", *(f"{name}_values" for name in plan.varied), *results, "status"])
     if not tallied:
@@ -139,7 +184,7 @@ def _compile(source: str, functions: tuple[tuple[str, object], ...]) -> Callable
     # Loops cached by different processes must not share a symbol.
     name = f"loop_{hashlib.sha256(source.encode()).hexdigest()[:16]}"
     namespace: dict[str, Any] = {"__name__": __name__, "math": math, "signed": np.int64, "unsigned": np.uint64}
-    namespace.update(functions, select=_select, add_tile=add_tile, survey=survey)
+    namespace.update(functions, select=_select, add_tile=add_tile, survey=survey, **lanes.FUNCTIONS)
     exec(compile(f"def {name}{source}", __file__, "exec"), namespace)
     loop: Callable[..., None] = compiled(namespace[name])
     return loop

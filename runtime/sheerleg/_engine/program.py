@@ -4,12 +4,13 @@ import ast
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
+from typing import Any
 
 from sheerleg._engine.source import Source, source_of
 from sheerleg._engine.status import NOT_FINITE, Fault
 
 MARK = 8
-_CHEAP = ("abs", "min", "max", "_min", "_max", "_step")
+_CHEAP = ("abs", "min", "max", "_min", "_max", "_step", "math.isnan")
 _OPERATORS: dict[type, str] = {
     ast.Add: "+",
     ast.Sub: "-",
@@ -34,12 +35,16 @@ _OPERATORS: dict[type, str] = {
 
 @dataclass(frozen=True)
 class Operation:
-    """`code` has a `{}` for each operand. An input has neither."""
+    """`code` has a `{}` for each operand. An input has neither.
+
+    A search is a tuple of `size` numbers. It starts as its first operand, and `code` is the step that takes it on.
+    """
 
     code: str
     operands: tuple[str, ...]
     axes: frozenset[int]
     costly: bool = False
+    size: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +83,10 @@ class Program:
         source = source_of(kernel)
         scope = dict(zip(source.spec.inputs, arguments, strict=True))
         for name, expression in source.statements:
-            scope[name] = self._flatten(expression, scope, source)
+            if name in scope:
+                scope[name] = self._search(name, expression, scope, source)
+            else:
+                scope[name] = self._flatten(expression, scope, source)
         for fatal, listed in ((True, source.spec.refuses), (False, source.spec.flags)):
             for name, condition, message in listed:
                 self._faults.append((Fault(name, message, fatal), self._flatten(_parse(condition), scope, source)))
@@ -132,11 +140,23 @@ class Program:
         ordered = sorted(values, key=lambda value: bool(self._axes_of(value))) if operator != "+" else values
         return reduce(lambda a, b: self._add(f"{{}} {operator} {{}}", a, b), ordered)
 
-    def _add(self, code: str, *operands: str, costly: bool = False) -> str:
+    def _add(self, code: str, *operands: str, costly: bool = False, size: int = 0) -> str:
         if (code, operands) not in self._known:
             name = self._known[code, operands] = f"v{len(self._operations)}"
-            self._operations[name] = Operation(code, operands, frozenset().union(*map(self._axes_of, operands)), costly)
+            axes = frozenset().union(*map(self._axes_of, operands))
+            self._operations[name] = Operation(code, operands, axes, costly, size)
         return self._known[code, operands]
+
+    def _search(self, name: str, step: Any, scope: dict[str, str], source: Source) -> str:
+        """`step` is `step_root(search, equations(search[0], ..., given, ...))`."""
+        equations, start = step.args[1], self._operations[scope[name]]
+        begin = source.namespace[step.func.id.replace("step", "start")]
+        self._functions |= {one.func.id: source.namespace[one.func.id] for one in (step, equations)}
+        trial = [f"{{0}}[{place}]" for place, one in enumerate(equations.args) if isinstance(one, ast.Subscript)]
+        given = [self._flatten(one, scope, source) for one in equations.args[len(trial) :]]
+        arguments = ", ".join([*trial, *(f"{{{place + 1}}}" for place in range(len(given)))])
+        size = len(begin([0.0] * len(self._operations[start.operands[0]].operands)))
+        return self._add(f"{step.func.id}({{0}}, {equations.func.id}({arguments}))", scope[name], *given, size=size)
 
     def _flatten(self, node: ast.expr, scope: dict[str, str], source: Source) -> str:
         def each(*nodes: ast.expr) -> list[str]:
@@ -159,12 +179,17 @@ class Program:
             case ast.IfExp(test, body, orelse):
                 # Both sides are worked out. Compiled arithmetic does not raise, and the unwanted side is dropped.
                 return self._add("select({}, {}, {})", *each(test, body, orelse))
+            case ast.Tuple(entries):
+                return self._add(f"({'{}, ' * len(entries)})", *each(*entries))
+            case ast.Subscript(search, place):
+                # As costly as the search that it comes from.
+                return self._add(f"{{}}[{ast.unparse(place)}]", *each(search), costly=True)
             case ast.Call(function, arguments):
                 name = function.id if isinstance(function, ast.Name) else ast.unparse(function)
                 if name in source.namespace:
                     self._functions[name] = source.namespace[name]
                 code = f"{name}({', '.join(['{}'] * len(arguments))})"
-                return self._add(code, *each(*arguments), costly=name not in _CHEAP)
+                return self._add(code, *each(*arguments), costly=name not in _CHEAP and not name.startswith("start_"))
         return ast.unparse(node)
 
 

@@ -7,14 +7,20 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-from sheerleg._engine.digests import of_code
+from sheerleg._engine.digests import kernels, of_code
+from sheerleg._engine.in_memory import PREFIX, text_of
 from sheerleg._errors import InputError, SheerlegError
 from sheerleg_kernels._support import Spec
+
+_SHARED = ("_support", "_newton", "_searches", "_special")
 
 
 @dataclass(frozen=True)
 class Source:
-    """A kernel as a list of assignments. Its one `if`, the early return of NaN, is restated in `spec.refuses`."""
+    """A kernel as a list of assignments. Its one `if`, the early return of NaN, is restated in `spec.refuses`.
+
+    A name that is assigned twice is a search: first its start, and then the step that is repeated until it ends.
+    """
 
     name: str
     spec: Spec
@@ -35,15 +41,18 @@ def source_of(kernel: object) -> Source:
 @cache
 def _read(function: Any) -> Source:
     code, file = function.__code__, Path(function.__code__.co_filename)
-    module, on_disk = _parse(file.read_bytes())
+    text = text_of(function.__module__)
+    module, on_disk = _parse(text.encode() if text else file.read_bytes())
     if code not in on_disk.co_consts:
         raise SheerlegError(f"{code.co_filename} has changed since it was imported; restart Python, or reload it")
     body = next(node.body for node in module.body if isinstance(node, ast.FunctionDef) and node.name == code.co_name)
-    statements = [(ast.unparse(node.targets[0]), node.value) for node in body if isinstance(node, ast.Assign)]
+    flat = [node.body[0] if isinstance(node, ast.While) else node for node in body]
+    statements = [(ast.unparse(node.targets[0]), node.value) for node in flat if isinstance(node, ast.Assign)]
     result = next(node.value for node in body if isinstance(node, ast.Return) and node.value)
     returned = result.elts if isinstance(result, ast.Tuple) else [result]
     namespace = function.__globals__
-    digest = of_code([file, *file.parent.glob("_support.py"), *file.parent.glob("_special.py")])
+    shared = (one for name in _SHARED for one in file.parent.glob(f"{name}.py"))
+    digest = function.__module__.removeprefix(PREFIX) + kernels() if text else of_code([file, *shared])
     return Source(code.co_name, namespace["_SPECS"][code.co_name], statements, returned, namespace, digest)
 
 
