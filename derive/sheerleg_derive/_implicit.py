@@ -131,7 +131,10 @@ def _separated(equations: list[Expr], unknowns: list[Expr]) -> tuple[Working, li
             moving.add(part)
 
     def is_argument(part: Basic) -> bool:
-        return part not in moving and isinstance(steps.get(part, part), Expr) and not part.is_number
+        # Such as -a or a**2 is as quick to work out again, and easier to read in place.
+        slight = (part.is_Mul or (part.is_Pow and part.exp == 2)) and len(part.args) == 2
+        slight = slight and all(one.is_Atom for one in part.args) and any(one.is_Number for one in part.args)
+        return part not in moving and isinstance(steps.get(part, part), Expr) and not part.is_number and not slight
 
     stops = {part: S.Zero for part in parts(equations, steps) if part in unknowns or is_argument(part)}
     every = parts(equations, steps | stops)

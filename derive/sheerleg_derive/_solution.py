@@ -1,5 +1,6 @@
 """The solution of a system of equations, as a SymPy function of what the system is given."""
 
+import ast
 import hashlib
 import math
 from collections.abc import Iterator, Sequence
@@ -144,6 +145,10 @@ class Solution(Function):  # type: ignore[misc]
     @classmethod
     def numerically(cls, precise: bool) -> Any:
         return lambda *arguments: cls.system.solve(arguments, precise)[cls.index]
+
+    def printed(self, _: object) -> ast.expr:
+        """For the check that all can be compiled. A kernel gets a search in its place."""
+        return ast.Name(type(self).__name__)
 
     @classmethod
     def _should_evalf(cls, _: Basic) -> int:

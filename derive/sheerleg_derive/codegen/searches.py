@@ -1,6 +1,7 @@
 """Turn each `root` and `minimum` of a derivation into a loop, and its equations into a private kernel."""
 
 import ast
+import itertools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
@@ -80,6 +81,12 @@ class IsNan(BooleanFunction):  # type: ignore[misc]
         return ast.Call(ast.Attribute(ast.Name("math"), "isnan"), [tree(self.args[0])], [])
 
 
+def _quick(part: Basic) -> Basic:
+    if isinstance(part, tan):
+        return _sin(*part.args) / _cos(*part.args)
+    return _sin(*part.args) if isinstance(part, sin) else _cos(*part.args) if isinstance(part, cos) else part
+
+
 def solutions_in(sheet: Sheet) -> list[Solution]:
     return [part for part in parts(sheet.results, sheet.steps) if isinstance(part, Solution)]
 
@@ -107,34 +114,39 @@ def with_searches(derivation: Derivation, old: Sheet) -> Sheet:
     taken = {*derivation.outputs, *(one.name for one in [*old.inputs, *old.steps])}
     kinds = {system: type(f"search{one.name}", (Search,), {"equations": one}) for system, one in equations.items()}
 
-    def let(name: str, value: Basic) -> Basic:
+    # A solution keeps the name of the step or the output that it is.
+    names = {value: name for name, value in old.outputs.items() if Symbol(name, real=True) not in old.inputs}
+    names = {value: name for value, name in names.items() if Symbol(name, real=True) not in old.steps}
+    names |= {value: symbol.name for symbol, value in old.steps.items()}
+
+    def let(name: str, value: Basic, own: str | None = None) -> Basic:
         if value.is_Atom:
             return value
-        label = next(
-            one for count in range(1, len(taken) + 2) if (one := name + f"_{count}" * (count > 1)) not in taken
-        )
-        taken.add(label)
+        labels = (name + f"_{count}" * (count > 1) for count in itertools.count(1))
+        taken.add(label := own or next(one for one in labels if one not in taken))
         sheet.steps[symbol := Symbol(label, real=True)] = value
         return symbol
 
     def change(part: Basic) -> Basic:
-        if isinstance(part, sin | cos | tan) and isinstance(derivation, Equations):
-            sine, cosine = _sin(*part.args), _cos(*part.args)
-            return sine if isinstance(part, sin) else cosine if isinstance(part, cos) else sine / cosine
-        if not isinstance(part, Solution) or part.system not in kinds:
-            return part
+        if not isinstance(part, Solution):
+            return _quick(part) if isinstance(derivation, Equations) else part
         system = part.system
         if (system, part.args) not in searches:
             given = [let(one.name, value) for one, value in zip(system.parameters, part.args, strict=False)]
-            search = let("search", kinds[system](*given, *part.args[len(given) :]))
-            found = [let(f"{one}_found", Entry(search, place)) for place, one in enumerate(system.unknowns)]
-            searches[system, part.args] = found
+            starts = part.args[len(given) :]
+            # The last digit of a guess does not matter, but that of a bracket may.
+            search = let("search", kinds[system](*given, *(starts if system.kind == "bracket" else map(quick, starts))))
+            searches[system, part.args] = [
+                let(one.name, Entry(search, place), names.get(solution))
+                for place, (one, solution) in enumerate(zip(system.unknowns, system(*part.args), strict=True))
+            ]
         return searches[system, part.args][part.index]
 
+    quick = rewriter(_quick)
     write = rewriter(change)
     needed = set(parts(old.results, old.steps))
     for symbol, value in old.steps.items():
-        if symbol in needed:
+        if symbol in needed and write(value) != symbol:
             sheet.steps[symbol] = write(value)
     sheet.outputs = {name: write(value) for name, value in old.outputs.items()}
     sheet.faults = [replace(fault, condition=write(fault.condition)) for fault in old.faults]
