@@ -390,7 +390,7 @@ def attach(function: Any, call: _Call) -> Any:
     return kernel
 
 
-# What a type checker sees.
+# What a type checker sees. With `| Any`, a variable that holds a result may later hold a plain tuple.
 
 _Floats = TypeVarTuple("_Floats")
 _Returned = TypeVar("_Returned", covariant=True)
@@ -409,7 +409,7 @@ class _Decorator(Protocol):
     @overload
     def __call__(self, function: Callable[..., float], /) -> _Typed[float]: ...
     @overload
-    def __call__(self, function: Callable[..., tuple[*_Floats]], /) -> _Typed[Result[*_Floats]]: ...
+    def __call__(self, function: Callable[..., tuple[*_Floats]], /) -> _Typed[Result[*_Floats] | Any]: ...
 
 
 def by_name(spec: Any, inputs: Vectors | None = None, outputs: Vectors | None = None) -> _Decorator:

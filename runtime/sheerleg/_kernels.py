@@ -62,9 +62,7 @@ class _KernelSweep(Sweep):
         self._fixed = {name: float(array) for name, array in arrays.items() if not array.ndim}
         self._listed = listed
         self.coords = {
-            name: (name, np.array(array, np.float64), labels(*source.spec.inputs[name]))
-            if name in source.spec.inputs
-            else (name, array, labels("1", f"place in the list of {name}"))
+            name: (name, np.array(array, np.float64), labels(*source.spec.inputs.get(name, ("1", "place in the list"))))
             for name, array in arrays.items()
             if array.ndim
         }

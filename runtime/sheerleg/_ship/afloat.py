@@ -94,7 +94,7 @@ def load(ship: Ship, density: float, weights: Floats, tanks: Floats, free_surfac
                 *((liquid, 1.0) + UPRIGHT + (level, wet.volume) + wet.moment + wet.waterplane + ship.origin)
             )
             # At its own metacentre, the liquid raises G by what the second moment of its surface says.
-            centre = (found[1], found[2], found[8] if free_surface == SECOND_MOMENT else found[3])
+            centre = (found.lcb, found.tcb, found.km if free_surface == SECOND_MOMENT else found.vcb)
             solid = afloat.add_mass(*(solid + (afloat.liquid_mass(liquid, volume),) + centre + ship.origin))
         ship.liquids[tank, VOLUME] = 0.0
     return reloaded(ship, density, solid, solid[0] + moving, status)
@@ -142,12 +142,13 @@ def find_level(ship: Ship, tree: int, heel: float, trim: float, R: Rotation, rou
         found = afloat.liquid_load(*((row[DENSITY], wanted, trim, level, wet.volume) + wet.moment + wet.waterplane))
         tries += 1
         precise = abs(wet.volume - wanted) <= tolerance or tries == 80
-        if precise or (rough and abs(wet.volume - wanted) <= _ROUGH * tolerance and low < found[7] < high):
+        if precise or (rough and abs(wet.volume - wanted) <= _ROUGH * tolerance and low < found.Z < high):
             break
         low, high = (level, high) if wet.volume < wanted else (low, level)
-        level = found[7] if low < found[7] < high and tries % 8 else (low + high) / 2
-    row[LEVEL], row[BY_HEEL], row[BY_TRIM], row[AT_HEEL], row[AT_TRIM] = found[7], found[8], found[9], heel, trim
-    return found[:7], precise
+        level = found.Z if low < found.Z < high and tries % 8 else (low + high) / 2
+    row[LEVEL], row[BY_HEEL], row[BY_TRIM] = found.surface
+    row[AT_HEEL], row[AT_TRIM] = heel, trim
+    return found.loading, precise
 
 
 @inlined
@@ -192,7 +193,7 @@ def energy_at(
     wet = immerse(ship.forest, HULL, R, level)
     aboard = carried(ship, loaded, heel, trim, FIRST_TANK, False)[0]
     found = grounding.energy(*((loaded.mass, density, trim, level, wet.volume) + wet.moment + wet.waterplane + aboard))
-    return found[:9], found[9]
+    return found.gradient + found.hessian, found.potential
 
 
 @inlined

@@ -67,10 +67,10 @@ def touch(ship: Ship, mass: float, contacts: Floats, tide: float, R: Rotation, l
     for c in contacts:
         arm = hanging.arm(*(R + (c[0], c[1], c[2]) + ship.origin))
         found = grounding.support(0.0, 0.0, level, arm[0], arm[1], arm[2], 0.0, 0.0, 0.0)
-        for column, value in enumerate(found[1:]):
+        for column, value in enumerate(found.rise + found.bend):
             c[RISE + column] = value
         c[RATE] = _RIGID * mass / ship.forest.nodes[1, 5] if math.isnan(c[STIFFNESS]) else c[STIFFNESS]
-        c[SUNK] = c[SURVEYED] - tide - found[0]
+        c[SUNK] = c[SURVEYED] - tide - found.height
     press(contacts)
 
 
@@ -115,10 +115,10 @@ def newton(contacts: Floats, energy: Energy, damping: Three, reach: Three, size:
                     e = grounding.add_support(*(e + (brace.rate * brace.gap, brace.rate, 0.0) + moves))
             a, b, d = e[3] + extra * damping[0], e[6] + extra * damping[1], e[8] + extra * damping[2]
             found = grounding.newton_step(e[0], e[1], e[2], a, e[4], e[5], b, e[7], d)
-            step = found[:3]
+            step = found.step
             for c in contacts[: len(contacts) * exact]:
                 c[BRACED] = _carried(braces[0], c, step) + _carried(braces[1], c, step)
-        if is_stable(found[3:]):
+        if is_stable(found.pivots):
             wrong = _wrong_contact(contacts, step, changes > 2 * len(contacts))
             if wrong >= 0:
                 contacts[wrong, ACTIVE], changes = 1 - contacts[wrong, ACTIVE], changes + 1

@@ -83,7 +83,7 @@ def energy_of(ship: Ship, loaded: Loaded, density: float, pose: Pose, R: Rotatio
             L = find_level(ship, tank, pose.heel, 0.0, R, False)[0]
             N = (N[0] + L[0], N[1] + L[1], N[2] + L[2], N[3] + L[3], N[4] + L[4], N[5] + L[5], N[6] + L[6])
     found = grounding.energy(*((loaded.mass, density, 0.0, pose.level, wet.volume) + wet.moment + wet.waterplane + N))
-    return found[:9], found[9]
+    return found.gradient + found.hessian, found.potential
 
 
 @inlined
@@ -239,7 +239,7 @@ def reaction_per_tide(contacts: Floats, rest: Rest) -> float:
     load, change = rest.energy[3:6], 0.0
     # The second pass starts from the first one's forces, which takes the give out of rigid ground.
     for second in range(2):
-        step = grounding.newton_step(*(load + rest.stiffness))[:3]
+        step = grounding.newton_step(*(load + rest.stiffness)).step
         for c in contacts:
             if c[ACTIVE] and (second or math.isnan(c[STIFFNESS])):
                 force = force_after(c, step) - c[PUSH] - c[BRACED]

@@ -110,4 +110,4 @@ def surveyed(
             findings[CONTACT + axis] += c[axis] * c[FORCE] / reaction
     held = with_contacts(contacts, e)
     findings[UNBALANCED], findings[UNBALANCED + 1] = grounding.reaction_line(0.0, held[0], held[1], held[2])[3:]
-    return Rest(pose, reaction, pose, wet, e, held[3:], grounding.newton_step(*held)[3:], -1), 0
+    return Rest(pose, reaction, pose, wet, e, held[3:], grounding.newton_step(*held).pivots, -1), 0

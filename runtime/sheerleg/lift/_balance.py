@@ -76,7 +76,7 @@ def measure(rig: Hung, pose: Pose) -> float:
         else:
             rope.distance, rope.nX, rope.nY, rope.nZ = hanging.reach(*(hook + place + arm))
         rig.links[i].stretch = rope.distance - rope.slack_length
-        energy += hanging.rope_energy(rope.distance, 0.0, 0.0, rope.held)[0]
+        energy += hanging.rope_energy(rope.distance, 0.0, 0.0, rope.held).energy
     for side in rig.sides:
         side.X, side.Y, side.Z = arm = hanging.arm(*(R + (side.x, side.y, side.z) + cog))
         energy += hanging.load_energy(*((side.load_X, side.load_Y, side.load_Z) + place + arm))

@@ -124,7 +124,7 @@ def typical(body: Record, ropes: Record, sides: Record) -> tuple[float, float]:
 def signed_tension(rig: Hung, i: int) -> float:
     """A slack rope's is the negative one that would close its slack."""
     link = rig.links[i]
-    slack = min(hanging.rope_energy(link.stretch, 0.0, link.rate, 0.0)[1], 0.0)
+    slack = min(hanging.rope_energy(link.stretch, 0.0, link.rate, 0.0).tension, 0.0)
     return float(rig.ropes[i].held + link.tension or slack)
 
 

@@ -78,7 +78,7 @@ def _tilted(rig: Hung, rest: Pose, start: Pose, X: float, Y: float, angle: float
 def _energy(rig: Hung, pose: Pose) -> float:
     energy = measure(rig, pose)
     for link in rig.links[:-1]:
-        energy += hanging.rope_energy(link.stretch, 0.0, link.rate, 0.0)[0]
+        energy += hanging.rope_energy(link.stretch, 0.0, link.rate, 0.0).energy
     return energy
 
 

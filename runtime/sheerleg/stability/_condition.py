@@ -60,7 +60,7 @@ def condition(ship: Ship, inputs: Inputs, i: int, rise: float) -> Condition:
             G = stability.centre_of_mass(*(solid + ship.origin))
             kg = G[2] + rise
         if turn == 1:
-            gg0 = stability.centre_of_mass(*(solid + ship.origin))[2] - G[2]
+            gg0 = stability.centre_of_mass(*(solid + ship.origin)).z - G[2]
         if turn == 1 or (turn == 0 and len(ship.liquids) == 1):
             continue
         solid = afloat.add_mass(

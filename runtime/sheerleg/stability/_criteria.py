@@ -71,7 +71,7 @@ def _assess(
     wet = immerse(ship.forest, HULL, clipping.rotation(0.0, c.upright.trim), c.upright.level)
     if not math.isnan(rules[0]):
         steady, gust = criteria.wind_levers(rules[0], rules[1], rules[2] - water, depth, c.mass)
-        block = hydrostatics.coefficients(wet.volume, 1.0, 1.0, wet.length, wet.breadth, depth)[0]
+        block = hydrostatics.coefficients(wet.volume, 1.0, 1.0, wet.length, wet.breadth, depth).cb
         roll, period = criteria.roll_to_windward(
             wet.length, wet.breadth, depth, block, c.kg - water, c.upright.gm, rules[3], sharp
         )
