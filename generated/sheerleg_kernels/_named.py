@@ -6,7 +6,7 @@ by `Kernel.__call__` in Python, and by `_KernelType` in compiled code, where the
 """
 
 # Numba's type stubs leave out what an extension needs.
-# mypy: disable-error-code="attr-defined, misc, no-untyped-call, override"
+# mypy: disable-error-code="attr-defined, empty-body, misc, no-untyped-call, override"
 
 import collections
 import functools
@@ -398,6 +398,7 @@ _Returned = TypeVar("_Returned", covariant=True)
 
 class Result(tuple[*_Floats], Generic[*_Floats]):
     def __getattr__(self, name: str) -> Any: ...
+    def __add__(self, other: tuple[Any, ...], /) -> tuple[Any, ...]: ...
 
 
 class _Typed(Protocol[_Returned]):

@@ -12,6 +12,7 @@ import numba
 import numpy as np
 import pytest
 import xarray as xr
+from distributed import Client
 from scipy.spatial.transform import Rotation
 from sympy import Expr, Matrix
 
@@ -332,6 +333,8 @@ def test_a_list_of_vectors_is_one_axis(tmp_path):
     with pytest.raises(sheerleg.InputError, match="fixed inputs"):
         run(centres[::-1], out=tmp_path / "a.zarr", chunk=2)
     np.testing.assert_allclose(run(reduce=sheerleg.Reduce("centre"), chunk=2)["T1_max"], expected.max(axis=1))
+    with Client(processes=False, n_workers=1, dashboard_address=None) as client:
+        np.testing.assert_allclose(run(client=client, chunk=2)["T1"], expected)
 
 
 def test_evaluate_takes_entries_from_the_last_dimensions(k):
