@@ -6,7 +6,7 @@ by `Kernel.__call__` in Python, and by `_KernelType` in compiled code, where the
 """
 
 # Numba's type stubs leave out what an extension needs.
-# mypy: disable-error-code="attr-defined, misc, no-untyped-call, override"
+# mypy: disable-error-code="attr-defined, empty-body, misc, no-untyped-call, override"
 
 import collections
 import functools
@@ -390,7 +390,7 @@ def attach(function: Any, call: _Call) -> Any:
     return kernel
 
 
-# What a type checker sees.
+# What a type checker sees. With `| Any`, a variable that holds a result may later hold a plain tuple.
 
 _Floats = TypeVarTuple("_Floats")
 _Returned = TypeVar("_Returned", covariant=True)
@@ -398,6 +398,7 @@ _Returned = TypeVar("_Returned", covariant=True)
 
 class Result(tuple[*_Floats], Generic[*_Floats]):
     def __getattr__(self, name: str) -> Any: ...
+    def __add__(self, other: tuple[Any, ...], /) -> tuple[Any, ...]: ...
 
 
 class _Typed(Protocol[_Returned]):
@@ -409,7 +410,7 @@ class _Decorator(Protocol):
     @overload
     def __call__(self, function: Callable[..., float], /) -> _Typed[float]: ...
     @overload
-    def __call__(self, function: Callable[..., tuple[*_Floats]], /) -> _Typed[Result[*_Floats]]: ...
+    def __call__(self, function: Callable[..., tuple[*_Floats]], /) -> _Typed[Result[*_Floats] | Any]: ...
 
 
 def by_name(spec: Any, inputs: Vectors | None = None, outputs: Vectors | None = None) -> _Decorator:
