@@ -60,29 +60,37 @@ class _Rewriter:
         return self._named.get(argument, argument)
 
     def _sum(self, total: Expr) -> Expr:
-        """c f(u) - c f(0), for a function that starts from a constant."""
-        terms = dict.fromkeys(total.args)
+        """Join each pair of terms c f(u) - c f(0)."""
+        terms, joined = dict.fromkeys(total.args), []
         for term in total.args:
             for factor in Mul.make_args(term):
-                if term in terms and (split := self._start_and_rest(self._value(factor))):
+                for start, rest in self._starts(self._value(factor)):
                     scale = Mul(*(one for one in Mul.make_args(term) if one != factor))
-                    if (other := next((one for one in terms if (one + scale * split[0]).is_zero), None)) is not None:
+                    wanted = -scale * start
+                    # A float is not equal to a whole number, though their difference is zero.
+                    other = next((one for one in (wanted, 1.0 * wanted) if one in terms), None)
+                    if term in terms and other is not None and other != term:
                         del terms[term], terms[other]
-                        terms[Mul(scale, split[1], evaluate=scale * split[1] not in terms)] = None
-        return total if len(terms) == len(total.args) else Add(*terms)
+                        joined.append(scale * rest)
+        return Add(*terms, *joined) if joined else total
 
-    def _start_and_rest(self, function: Expr) -> tuple[Expr, Expr] | None:
+    def _starts(self, function: Expr) -> Iterator[tuple[Expr, Expr]]:
+        """Each value that the function may start from, and the function less that value."""
         if isinstance(function, cos):
-            return S.One, -2 * sin(function.args[0] / 2) ** 2
-        if isinstance(function, cosh):
-            return S.One, 2 * sinh(function.args[0] / 2) ** 2
-        if isinstance(function, exp):
-            return S.One, expm1(function.args[0])
-        if function.is_Pow and function.exp == S.Half:
-            start, rest = self._value(function.base).as_coeff_Add()
-            if start.is_positive:
-                return start**S.Half, rest / (function + start**S.Half)
-        return None
+            yield S.One, -2 * sin(function.args[0] / 2) ** 2
+        elif isinstance(function, cosh):
+            yield S.One, 2 * sinh(function.args[0] / 2) ** 2
+        elif isinstance(function, exp):
+            yield S.One, expm1(function.args[0])
+        elif function.is_Pow and function.exp == S.Half and (base := self._value(function.base)).is_Add:
+            for square in base.args:
+                if square.is_nonnegative and (size := square**S.Half).is_real:
+                    yield (
+                        size,
+                        (base - square) / (function + size) if size.is_positive else _excess(function, base, size),
+                    )
+                    if (signed := size.replace(Abs, lambda one: one)) != size:
+                        yield signed, _excess(function, base, signed)
 
     def _log(self, part: Basic) -> Basic:
         if not isinstance(part, log | log1p):
@@ -165,3 +173,8 @@ class _Rewriter:
         if part in self.steps and depth and (self.steps[part].is_Add or self.steps[part].is_Mul):
             return self._polynomial(self.steps[part], depth - 1)
         return part.func(*(self._polynomial(one, depth) for one in part.args)) if part.is_Add or part.is_Mul else part
+
+
+def _excess(root: Expr, base: Expr, start: Expr) -> Expr:
+    """sqrt(start^2 + rest) - start, which cancels only where the start is positive."""
+    return Piecewise(((base - start**2) / (root + start), start > 0), (root - start, True))

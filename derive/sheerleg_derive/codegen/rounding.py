@@ -27,16 +27,16 @@ from sheerleg_derive._strength import aims_of
 from sheerleg_derive.codegen.rewrites import rewritten
 
 HALF_THE_DIGITS = 1e-7
-_SMALL, _LARGE, _EXPONENTS = (1e-4, 1e-8, 1e-12), (1e8,), (40.0, 1e3, 1e5)
+_SMALL, _LARGE, _EXPONENTS = (1e-4, 1e-8, 1e-12), (1e4, 1e8, 1e12), (40.0, 1e3, 1e5)
 _EXPONENTIALS = {"exp", "expm1", "exp2", "cosh", "sinh", "tanh", "coth", "sech", "csch", "erf", "gamma"}
 _EXPONENTIALS |= {"erfc", "besseli", "besselk"}
 # Near an argument of 1 these magnify its rounding.
 _STEEP = {"log", "log2", "log10", "acos", "asin", "acosh", "atanh", "loggamma"}
 # Operations to spend on one kernel: on looking in doubles, and on judging in 50 digits. Some points are always tried.
 _LOOKING, _JUDGING, _FEWEST = 100_000, 5_000, 6
-_FEW = 3
-# A smaller result is as good as zero.
-_NEGLIGIBLE = 1e-100
+_FEW = 2
+# A smaller result is as good as zero, and a larger one as good as an overflow.
+_NEGLIGIBLE, _HUGE = 1e-100, 1e280
 
 
 class Loss(NamedTuple):
@@ -100,21 +100,41 @@ def _in_doubles(derivation: Derivation, sheet: Sheet) -> Callable[[Point], list[
     return lambda point: [value * scale for value, scale in zip(tape(_radians(derivation, point)), scales, strict=True)]
 
 
+def _first_overflow(tape: Tape, start: Sequence[float], index: int, way: int) -> list[float]:
+    """The value of one input, if there is one, just past where any of the tape's results stops being finite."""
+
+    def finite(size: float) -> int:
+        return sum(map(math.isfinite, tape([*start[:index], way * size, *start[index + 1 :]])))
+
+    low, high = 1.0, 1e12
+    if finite(high) >= (count := finite(low)):
+        return []
+    for _ in range(11):
+        middle = math.sqrt(low * high)
+        low, high = (low, middle) if finite(middle) < count else (middle, high)
+    return [way * float(f"{1.01 * high:.3g}")]
+
+
 def _probes(derivation: Derivation, sheet: Sheet, start: Point) -> Iterator[tuple[int, Point]]:
     """One input at a time is made small or large, or put beside a threshold or a divisor's zero. It gives which."""
     every = parts(sheet.outputs.values(), sheet.steps)
-    used, in_exponents = set(every), unknowns(filter(_is_exponential, every), sheet.steps)
+    exponentials = list(filter(_is_exponential, every))
+    used, in_exponents = set(every), unknowns(exponentials, sheet.steps)
+    tape, radians = Tape(sheet.inputs, sheet.steps, exponentials, precise=False), _radians(derivation, start)
+    searches = _LOOKING // (26 * len(tape.place) + 1)
     lines = []
     for index, (symbol, angle) in enumerate(zip(sheet.inputs, derivation._in_degrees, strict=True)):
         values = [math.copysign(size, start[index]) for size in [*_SMALL, *(() if angle else _LARGE)]]
         if symbol in in_exponents and not angle:
             values = [way * size for size in _EXPONENTS for way in (1, -1)] + values
+            if in_exponents.index(symbol) < searches:
+                values += [value for way in (1, -1) for value in _first_overflow(tape, radians, index, way)]
         lines.append([(index, (*start[:index], value, *start[index + 1 :])) for value in values if symbol in used])
     beside = [
         (on, (*point[:on], point[on] * (1 + step), *point[on + 1 :]))
         for point, on in aims_of(derivation)
         if on is not None and point[on]
-        for step in (1e-6, 1e-11)
+        for step in (1e-6, 1e-13)
     ]
     # In turns, so that a limit on their number leaves out no input.
     return (probe for row in zip_longest(*lines, beside) for probe in row if probe)
@@ -197,7 +217,7 @@ def _losses(
         wrong = [
             Loss(index, point, found, right)
             for index, (found, right) in pairs
-            if right and mpmath.isfinite(right) and gap(found, right, _NEGLIGIBLE) > HALF_THE_DIGITS
+            if 0 < abs(right) < _HUGE and gap(found, right, _NEGLIGIBLE) > HALF_THE_DIGITS
         ]
         rng = random.Random(0)
         for _ in range(3):
