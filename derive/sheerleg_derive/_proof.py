@@ -19,6 +19,7 @@ from sympy import (
     Dummy,
     Expr,
     Heaviside,
+    LambertW,
     Max,
     Min,
     Mul,
@@ -253,6 +254,8 @@ class _System:
             return self.lower(plain)
         if isinstance(part, HyperbolicFunction):
             return self.lower(part.rewrite(exp))
+        if isinstance(part, exp) and isinstance(w := part.args[0], LambertW):
+            return self.lower(w.args[0] / w)
         if isinstance(part, exp):
             terms = [term.as_coeff_Mul(rational=True) for term in Add.make_args(part.args[0].expand())]
             return Mul(*(self._power(self._name(("exp", rest / size.q)), size.p) for size, rest in terms))

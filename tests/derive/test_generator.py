@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 import pytest
-from sympy import Eq, Expr, Float, Matrix, Mod, Ne, Piecewise, Rational, Symbol, atan2, besselj, cos, sin, sqrt, tan
+from sympy import Eq, Expr, Float, Matrix, Mod, Ne, Piecewise, Rational, Symbol, atan2, cos, sin, sqrt, tan, zeta
 
 import sheerleg
 from sheerleg_derive import DerivationError, Quantity, derivation, let, prove_zero
@@ -115,7 +115,7 @@ def test_angles_are_degrees_outside_and_radians_inside(kernels):
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        (lambda x: besselj(0, x), "cannot compile besselj"),
+        (lambda x: zeta(x), "cannot compile zeta"),
         (lambda x: x + Symbol("stray"), "stray, which is not one of its inputs"),
         (lambda x: let("a", x + 1) + let("a", x + 2), "used twice"),
         (lambda x: prove_zero("a slip", [sin(x) ** 2 - cos(x) ** 2 - 1]), "not proved: a slip"),

@@ -19,7 +19,7 @@ from support import compile_derivations, model_module
 
 MODEL = '''
 from typing import Annotated, NamedTuple
-from sympy import Expr, Piecewise, besselj, cos, sin
+from sympy import Expr, Piecewise, cos, sin, zeta
 from sheerleg_derive import Quantity, derivation, let
 
 class Leg(NamedTuple):
@@ -140,7 +140,7 @@ def test_a_kernel_that_is_not_its_expression_is_never_written(monkeypatch):
 
 def test_a_kernel_that_loses_its_digits_or_has_no_answer():
     with pytest.warns(UserWarning, match="y loses over half its digits"):
-        render([model_module(with_units(lambda a, **_: 10**12 * (1 - cos(a / 10**6)), "1"))], "k")
+        render([model_module(with_units(lambda a, **_: 10**18 * (a / 10**6 - sin(a / 10**6)), "1"))], "k")
     with pytest.raises(DerivationError, match="no answer at any trial input"):
         render([model_module(with_units(lambda a, **_: sqrt(sin(a) - 2), "1"))], "k")
 
@@ -204,7 +204,7 @@ def test_a_module_outside_the_checkout_is_generated_and_swept(derive, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("2 * cos(θ)", "besselj(0, θ)", "bridle: cannot compile besselj"),
+        ("2 * cos(θ)", "zeta(θ)", "bridle: cannot compile zeta"),
         ("2 * cos(θ)", "2 * coss(θ)", "my rig.py, line 12: NameError"),
         ("2 * cos(θ)", "2 + weight", "bridle: in tension, cannot add"),
         ("def bridle", "def exp", "cannot be named exp"),
