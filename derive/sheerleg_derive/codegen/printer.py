@@ -104,7 +104,7 @@ def _function(expression: Basic) -> ast.expr:
     if name in POWERS:
         return _tree(elementary(expression))
     if name == "LambertW":
-        x, branch, *_ = *expression.args, S.Zero
+        x, branch = expression.args[0], expression.args[1] if len(expression.args) > 1 else S.Zero
         if branch not in (0, -1):
             raise DerivationError(f"cannot compile {expression}, which is real only on the branches 0 and -1")
         return _call(_FUNCTIONS[name], x, branch)
