@@ -12,7 +12,10 @@ from sympy import Expr, Matrix, MatrixBase, Symbol, sympify
 
 from sheerleg_derive import _dimensions
 from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._graph import rewriter
+from sheerleg_derive._progress import stage
 from sheerleg_derive._sheet import Sheet, places
+from sheerleg_derive._split import is_large
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,9 @@ class Derivation:
         if unknown := [name for name in inputs if name not in self.inputs]:
             raise DerivationError(f"{self.name} has no input {unknown[0]!r}; it takes {', '.join(self.inputs)}")
         given = {Symbol(name, real=True): sympify(value, strict=True) for name, value in inputs.items()}
-        values = {name: self._sheet.expand(value).xreplace(given) for name, value in self._sheet.outputs.items()}
+        expand = rewriter(lambda part: part, self._sheet.steps)
+        put = rewriter(lambda part: given.get(part, part) if part.is_Symbol else part)
+        values = {name: put(expand(value)) for name, value in self._sheet.outputs.items()}
         return self._gathered(values)
 
     def __repr__(self) -> str:
@@ -100,12 +105,15 @@ class Derivation:
         examples = [{n: math.radians(v) if n in angles else float(v) for n, v in one.items()} for one in self._examples]
         sheet = Sheet(list(symbols.values()), examples)
         try:
-            with sheet.recording():
+            with stage(f"deriving {self.name}", self.__module__), sheet.recording():
                 results = self._function(*(gather(name, q, symbols) for name, q in self._parameters.items()))
         except DerivationError as error:
             raise DerivationError(f"{self.name}: {error}") from error
         if not isinstance(results, tuple):
-            raise DerivationError(f"{self.name} must return its {self._returned.__name__}, not {results!r:.60}")
+            entries = list(results) if isinstance(results, MatrixBase | list) else [results]
+            large = is_large([one for one in entries if isinstance(one, Expr)])
+            shown = "a bare expression" if large else repr(results)
+            raise DerivationError(f"{self.name} must return its {self._returned.__name__}, not {shown:.60}")
         values = [entry for result in results for entry in (result if isinstance(result, MatrixBase) else [result])]
         if len(values) != len(self.outputs):
             raise DerivationError(f"{self.name} declares {len(self.outputs)} outputs and returns {len(values)}")

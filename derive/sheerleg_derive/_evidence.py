@@ -10,6 +10,7 @@ from sheerleg_derive._declare import Derivation
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._jacobian import Jacobian
 from sheerleg_derive._precise import DIGITS
+from sheerleg_derive._progress import stage
 from sheerleg_derive._proofs._strength import pinned_by_proofs
 from sheerleg_derive._strength import pinned_by_claims
 
@@ -45,7 +46,7 @@ def evidence(derivation: Derivation) -> Evidence:
         }
         return Evidence({name: (own | rates).get(name, Basis(NOT_PROVED)) for name in derivation.outputs}, spare)
     sheet, proofs = derivation._sheet, _proofs.of(derivation)
-    with mpmath.workdps(DIGITS):
+    with stage(f"testing the claims of {derivation.name}", derivation.__module__), mpmath.workdps(DIGITS):
         try:
             pinned = pinned_by_proofs(derivation, proofs)
         except DerivationError as error:
@@ -57,9 +58,11 @@ def evidence(derivation: Derivation) -> Evidence:
     found = {name: Basis(PINNED, "; ".join(claims)) for name, claims in pinned.items()}
     found |= {name: Basis(mark.kind, mark.source) for name, mark in marked.items()}
     used = {text for claims in pinned.values() for text in claims}
-    texts = dict.fromkeys([*(claim.text for claim in sheet.claims), *(proof.claim for proof in proofs)])
-    outputs = {name: found.get(name, Basis(NOT_PROVED)) for name in derivation.outputs}
-    return Evidence(outputs, [text for text in texts if text not in used])
+    texts = dict.fromkeys([*(str(claim) for claim in sheet.claims), *(proof.claim for proof in proofs)])
+    unfinished = [f"{text} (NOT proved: it ran out of time)" for text in sheet.unfinished]
+    rest = Basis(NOT_PROVED, f"{NOT_PROVED}: a proof ran out of time" if unfinished else "")
+    outputs = {name: found.get(name, rest) for name in derivation.outputs}
+    return Evidence(outputs, [*(text for text in texts if text not in used), *unfinished])
 
 
 def require_pinned(derivation: Derivation) -> None:

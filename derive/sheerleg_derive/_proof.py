@@ -9,6 +9,7 @@ import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import mpmath
 from sympy import (
@@ -21,30 +22,30 @@ from sympy import (
     Heaviside,
     Max,
     Min,
-    Mul,
-    Piecewise,
     S,
     Symbol,
     cos,
-    exp,
     expand_trig,
     factor,
     sign,
-    signsimp,
     simplify,
     sin,
     tan,
 )
 from sympy.core.relational import Relational
-from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.polys.rings import PolyElement, ring
 
 from sheerleg_derive._branches import BRANCHING, aimed
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._graph import Steps, parts, rewriter, unknowns
-from sheerleg_derive._precise import DIGITS, RELATIONS, Tape, meant
+from sheerleg_derive._modular import Finding, at_random
+from sheerleg_derive._precise import DIGITS, RELATIONS, Tape
+from sheerleg_derive._split import is_large
+from sheerleg_derive._system import System, exact
 
 _SAMPLES, _ENOUGH, _CASES = 40, 3, 400
+# About a quarter of a second of polynomial algebra.
+_WORK = 2_000_000
 _NO_VALUE = (S.NaN, S.ComplexInfinity)
 
 
@@ -52,17 +53,55 @@ class _TooLarge(Exception):
     pass
 
 
+class Verdict(NamedTuple):
+    """`doubt` is what is wrong, if anything is. A proof that is `sampled` has a chance of error."""
+
+    doubt: str | None = None
+    sampled: bool = False
+
+
 def unproved(residuals: Sequence[Expr], steps: Steps, examples: Sequence[Mapping[str, float]] = ()) -> str | None:
-    """None if every residual has a value somewhere, and is zero wherever it has one. Otherwise, what is wrong."""
+    """None if every residual has a value somewhere, and is zero wherever it has one. Otherwise, what is wrong.
+
+    This is by algebra alone, however long that takes.
+    """
     residuals = list(dict.fromkeys(residuals))
-    # Numbers refute a false claim at once, where algebra might take minutes to give up.
-    with mpmath.workdps(DIGITS):
-        try:
-            doubt = _refuted(residuals, steps, examples)
-        except DerivationError:
-            divisors = [part.base for part in parts(residuals, steps) if part.is_Pow and part.exp.is_negative]
-            doubt = next((f"it divides by {one}, which is zero" for one in divisors if is_zero(one, steps)), None)
+    try:
+        doubt = refuted(residuals, steps, examples)
+    except DerivationError:
+        doubt = zero_divisor(residuals, steps)
     return doubt or next((f"left with {one!s:.300}" for one in residuals if not is_zero(one, steps)), None)
+
+
+def zero_divisor(residuals: Sequence[Expr], steps: Steps) -> str | None:
+    """For residuals that cannot be worked out in numbers, which would show that they have no value."""
+    divisors = [part.base for part in parts(residuals, steps) if part.is_Pow and part.exp.is_negative]
+    return next((f"it divides by {one}, which is zero" for one in divisors if not decided([one], steps).doubt), None)
+
+
+def decided(residuals: Sequence[Expr], steps: Steps) -> Verdict:
+    """Whether all are zero wherever they have a value: by algebra while that stays small, or else at a random point."""
+    left, large, sampled = [], is_large(residuals, steps), False
+    for index, residual in enumerate(residuals):
+        try:
+            if residual != 0 and (residual in _NO_VALUE or not _vanishes(residual, steps, None, _WORK)):
+                left.append(residual)
+        except _TooLarge:
+            # The residuals of one claim are alike, so the others would grow too.
+            left, large = [*left, *residuals[index:]], True
+            break
+    if large and not any(one in _NO_VALUE for one in left):
+        # Rounding in a long calculation can hide 0/0 from the numbers, and algebra cancels it.
+        finding = at_random(residuals, steps)
+        if finding is Finding.NO_VALUE:
+            return Verdict("it divides by something that is always zero")
+        if left and finding is Finding.NOT_ZERO:
+            return Verdict("in exact arithmetic it is not zero")
+        # One residual may need the simplifier, and the others be too large for it.
+        rest = [] if finding is Finding.ZERO else [one for one in left if at_random([one], steps) is not Finding.ZERO]
+        left, sampled = rest, len(rest) < len(left)
+    doubt = next((f"left with {one!s:.300}" for one in left if not is_zero(one, steps)), None)
+    return Verdict(doubt, sampled and not doubt)
 
 
 def sample(symbols: Sequence[Symbol], index: int, given: Mapping[str, float] | None = None) -> list[float]:
@@ -75,6 +114,12 @@ def sample(symbols: Sequence[Symbol], index: int, given: Mapping[str, float] | N
         way = -1 if symbol.is_nonpositive or (index > 1 and not symbol.is_nonnegative and rng.random() < 0.5) else 1
         point.append((given or {}).get(symbol.name, way * (rng.randint(1, 9) if symbol.is_integer else size)))
     return point
+
+
+def refuted(residuals: Sequence[Expr], steps: Steps, examples: Sequence[Mapping[str, float]]) -> str | None:
+    """Numbers refute a false claim at once, where algebra might take minutes to give up."""
+    with mpmath.workdps(DIGITS):
+        return _refuted(residuals, steps, examples)
 
 
 def _refuted(residuals: Sequence[Expr], steps: Steps, examples: Sequence[Mapping[str, float]]) -> str | None:
@@ -122,7 +167,7 @@ def is_zero(expression: Expr, steps: Steps, largest: int | None = None) -> bool:
     with suppress(_TooLarge):
         if _vanishes(expression, steps, largest):
             return True
-        whole = rewriter(lambda part: meant(float(part)) if part.is_Float else part, steps)(expression)
+        whole = rewriter(exact, steps)(expression)
         return whole not in _NO_VALUE and _on_every_branch(whole, largest, iter(range(_CASES)))
     return False
 
@@ -180,7 +225,7 @@ def _switch(part: Basic) -> Expr | None:
 def _on_side(expression: Expr, switch: Expr, side: int) -> Expr:
     """The expression where the switch has this sign."""
 
-    def decided(part: Basic) -> Basic:
+    def chosen(part: Basic) -> Basic:
         if (own := _switch(part)) is None or own not in (switch, -switch):
             return part
         way = side if own == switch else -side
@@ -190,7 +235,7 @@ def _on_side(expression: Expr, switch: Expr, side: int) -> Expr:
             return part.func(part.args[(way >= 0) == isinstance(part, Min)], *part.args[2:])
         return (own if way >= 0 else -own) if isinstance(part, Abs) else part.func(way, *part.args[1:])
 
-    return rewriter(decided)(expression)
+    return rewriter(chosen)(expression)
 
 
 def _canonical(part: Basic) -> Basic:
@@ -203,76 +248,20 @@ def _canonical(part: Basic) -> Basic:
     return expand_trig(part) if isinstance(part, sin | cos) else part
 
 
-class _System:
-    """An expression as a polynomial in unknowns, some of which have an equation: unknown^power = top / bottom."""
-
-    def __init__(self, steps: Steps) -> None:
-        self._steps = steps
-        self._lowered: dict[Basic, Basic] = {}
-        self._named: dict[object, Dummy] = {}
-        self.equations: list[tuple[Dummy, int, Expr, Expr]] = []
-
-    @property
-    def unknowns(self) -> list[Dummy]:
-        return list(self._named.values())
-
-    def lower(self, part: Basic) -> Expr:
-        if part not in self._lowered:
-            self._lowered[part] = self._lower(part)
-        return self._lowered[part]
-
-    def _name(self, key: object, power: int = 0, top: Expr = S.One, bottom: Expr = S.One) -> Dummy:
-        if key not in self._named:
-            self._named[key] = Dummy()
-            self.equations += [(self._named[key], power, top, bottom)] * bool(power)
-        return self._named[key]
-
-    def _power(self, base: Expr, power: int) -> Expr:
-        if power >= 0 or (base.is_Rational and base):
-            return base**power
-        return self._name(("reciprocal", base), 1, S.One, base) ** -power
-
-    def _lower(self, part: Basic) -> Expr:
-        if part in self._steps:
-            return self._name(part, 1, self.lower(self._steps[part]))
-        if part.is_Rational or part.is_Float:
-            return meant(float(part)) if part.is_Float else part
-        if part.is_Add or part.is_Mul:
-            return part.func(*map(self.lower, part.args))
-        if part.is_Pow and part.exp.is_Rational:
-            base, order = self.lower(part.base), part.exp.q
-            root = base if order == 1 else self._name(("root", signsimp(base), order), order, base)
-            return self._power(root, part.exp.p)
-        if isinstance(part, Piecewise) and len(values := {one for one, _ in part.args} - {S.NaN}) == 1:
-            return self.lower(values.pop())
-        if isinstance(part, Abs) and part.args[0].is_Pow and part.args[0].exp.is_integer is False:
-            # A root that has a value is not negative.
-            return self.lower(part.args[0])
-        if isinstance(part, HyperbolicFunction):
-            return self.lower(part.rewrite(exp))
-        if isinstance(part, exp):
-            terms = [term.as_coeff_Mul(rational=True) for term in Add.make_args(part.args[0].expand())]
-            return Mul(*(self._power(self._name(("exp", rest / size.q)), size.p) for size, rest in terms))
-        if isinstance(part, tan):
-            return self.lower(sin(part.args[0])) * self._power(self.lower(cos(part.args[0])), -1)
-        if isinstance(part, sin | cos) and (opened := expand_trig(part.func(part.args[0].expand()))) != part:
-            return self.lower(opened)
-        if isinstance(part, sin):
-            return self._name(part, 2, 1 - self.lower(cos(part.args[0])) ** 2)
-        return self._name(part)
-
-
-def _vanishes(expression: Expr, steps: Steps, largest: int | None) -> bool:
-    system = _System(steps)
-    needed = set(parts([expression], steps)) if steps else set()
-    for symbol in (one for one in steps if one in needed):
-        system.lower(symbol)
-    lowered = system.lower(expression)
+def _vanishes(expression: Expr, steps: Steps, largest: int | None, work: float = math.inf) -> bool:
+    """`work` counts the exponents of the terms that it may multiply."""
+    system = System(steps)
+    (lowered,) = system.lower_all([expression])
+    width = len(system.unknowns) + 20
+    if 40 * width**2 > work:
+        raise _TooLarge
     polynomials, *generators = ring(system.unknowns or [Dummy()], QQ)
     known: dict[Basic, PolyElement] = dict(zip(system.unknowns, generators, strict=False))
 
     def times(first: PolyElement, second: PolyElement) -> PolyElement:
-        if largest and len(first) * len(second) > largest:
+        nonlocal work
+        work -= len(first) * len(second) * width
+        if work < 0 or (largest and len(first) * len(second) > largest):
             raise _TooLarge
         return first * second
 
@@ -281,7 +270,7 @@ def _vanishes(expression: Expr, steps: Steps, largest: int | None) -> bool:
             if part.is_Add:
                 known[part] = polynomials.add(*map(polynomial, part.args))
             else:
-                factors = [part.base] * int(part.exp) if part.is_Pow else part.args
+                factors = (part.base for _ in range(int(part.exp))) if part.is_Pow else part.args
                 product = polynomials(part if part.is_Rational else 1)
                 for one in factors:
                     product = times(product, polynomial(one))

@@ -1,5 +1,6 @@
 """The working of a derivation: its named steps, the cases it refuses, and what it has proved."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,16 +13,23 @@ from sympy.logic.boolalg import Boolean
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._graph import parts as parts_of
 from sheerleg_derive._graph import rewriter
-from sheerleg_derive._proof import unproved
+from sheerleg_derive._modular import SAMPLED
+from sheerleg_derive._progress import stage
+from sheerleg_derive._proof import Verdict, decided, refuted, zero_divisor
 from sheerleg_derive._split import Splitter, is_large, leaves
+from sheerleg_derive._time_limit import VARIABLE, OutOfTime, limited
 
 
 @dataclass(frozen=True)
 class Claim:
-    """Residuals that were proved to be zero."""
+    """Residuals that were proved to be zero: by algebra, or at a random point if it is `sampled`."""
 
     text: str
     residuals: tuple[Expr, ...]
+    sampled: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.text} ({SAMPLED})" if self.sampled else self.text
 
 
 @dataclass(frozen=True)
@@ -54,6 +62,8 @@ class Sheet:
     constants: dict[Symbol, str] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     claims: list[Claim] = field(default_factory=list)
+    # Claims that are not proved, since they ran out of time.
+    unfinished: list[str] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     outputs: dict[str, Expr] = field(default_factory=dict)
     # Its steps join `steps` once a kernel needs them. Those that only a claim needs stay out of the kernel.
@@ -65,8 +75,9 @@ class Sheet:
 
     @property
     def all_steps(self) -> dict[Symbol, Expr]:
-        """With those that only claims use."""
-        return self.steps | self.splitter.steps
+        """With those that only claims use. Each comes before its uses."""
+        steps = self.steps | self.splitter.steps
+        return {part: steps[part] for part in parts_of(steps, steps) if part in steps} if self.splitter.steps else steps
 
     def shortened(self, expressions: Iterable[Basic], given: Mapping[Basic, Basic] | None = None) -> list[Basic]:
         """The expressions, with what is `given` replaced. If any is large, their parts become steps of this sheet."""
@@ -79,7 +90,8 @@ class Sheet:
         return found
 
     def _fresh(self) -> Symbol:
-        symbols = (Symbol(f"part_{number}", real=True) for number in count(len(self.splitter.steps) + 1))
+        # The space keeps it apart from any name of the user's, before or after.
+        symbols = (Symbol(f"part {number}", real=True) for number in count(len(self.splitter.steps) + 1))
         return next(one for one in symbols if not self._has(one))
 
     def _has(self, symbol: Symbol) -> bool:
@@ -161,17 +173,40 @@ def prove_zero(claim: str, residuals: Iterable[Expr]) -> None:
     """Prove that every residual is exactly zero, or stop the derivation.
 
     The claim pins an output only if that output is a name from `let`, and the residuals allow it no other value.
+    A proof that runs out of time gives a warning, and pins nothing.
     """
     sheet, residuals = _current(), [sympify(residual) for residual in residuals]
+    if not is_large(residuals):
+        residuals = [residual.doit() for residual in residuals]
     if is_large(residuals):
         residuals = sheet.splitter(residuals, sheet._fresh, leaves({}, evaluate=True))
-    else:
-        residuals = [residual.doit() for residual in residuals]
     if not residuals:
         raise DerivationError(f"nothing was given to prove: {claim}")
-    if doubt := unproved(residuals, sheet.all_steps, sheet.examples):
-        raise DerivationError(f"not proved: {claim} ({doubt})")
-    sheet.claims.append(Claim(claim, tuple(residuals)))
+    distinct, steps, tried = list(dict.fromkeys(residuals)), sheet.all_steps, True
+    with stage(f"proving: {claim}"):
+        try:
+            doubt = refuted(distinct, steps, sheet.examples)
+        except DerivationError:
+            doubt, tried = None, False
+
+        def prove() -> Verdict:
+            divisor = None if tried else zero_divisor(distinct, steps)
+            return Verdict(divisor) if divisor else decided(distinct, steps)
+
+        try:
+            verdict = Verdict(doubt) if doubt else limited(prove)
+        except OutOfTime as limit:
+            numbers = "held at the numerical points, but" if tried else "cannot be worked out in numbers, and"
+            warnings.warn(
+                f'the proof of "{claim}" stopped at {limit}. It {numbers} is NOT proved, and pins nothing. '
+                f"Set {VARIABLE} to allow more time",
+                stacklevel=2,
+            )
+            sheet.unfinished.append(claim)
+            return
+    if verdict.doubt:
+        raise DerivationError(f"not proved: {claim} ({verdict.doubt})")
+    sheet.claims.append(Claim(claim, tuple(residuals), verdict.sampled))
 
 
 def definition(source: str, *outputs: str) -> None:

@@ -107,7 +107,15 @@ class Splitter:
             part = _rebuilt(part, [done[one][0] for one in inner]) if inner else plain
             # A proof knows a function only by how it is written, so one of a named part is written once.
             long = size >= (_SHORTEST if uses[place] > 1 else _LONGEST) or bool(inner and _is_call(part))
-            if split and long and real and isinstance(part, Expr) and part.args and not part.is_number:
+            if (
+                split
+                and long
+                and real
+                and isinstance(part, Expr)
+                and part.args
+                and part.is_commutative
+                and not part.is_number
+            ):
                 self._names[place] = fresh()
                 self.steps[self._names[place]] = part
                 part, size = self._names[place], 1

@@ -8,18 +8,21 @@ from typing import Any
 import mpmath
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Expr, Rational, Symbol
+from sympy import Basic, Expr, Rational, Symbol, Tuple
 
-from sheerleg_derive._branches import Aim, Point, aimed, branches, has_domain, scattered
+from sheerleg_derive._branches import BRANCHING, Aim, Point, aimed, branches, has_domain, scattered, thresholds
 from sheerleg_derive._declare import Derivation
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._graph import Steps, parts, rewriter, unknowns
-from sheerleg_derive._precise import State, Tape, precisely
+from sheerleg_derive._precise import State, Tape, gap, precisely
 from sheerleg_derive._proof import sample
 from sheerleg_derive._sheet import Claim, Sheet
+from sheerleg_derive._split import is_large
 
 NUDGE = mpmath.mpf(2) ** -70
-_POINTS, _SEARCHED = 6, 2
+_POINTS, _SEARCHED, _TRIES = 6, 2, 12
+# Parts in a graph.
+_LARGE = 500
 Floats = NDArray[np.float64]
 
 
@@ -49,11 +52,19 @@ def _scattered(derivation: Derivation) -> list[Point]:
     return list(scattered(units, derivation._examples, _POINTS))
 
 
+def _targets(results: Sequence[Basic], steps: Steps) -> Sequence[Basic]:
+    """What to aim at. In a large model that is every branch and domain, but only the first of its many pivots."""
+    if len(every := parts(results, steps)) <= _LARGE:
+        return results
+    return [*every[: _LARGE // 2], *(part for part in every if thresholds(part) or has_domain(part) or part.is_Boolean)]
+
+
 @cache
 def aims_of(derivation: Derivation) -> list[Aim]:
     """Inputs that are aimed at every branch of its outputs, refusals and flags."""
     sheet = derivation._sheet
-    return aimed(sheet.inputs, derivation._in_degrees, sheet.steps, sheet.results, _scattered(derivation))
+    targets = _targets(sheet.results, sheet.steps)
+    return aimed(sheet.inputs, derivation._in_degrees, sheet.steps, targets, _scattered(derivation))
 
 
 def answered(derivation: Derivation, also: Sequence[Expr], steps: Steps) -> tuple[Tape, list[State], list[State]]:
@@ -63,7 +74,8 @@ def answered(derivation: Derivation, also: Sequence[Expr], steps: Steps) -> tupl
     results = [*sheet.outputs.values(), *refusals, *also]
     tape = Tape(sheet.inputs, steps, results)
     points = _scattered(derivation)
-    found = aimed(sheet.inputs, derivation._in_degrees, steps, results, points) if also else aims_of(derivation)
+    targets = _targets(results, steps)
+    found = aimed(sheet.inputs, derivation._in_degrees, steps, targets, points) if also else aims_of(derivation)
     aims = [aim.point for aim in found]
 
     def kept(points: Sequence[Sequence[float]]) -> list[State]:
@@ -100,13 +112,19 @@ def pinned_by_claims(derivation: Derivation) -> dict[str, list[str]]:
     verdicts: dict[Symbol, dict[object, bool]] = {symbol: {} for symbol in symbols}
     broken: dict[Symbol, set[int]] = {symbol: set() for symbol in symbols}
     limited = [part for part in parts(residuals, steps) if has_domain(part)]
+    whole = Tuple(*residuals)
+    forked = {one for one in [whole, *symbols] if any(isinstance(part, BRANCHING) for part in parts([one], steps))}
+
+    def taken(expression: Basic, state: State) -> set[tuple[Basic, int]]:
+        return branches(expression, steps, tape, state) if expression in forked else set()
+
     for index, state in enumerate([*ordinary, *special]):
-        shared = set().union(*(branches(residual, steps, tape, state) for residual in residuals))
+        shared = taken(whole, state)
         # Outside its domain a residual says nothing, so that is a branch too.
         shared |= {
             (one, 0) for one in limited if mpmath.isnan(state[tape.place[one]]) and state[tape.place[one.args[0]]]
         }
-        keys = {one: frozenset(shared | branches(one, steps, tape, state)) for one in symbols}
+        keys = {one: frozenset(shared | taken(one, state)) for one in symbols}
         valued = [one for one in symbols if mpmath.isfinite(state[tape.place[one]])]
         if index >= len(ordinary) and all(verdicts[one].get(keys[one]) for one in valued):
             continue
@@ -116,7 +134,7 @@ def pinned_by_claims(derivation: Derivation) -> dict[str, list[str]]:
             verdicts[symbol][index] = symbol in pinned or index >= len(ordinary)
             broken[symbol] |= pinned.get(symbol, set())
     return {
-        name: [claims[index].text for index in sorted(broken[symbol])]
+        name: [str(claims[index]) for index in sorted(broken[symbol])]
         for name, symbol in named.items()
         if broken[symbol] and all(verdicts[symbol].values())
     }
@@ -124,16 +142,32 @@ def pinned_by_claims(derivation: Derivation) -> dict[str, list[str]]:
 
 def _may_pin(claim: Claim, sheet: Sheet, outputs: Sequence[Symbol]) -> bool:
     """Not if it never mentions an output, or only says of each that it equals its own formula."""
+    steps = sheet.all_steps
     try:
-        Tape(unknowns(claim.residuals, sheet.all_steps), sheet.all_steps, claim.residuals)
+        Tape(unknowns(claim.residuals, steps), steps, claim.residuals)
     except DerivationError:
         # What cannot be worked out in numbers cannot be tested.
         return False
-    others = {symbol: value for symbol, value in sheet.all_steps.items() if symbol not in outputs}
+    others = {symbol: value for symbol, value in steps.items() if symbol not in outputs}
     mentioned = [one for one in unknowns(claim.residuals, others) if one in outputs]
+    formulas = [steps[one] for one in mentioned]
+    if mentioned and is_large([*claim.residuals, *formulas], others):
+        return _says_more(claim.residuals, [one - steps[one] for one in mentioned], others)
     written_out = rewriter(lambda part: part, others)
-    restatements = {way * (one - written_out(sheet.steps[one])) for one in mentioned for way in (1, -1)}
+    restatements = {way * (one - written_out(steps[one])) for one in mentioned for way in (1, -1)}
     return bool(mentioned) and any(written_out(one) not in {0, *restatements} for one in claim.residuals)
+
+
+def _says_more(residuals: Sequence[Expr], restatements: Sequence[Expr], steps: Steps) -> bool:
+    """Whether a residual differs from every restatement, in numbers, since they are too large to write out."""
+    symbols = unknowns([*residuals, *restatements], steps)
+    tape = Tape(symbols, steps, [*residuals, *restatements])
+    for index in range(_TRIES):
+        sizes = [abs(one) for one in tape(map(mpmath.mpf, sample(symbols, index)))]
+        own, restated = sizes[: len(residuals)], sizes[len(residuals) :]
+        if any(one > 1e-28 and all(1e-20 < gap(one, other) <= 1 for other in restated) for one in own):
+            return True
+    return False
 
 
 class _Bound:

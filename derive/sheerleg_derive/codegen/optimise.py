@@ -10,7 +10,8 @@ from sympy.core.relational import Relational
 from sheerleg_derive._declare import Derivation
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._graph import parts, rewriter, unknowns
-from sheerleg_derive._sheet import Fault
+from sheerleg_derive._progress import stage
+from sheerleg_derive._sheet import Fault, Sheet
 from sheerleg_derive.codegen.angles import Degrees
 from sheerleg_derive.codegen.guards import Choice, guarded
 from sheerleg_derive.codegen.names import Names, describe, require_free
@@ -30,6 +31,11 @@ class Body:
 
 def optimise(derivation: Derivation) -> Body:
     sheet = derivation._sheet
+    with stage(f"optimising {derivation.name}", derivation.__module__):
+        return _optimised(derivation, sheet)
+
+
+def _optimised(derivation: Derivation, sheet: Sheet) -> Body:
     require_free(derivation.name)
     try:
         for value in [
