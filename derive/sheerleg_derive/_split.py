@@ -140,7 +140,9 @@ class Splitter:
                 inner = tuple(found[id(one)] for one in part.args)
                 size = min(1 + sum(self._nodes[one].size for one in inner), LARGE)
                 real = all(self._nodes[one].real for one in inner)
-                key, node = (part.func, inner), _Node(part, None, inner, size, real)
+                # Terms are in the order of their symbols' names, and a leaf may have replaced those.
+                order = tuple(sorted(inner)) if (part.is_Add or part.is_Mul) and part.is_commutative else inner
+                key, node = (part.func, order), _Node(part, None, inner, size, real)
                 if size < _LONGEST:
                     # The sine of a short sum stays whole, so that a proof can expand it.
                     short = _rebuilt(part, [self._nodes[one].plain for one in inner])

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sympy import Basic, Expr, Rational, Symbol, Tuple
 
-from sheerleg_derive._branches import BRANCHING, Aim, Point, aimed, branches, has_domain, scattered, thresholds
+from sheerleg_derive._branches import BRANCHING, Aim, Point, aimed, branches, has_domain, scattered
 from sheerleg_derive._declare import Derivation
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._graph import Steps, parts, rewriter, unknowns
@@ -21,8 +21,6 @@ from sheerleg_derive._split import is_large
 
 NUDGE = mpmath.mpf(2) ** -70
 _POINTS, _SEARCHED, _TRIES = 6, 2, 12
-# Parts in a graph.
-_LARGE = 500
 Floats = NDArray[np.float64]
 
 
@@ -52,19 +50,11 @@ def _scattered(derivation: Derivation) -> list[Point]:
     return list(scattered(units, derivation._examples, _POINTS))
 
 
-def _targets(results: Sequence[Basic], steps: Steps) -> Sequence[Basic]:
-    """What to aim at. In a large model that is every branch and domain, but only the first of its many pivots."""
-    if len(every := parts(results, steps)) <= _LARGE:
-        return results
-    return [*every[: _LARGE // 2], *(part for part in every if thresholds(part) or has_domain(part) or part.is_Boolean)]
-
-
 @cache
 def aims_of(derivation: Derivation) -> list[Aim]:
     """Inputs that are aimed at every branch of its outputs, refusals and flags."""
     sheet = derivation._sheet
-    targets = _targets(sheet.results, sheet.steps)
-    return aimed(sheet.inputs, derivation._in_degrees, sheet.steps, targets, _scattered(derivation))
+    return aimed(sheet.inputs, derivation._in_degrees, sheet.steps, sheet.results, _scattered(derivation))
 
 
 def answered(derivation: Derivation, also: Sequence[Expr], steps: Steps) -> tuple[Tape, list[State], list[State]]:
@@ -74,8 +64,7 @@ def answered(derivation: Derivation, also: Sequence[Expr], steps: Steps) -> tupl
     results = [*sheet.outputs.values(), *refusals, *also]
     tape = Tape(sheet.inputs, steps, results)
     points = _scattered(derivation)
-    targets = _targets(results, steps)
-    found = aimed(sheet.inputs, derivation._in_degrees, steps, targets, points) if also else aims_of(derivation)
+    found = aimed(sheet.inputs, derivation._in_degrees, steps, results, points) if also else aims_of(derivation)
     aims = [aim.point for aim in found]
 
     def kept(points: Sequence[Sequence[float]]) -> list[State]:

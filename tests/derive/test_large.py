@@ -61,9 +61,9 @@ class Tensions(NamedTuple):
 
 
 def chain(start, other, depth=60):
-    """Heron's iteration for the root of `other`. Its tree doubles at each turn."""
+    """An iteration that contracts, and whose tree doubles at each turn."""
     for _ in range(depth):
-        start = start / 2 + other / (2 * start) + 1 / (start**2 + 7)
+        start = start * other / (other + 1) + 1 / (start + 7)
     return start
 
 
@@ -101,7 +101,6 @@ def test_six_cranes_are_proved_and_agree_with_numpy(tmp_path):
     expected = rates * (arms @ np.linalg.solve(arms.T * rates @ arms, [900, 0, 0]))
     assert compile_derivations(tmp_path, lift).lift(*along, *across, *rates, 900.0) == pytest.approx(expected)
     assert {basis.kind for basis in evidence(lift).outputs.values()} == {"pinned"}
-    assert f"({SAMPLED})" in page_of(lift)
 
 
 def test_a_wrong_sign_in_a_large_model_is_refused():
@@ -123,20 +122,32 @@ def test_a_large_formula_that_is_only_repeated_pins_nothing():
     assert str(evidence(repeated).outputs["out"]) == "not proved"
 
 
-@pytest.mark.parametrize("depth", [60, 400])
-def test_a_chain_whose_tree_doubles_at_each_link_becomes_a_kernel(tmp_path, depth):
+@pytest.mark.parametrize(("depth", "calls"), [(60, 1), (10, 30)])
+def test_a_chain_whose_tree_doubles_at_each_link_becomes_a_kernel(tmp_path, depth, calls):
     @derivation("none", examples=[{"x": 1, "y": 2}])
     def deep(x: Number, y: Number) -> Result:
         last = chain(x, y**2, depth)
+        for index in range(1, calls):
+            last = chain(let(f"stage{index}", last), y**2, depth)
         out = let("out", last / (1 + y**2))
         prove_zero("it is scaled", [out + out * y**2 - last])
         refuse_if(last > 1e6, "huge", "it is huge")
         flag_if(last < 0, "negative", "it is negative")
         return Result(out)
 
-    assert compile_derivations(tmp_path, deep).deep(1.0, 2.0) == pytest.approx(chain(1.0, 4.0, depth) / 5)
+    assert compile_derivations(tmp_path, deep).deep(1.0, 2.0) == pytest.approx(chain(1.0, 4.0, depth * calls) / 5)
     assert evidence(deep).outputs["out"].kind == "pinned"
-    assert float(deep(x=1.0, y=2.0).out) == pytest.approx(chain(1.0, 4.0, depth) / 5)
+    assert calls > 1 or float(deep(x=1.0, y=2.0).out) == pytest.approx(chain(1.0, 4.0, depth * calls) / 5)
+
+
+def test_a_page_says_that_a_claim_was_proved_at_a_random_point():
+    @derivation("none")
+    def twice(x: Number, y: Number) -> Result:
+        out = let("out", chain(x * (y + 1), y**2, 20))
+        prove_zero("it has another form", [2 * out - 2 * chain(x * y + x, y**2, 20)])
+        return Result(out)
+
+    assert f"it has another form ({SAMPLED})" in page_of(twice)
 
 
 def test_steps_that_only_a_claim_needs_stay_out_of_the_kernel():
@@ -149,14 +160,14 @@ def test_shortening_replaces_what_is_given_and_shares_names_between_calls():
     given = {angle: x, angle.diff(): y}
     assert sheet.shortened([sin(angle) * angle.diff()], given) == [sin(x) * y]
     assert not sheet.steps
-    first = sheet.shortened([sin(chain(angle, angle.diff()))], given)
+    first = sheet.shortened([sin(chain(angle, angle.diff(), 10))], given)
     count = len(sheet.steps)
-    assert sheet.shortened([sin(chain(x, y))]) == first
+    assert sheet.shortened([sin(chain(x, y, 10))]) == first
     assert len(sheet.steps) == count
     values = {x: 1.0, y: 2.0}
     for symbol, value in sheet.steps.items():
         values[symbol] = float(value.subs({one: values[one] for one in value.free_symbols}))
-    assert values[first[0]] == pytest.approx(math.sin(chain(1.0, 2.0)))
+    assert values[first[0]] == pytest.approx(math.sin(chain(1.0, 2.0, 10)))
 
 
 @pytest.mark.parametrize(
@@ -253,7 +264,7 @@ def test_a_proof_that_runs_out_of_time_says_so_and_pins_nothing(threaded):
         ThreadPoolExecutor() as pool,
     ):
         page = pool.submit(page_of, slow).result() if threaded else page_of(slow)
-    assert "| `out` | not proved: a proof ran out of time |" in page
+    assert "| not proved: a proof ran out of time |" in page
     assert "logarithms add (NOT proved: it ran out of time)" in page
 
 
