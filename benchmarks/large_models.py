@@ -1,10 +1,11 @@
 """Large models, from their equations to the first result of a compiled sweep. Times are seconds of CPU.
 
-`python benchmarks/large_models.py cranes` runs the models whose names start so. Each runs in a process of its own.
+`python benchmarks/large_models.py cranes` runs the models whose names start so. Each starts with an empty cache.
 """
 
 import importlib
 import inspect
+import os
 import subprocess
 import sys
 import tempfile
@@ -182,11 +183,12 @@ def measure(name, folder):
 
 
 if __name__ == "__main__":
-    if (wanted := " ".join(sys.argv[1:])) in MODELS:
-        with tempfile.TemporaryDirectory() as folder:
-            measure(wanted, Path(folder))
+    if sys.argv[1:2] == ["--one"]:
+        measure(sys.argv[2], Path(sys.argv[3]))
     else:
         print("| model | parts | SymPy's mechanics | derive and prove | generate | compile | total | outputs |")
         print("|---|---|---|---|---|---|---|---|", flush=True)
-        for name in (name for name in MODELS if name.startswith(wanted)):
-            subprocess.run([sys.executable, __file__, name], check=True)
+        for name in (name for name in MODELS if name.startswith(tuple(sys.argv[1:]) or "")):
+            with tempfile.TemporaryDirectory() as folder:
+                cold = {**os.environ, "NUMBA_CACHE_DIR": f"{folder}/cache"}
+                subprocess.run([sys.executable, __file__, "--one", name, folder], env=cold, check=True)
