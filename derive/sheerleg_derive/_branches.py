@@ -24,6 +24,8 @@ _ANGLES = [
     *(way * angle for angle in (15.0, 30.0, 45.0, 60.0, 90.0, 135.0, 180.0, 270.0, 400.0) for way in (1, -1)),
 ]
 _STARTS, _CLOSINGS = 8, 3
+# The parts in a large graph, and the most for its parts times the poles that are aimed at.
+_LARGE, _POLE_WORK = 300, 4000
 
 
 class Aim(NamedTuple):
@@ -138,7 +140,10 @@ def aimed(
     choices = [one for part in every for one in thresholds(part)]
     choices += [Piecewise((1, part), (-1, True), evaluate=False) for part in every if isinstance(part, And | Or)]
     choices = [one for one in dict.fromkeys(choices) if not one.is_number]
-    edges = [one for part in every for one in _edges(part) if not one.is_number]
+    # Each pivot of a large solve is a pole, and each costs a search. Branches and domains are never left out.
+    poles = [part for part in every if _edges(part) and not has_domain(part)]
+    spared = set(poles[_POLE_WORK // len(every) :] if len(every) > _LARGE else ())
+    edges = [one for part in every if part not in spared for one in _edges(part) if not one.is_number]
     if not (switches := list(dict.fromkeys([*choices, *edges]))):
         return []
     search = _Search(Tape(inputs, steps, switches, precise=False), in_degrees, len(choices))

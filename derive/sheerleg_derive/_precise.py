@@ -16,6 +16,7 @@ from sympy import Basic, Expr, Float, Piecewise, Rational, Symbol
 from sympy.core.relational import Relational
 
 from sheerleg_derive._errors import DerivationError
+from sheerleg_derive._graph import parts
 
 DIGITS = 50
 RELATIONS = {
@@ -151,6 +152,11 @@ class Tape:
         self._start: State = [None] * len(inputs)
         self._work: list[tuple[int, Callable[..., Any], list[int]]] = []
         self.place: dict[Basic, int] = {symbol: index for index, symbol in enumerate(inputs)}
+        results = list(results)
+        # Steps go first, since a long chain of them would overflow the recursion.
+        for part in parts(results, steps):
+            if part in steps:
+                self._lay(part)
         self._results = [self._lay(result) for result in results]
 
     def run(self, point: Iterable[Any]) -> State:

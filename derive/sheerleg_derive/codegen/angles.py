@@ -7,6 +7,7 @@ its threshold, in different directions.
 import math
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 from sympy import (
     Abs,
@@ -206,6 +207,7 @@ def warn_of_bare_degrees(derivation: Derivation) -> None:
         one for one, about in zip(sheet.inputs, derivation.inputs.values(), strict=True) if about.unit in ("deg", "rad")
     ]
 
+    @cache
     def scale(part: Expr) -> tuple[float, float] | None:
         """A size and a power, if this is simply size * angle^power."""
         if part in sheet.steps:
@@ -224,10 +226,15 @@ def warn_of_bare_degrees(derivation: Derivation) -> None:
             return (size ** float(part.exp), power * float(part.exp)) if part.exp.is_Number and part.exp > 0 else None
         return size, power
 
-    constants = rewriter(
-        lambda part: part, {one: value for one, value in sheet.steps.items() if sheet.expand(value).is_number}
-    )
+    numbers: dict[Symbol, Basic] = {}
+    for symbol, value in sheet.steps.items():
+        if value.free_symbols <= numbers.keys():
+            numbers[symbol] = value
+    constants = rewriter(lambda part: part, numbers)
     for part in parts(sheet.results, sheet.steps):
+        if isinstance(sheet.steps.get(part), Expr):
+            # In order, which keeps the recursion shallow.
+            scale(part)
         if isinstance(part, floor | ceiling | Mod):
             edges = [part.args[0] - (part.args[1] if isinstance(part, Mod) else 1)]
         else:

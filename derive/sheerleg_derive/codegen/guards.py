@@ -66,20 +66,25 @@ class _Flow:
         """Whether the value is NaN if any of the operands is."""
         return (sources := self._of(value)) is None or all(self._within(one, sources) for one in operands)
 
-    def _within(self, part: Basic, sources: frozenset[Basic]) -> bool:
-        if part in sources or part.is_number:
-            return True
-        if part in self._work:
-            return self._within(self._work[part], sources)
-        total = type(part).__name__ in _TOTAL or (part.is_Pow and part.exp.is_Integer and part.exp > 0)
-        divides = part.is_Mul and any(one.is_Pow and one.exp.is_negative for one in part.args)
-        return bool(total) and not divides and all(self._within(one, sources) for one in part.args)
+    def _within(self, operand: Basic, sources: frozenset[Basic]) -> bool:
+        seen, waiting = set(), [operand]
+        while waiting:
+            if (part := waiting.pop()) in seen or part in sources or part.is_number:
+                continue
+            seen.add(part)
+            total = type(part).__name__ in _TOTAL or (part.is_Pow and part.exp.is_Integer and part.exp > 0)
+            divides = part.is_Mul and any(one.is_Pow and one.exp.is_negative for one in part.args)
+            if part not in self._work and (divides or not total):
+                return False
+            waiting += [self._work[part]] if part in self._work else part.args
+        return True
 
-    def _of(self, part: Basic) -> frozenset[Basic] | None:
+    def _of(self, value: Basic) -> frozenset[Basic] | None:
         """None for NaN itself, which carries everything."""
-        if part not in self._sources:
-            self._sources[part] = None if part is S.NaN else self._found(part) | {part}
-        return self._sources[part]
+        for part in () if value in self._sources else parts([value], self._work):
+            if part not in self._sources:
+                self._sources[part] = None if part is S.NaN else self._found(part) | {part}
+        return self._sources[value]
 
     def _found(self, part: Basic) -> frozenset[Basic]:
         if isinstance(part, Piecewise | Choice):

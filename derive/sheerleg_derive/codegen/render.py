@@ -16,6 +16,7 @@ from sympy import Symbol
 from sheerleg_derive._declare import Derivation, Quantity
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._evidence import Basis, Evidence, evidence
+from sheerleg_derive._progress import stage
 from sheerleg_derive.codegen import elementary, printer, trial, typeset, values
 from sheerleg_derive.codegen.angles import warn_of_bare_degrees
 from sheerleg_derive.codegen.optimise import Body, optimise
@@ -119,7 +120,8 @@ def render_module(module: ModuleType, package: str) -> dict[str, str]:
     written = kernels_in(files[f"{package}/{name}.py"])
     for kernel in kernels:
         warn_of_bare_degrees(kernel.derivation)
-        trial.verify(kernel.derivation, written[kernel.derivation.name])
+        with stage(f"trying the kernel {kernel.derivation.name}", module.__name__):
+            trial.verify(kernel.derivation, written[kernel.derivation.name])
     files[f"equations/{name}.md"] = template("equations.md.jinja").render(context)
     files[f"values/{name}.md"] = template("values.md.jinja").render(context)
     return files
