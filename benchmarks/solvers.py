@@ -14,11 +14,11 @@ import jax.numpy as jnp
 import numpy as np
 import sympy
 from sympy.printing.pycode import PythonCodePrinter
-from timing import machine, race, report
 
 import sheerleg
 from sheerleg_derive import kernel, minimum, root
 from sheerleg_derive.mechanics.rotation import ship_to_world
+from timing import machine, race, report
 
 jax.config.update("jax_enable_x64", True)
 POINTS, THREADS = int(os.environ.get("POINTS", 10**6)), os.cpu_count()
@@ -69,7 +69,9 @@ def with_casadi(unknowns, equations, guess, inputs, folder):
     code.add(block)
     code.generate(f"{folder}/")
     library = f"{folder}/solve_{len(unknowns)}.so"
-    subprocess.run(["gcc", "-O3", "-march=native", "-shared", "-fPIC", f"{folder}/solve.c", "-o", library, "-lm"], check=True)
+    subprocess.run(
+        ["gcc", "-O3", "-march=native", "-shared", "-fPIC", f"{folder}/solve.c", "-o", library, "-lm"], check=True
+    )
     columns = np.ascontiguousarray(np.transpose(list(inputs.values())))
 
     def runner(function):
@@ -150,7 +152,9 @@ def compare(problem, folder):
     print(f"\n{problem.__name__}: {time.perf_counter() - start:.1f} s from the expression to the first million")
     peers = with_casadi(unknowns, equations, guess, inputs, folder) | with_jax(unknowns, equations, guess, inputs)
     for name, peer in peers.items():
-        found = peer() if name.startswith("CasADi") else np.hstack([np.reshape(one, (len(right), -1)) for one in peer()])
+        found = (
+            peer() if name.startswith("CasADi") else np.hstack([np.reshape(one, (len(right), -1)) for one in peer()])
+        )
         print(f"  {name} is within {np.abs(found - right).max():.0e} of Sheerleg")
     rivals = {
         "Sheerleg": lambda: sheerleg.evaluate(ours, **given),

@@ -211,11 +211,8 @@ def check(sheet: Sheet, inputs: Mapping[str, str], outputs: Mapping[str, str]) -
             _units(fault.condition, known)
         for place, value in sheet.outputs.items():
             found[place] = units = _units(value, known)
-            if (
-                units is not None
-                and outputs[place]
-                and (end := known.mismatch(units, inside(outputs[place]))) is not None
-            ):
+            end = known.mismatch(units, inside(outputs[place])) if units is not None and outputs[place] else None
+            if end is not None:
                 raise DerivationError(
                     f"it is declared in {outputs[place]}, and {value} is in {known.spelled(units)}{end}"
                 )

@@ -35,9 +35,9 @@ def root(equations: Any, unknowns: Any, *, guess: Any = None, bracket: Any = Non
     """The value of an unknown at which an expression is zero or an `Eq` holds; or a list, for up to 12 of each.
 
     The result is a SymPy expression, which `diff` differentiates implicitly. A kernel finds it by Newton's method from
-    `guess`, and gives NaN with the status `not_converged` if that finds no root. With one unknown, `bracket=(low, high)`
-    finds a root for certain if the expression is continuous and changes sign between them. Both may be expressions.
-    An angle is in radians. An unknown that is declared positive is kept from going negative.
+    `guess`, and gives NaN with the status `not_converged` if that finds no root. With one unknown, a `bracket` of
+    (low, high) finds a root for certain if the expression is continuous and changes sign between them. Both may be
+    expressions. An angle is in radians. An unknown that is declared positive is kept from going negative.
 
     >>> k = root(w**2 - g * x * tanh(x * h), x, guess=w**2 / g)
     """
@@ -122,7 +122,7 @@ def _warn_of_degrees(working: Working, equations: Sequence[Expr], starts: Sequen
 
 
 def _separated(equations: list[Expr], unknowns: list[Expr]) -> tuple[Working, list[Expr], list[Expr]]:
-    """The equations in symbols and steps of their own, and the parts that hold no unknown, which are their arguments."""
+    """The equations in symbols and steps of their own, and their arguments: the parts that hold no unknown."""
     steps = steps_so_far()
     evaluated = rewriter(lambda part: part.doit() if isinstance(part, Integral | Subs) else part)
     equations, moving = [evaluated(written_out_sums(one)) for one in equations], set(unknowns)

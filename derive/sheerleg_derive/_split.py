@@ -107,7 +107,15 @@ class Splitter:
             part = _rebuilt(part, [done[one][0] for one in inner]) if inner else plain
             # A proof knows a function only by how it is written, so one of a named part is written once.
             long = size >= (_SHORTEST if uses[place] > 1 else _LONGEST) or bool(inner and _is_call(part))
-            if split and long and real and isinstance(part, Expr) and part.args and not part.is_number:
+            if (
+                split
+                and long
+                and real
+                and isinstance(part, Expr)
+                and part.args
+                and part.is_commutative
+                and not part.is_number
+            ):
                 self._names[place] = fresh()
                 self.steps[self._names[place]] = part
                 part, size = self._names[place], 1
@@ -132,7 +140,9 @@ class Splitter:
                 inner = tuple(found[id(one)] for one in part.args)
                 size = min(1 + sum(self._nodes[one].size for one in inner), LARGE)
                 real = all(self._nodes[one].real for one in inner)
-                key, node = (part.func, inner), _Node(part, None, inner, size, real)
+                # Terms are in the order of their symbols' names, and a leaf may have replaced those.
+                order = tuple(sorted(inner)) if (part.is_Add or part.is_Mul) and part.is_commutative else inner
+                key, node = (part.func, order), _Node(part, None, inner, size, real)
                 if size < _LONGEST:
                     # The sine of a short sum stays whole, so that a proof can expand it.
                     short = _rebuilt(part, [self._nodes[one].plain for one in inner])

@@ -60,7 +60,8 @@ def _bessely(order: float, x: float) -> float:
 def _besseli(order: float, x: float) -> float:
     """I. A negative argument needs a whole order."""
     known = abs(order) <= _MOST and x == x and (x >= _LEAST or x == 0.0 or order % 1.0 == 0.0)
-    return _iv(order, x, 0) if known else math.nan
+    # Near zero it equals J, and SciPy's I underflows too soon.
+    return (_jv(order, x, 0) if abs(x) < 1e-20 else _iv(order, x, 0)) if known else math.nan
 
 
 @numba.njit(error_model="numpy", fastmath=False)

@@ -153,6 +153,13 @@ _SPECS["sine_buoyancy"] = Spec(
         "area": ("m^2", "area between the wave and the hull"),
         "moment": ("m^3", "its moment about x = 0"),
     },
+    flags=[
+        (
+            "cancels",
+            "abs(kappa * (x0 - x1)) < 0.001",
+            "the wave is so long beside the stretch that rounding spoils these closed forms",
+        ),
+    ],
 )
 
 
@@ -193,6 +200,8 @@ def sine_buoyancy(
     Returns, in this order and by name:
         area [m^2]: area between the wave and the hull
         moment [m^3]: its moment about x = 0
+
+    Not to be used as it stands when the wave is so long beside the stretch that rounding spoils these closed forms.
     """
     x0_squared = x0 ** 2
     term = 0.5 * a

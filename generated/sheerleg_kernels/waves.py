@@ -10,6 +10,7 @@ import math
 import numba
 
 from ._named import by_name
+from ._searches import start_root, step_root
 from ._support import Spec, _max, _min, _pow, cosd, describe, exp, log, sind
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "ramp",
     "stretch_load",
     "surface",
+    "wavenumber",
 ]
 
 _SPECS: dict[str, Spec] = {}
@@ -76,6 +78,109 @@ def dispersion(
         * tanh_depth_k)
     )
     return better
+
+
+# From sheerleg_derive.models.waves.wavenumber
+_SPECS["wavenumber"] = Spec(
+    operations=10,
+    inputs={
+        "frequency": ("rad/s", "angular frequency"),
+        "depth": ("m", "depth of the water"),
+        "gravity": ("m/s^2", "acceleration of gravity"),
+    },
+    outputs={
+        "k": ("rad/m", "wavenumber"),
+    },
+    refuses=[
+        (
+            "not_converged",
+            "not_converged",
+            "Newton's method found no isolated root, or no strict minimum",
+        ),
+    ],
+)
+
+
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["wavenumber"].floats)
+def wavenumber(
+    frequency: float,
+    depth: float,
+    gravity: float,
+) -> float:
+    """The wavenumber of a free wave.
+
+    Source: the free surface moves with the water.
+    World axes: X forward, and Z up from the calm surface. A head is a pressure over the weight of a cubic metre of
+    water.
+    Operations: 10.
+
+    Inputs:
+        frequency [rad/s]: angular frequency
+        depth [m]: depth of the water
+        gravity [m/s^2]: acceleration of gravity
+
+    Returns:
+        k [rad/m]: wavenumber
+
+    NaN when Newton's method found no isolated root, or no strict minimum.
+    """
+    frequency_squared = frequency ** 2
+    given = -frequency_squared
+    search = start_root((_max(frequency_squared / gravity, abs(frequency) / math.sqrt(depth * gravity)),))
+    while search[-1] > 0:
+        search = step_root(search, _wavenumber_equations(search[0], gravity, depth, given))
+    k = search[0]
+    not_converged = search[-1] == -1.0
+    if not_converged:
+        return math.nan
+    return k
+
+
+# From sheerleg_derive.models.waves._wavenumber_equations
+_SPECS["_wavenumber_equations"] = Spec(
+    operations=19,
+    inputs={
+        "k": ("", "a trial value"),
+        "gravity": ("", "given"),
+        "depth": ("", "given"),
+        "given": ("", "given"),
+    },
+    outputs={
+        "residual": ("", "zero at the solution"),
+        "residual_size": ("", "the size of the terms, to which rounding is in proportion"),
+        "residual_by_k": ("", "the Jacobian, by rows"),
+    },
+)
+
+
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["_wavenumber_equations"].floats)
+def _wavenumber_equations(
+    k: float,
+    gravity: float, depth: float, given: float,
+) -> tuple[float, float, float]:
+    """The equations that fix k in `wavenumber`, with derivatives.
+
+    Source: the free surface moves with the water.
+    World axes: X forward, and Z up from the calm surface. A head is a pressure over the weight of a cubic metre of
+    water.
+    Operations: 19.
+
+    Inputs:
+        k: a trial value
+        gravity, depth, given: given
+
+    Returns, in this order and by name:
+        residual: zero at the solution
+        residual_size: the size of the terms, to which rounding is in proportion
+        residual_by_k: the Jacobian, by rows
+    """
+    residual = given + gravity * k * math.tanh(depth * k) if k >= 0.0 else math.nan
+    depth_k = depth * k
+    tanh_depth_k = math.tanh(depth_k)
+    gravity_tanh_depth_k = gravity * tanh_depth_k
+    residual_size = abs(given) + abs(gravity_tanh_depth_k * k)
+    residual_by_k = depth_k * gravity * (1.0 - tanh_depth_k ** 2) + gravity_tanh_depth_k
+    return residual, residual_size, residual_by_k
 
 
 # From sheerleg_derive.models.waves.breaking_height
@@ -217,7 +322,7 @@ def amplitude(
         share [1]: this wave's share of its energy
 
     Returns:
-        amplitude [m]: amplitude
+        amplitude [m]
     """
     amplitude = 0.3535533905932738 * height * math.sqrt(share)
     return amplitude
@@ -254,7 +359,7 @@ def component(
     Operations: 7.
 
     Inputs:
-        amplitude [m]: amplitude
+        amplitude [m]
         k [rad/m]: wavenumber
         depth [m]: depth of the water
 
@@ -525,6 +630,13 @@ _SPECS["flow"] = Spec(
         "dw": ("m/s^2", "rates of surge, heave and pitch, and their rates"),
         "dq": ("rad/s^2", "rates of surge, heave and pitch, and their rates"),
     },
+    flags=[
+        (
+            "cancels",
+            "abs(half) < 0.01",
+            "the wave is so long beside the stretch that rounding spoils its pitch",
+        ),
+    ],
 )
 
 
@@ -568,6 +680,8 @@ def flow(
         du, dw [m/s^2]: rates of surge, heave and pitch, and their rates
         dq [rad/s^2]: rates of surge, heave and pitch, and their rates
         flow = (u, w, q, du, dw, dq)
+
+    Not to be used as it stands when the wave is so long beside the stretch that rounding spoils its pitch.
     """
     sin_phase = sind(phase)
     cos_phase = cosd(phase)

@@ -44,6 +44,12 @@ def _(at: Subject, k: Expr, frequency: Expr, depth: Expr, gravity: Expr, t: Expr
     yield condition + condition.diff(k) * (at().better - k)
 
 
+@proof(waves.wavenumber, "it meets the free surface's condition")
+def _(at: Subject, frequency: Expr, depth: Expr, gravity: Expr, t: Expr, Z: Expr) -> Residuals:
+    potential = _decay(at().k, depth, Z) * cos(frequency * t)
+    yield rate(potential.diff(t, 2) + gravity * potential.diff(Z), [t, Z])
+
+
 @proof(waves.breaking_height, "its steepness is 0.142 tanh(k depth)")
 def _(at: Subject, wavelength: Expr, depth: Expr) -> Residuals:
     yield 1000 * at(k=2 * pi / wavelength).height / wavelength - 142 * tanh(2 * pi * depth / wavelength)

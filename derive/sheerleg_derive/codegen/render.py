@@ -19,6 +19,7 @@ from sheerleg_derive._declare import Derivation, Quantity
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._evidence import Basis, Evidence, evidence
 from sheerleg_derive._expressions import UNNAMED, Expressions
+from sheerleg_derive._progress import stage
 from sheerleg_derive.codegen import elementary, printer, trial, typeset, values, vectors
 from sheerleg_derive.codegen.angles import warn_of_bare_degrees
 from sheerleg_derive.codegen.optimise import Body, optimise
@@ -160,7 +161,8 @@ def _tried(context: Mapping[str, Any]) -> str:
     written = kernels_in(text)
     for kernel in context["kernels"]:
         warn_of_bare_degrees(kernel.derivation)
-        trial.verify(kernel.derivation, written[kernel.derivation.name])
+        with stage(f"trying the kernel {kernel.derivation.name}", context["origin"]):
+            trial.verify(kernel.derivation, written[kernel.derivation.name])
     return text
 
 

@@ -27,7 +27,7 @@ from sympy import (
     tanh,
 )
 
-from sheerleg_derive import Quantity, definition, derivation, empirical, let, prove_zero
+from sheerleg_derive import Quantity, definition, derivation, empirical, flag_if, let, prove_zero, root
 from sheerleg_derive.models._ship import Gravity
 
 __all__ = [
@@ -44,6 +44,7 @@ __all__ = [
     "ramp",
     "stretch_load",
     "surface",
+    "wavenumber",
 ]
 
 _Wavenumber = Annotated[Expr, Quantity("rad/m", "wavenumber")]
@@ -65,6 +66,10 @@ class Highest(NamedTuple):
 
 class Free(NamedTuple):
     better: Annotated[Expr, Quantity("rad/m", "the wavenumber after one step of Newton's method")]
+
+
+class Wavenumber(NamedTuple):
+    k: _Wavenumber
 
 
 class Limit(NamedTuple):
@@ -123,17 +128,32 @@ def _head(strength: Expr, echo: Expr, k: Expr, angle: Expr, Z: Expr) -> Expr:
     return strength * (exp(k * Z) + echo * exp(-k * Z)) * sin(angle)
 
 
+def _free_surface(k: Expr, frequency: Expr, depth: Expr, gravity: Expr) -> Expr:
+    """Zero for a free wave."""
+    X, Z, t = (Dummy(real=True) for _ in range(3))
+    wave = _head(1, exp(-2 * k * depth), k, frequency * t + k * X, Z)
+    prove_zero("the head is harmonic", [wave.diff(X, 2) + wave.diff(Z, 2)])
+    prove_zero("no water passes through the seabed", [wave.diff(Z).subs(Z, -depth).expand()])
+    condition = gravity * k * tanh(k * depth) - frequency**2
+    surface = ((wave.diff(t, 2) + gravity * wave.diff(Z)) / wave).subs(Z, 0)
+    prove_zero("g k tanh(k depth) = frequency^2 is the surface's condition", [surface - condition.rewrite(exp)])
+    return condition
+
+
 @derivation("the free surface moves with the water")
 def dispersion(k: _Wavenumber, frequency: _Frequency, depth: _Depth, gravity: Gravity) -> Free:
     """One step towards the wavenumber of a free wave."""
-    X, Z, t, unknown = (Dummy(real=True) for _ in range(4))
-    wave = _head(1, exp(-2 * unknown * depth), unknown, frequency * t + unknown * X, Z)
-    prove_zero("the head is harmonic", [wave.diff(X, 2) + wave.diff(Z, 2)])
-    prove_zero("no water passes through the seabed", [wave.diff(Z).subs(Z, -depth).expand()])
-    condition = gravity * unknown * tanh(unknown * depth) - frequency**2
-    surface = ((wave.diff(t, 2) + gravity * wave.diff(Z)) / wave).subs(Z, 0)
-    prove_zero("g k tanh(k depth) = frequency^2 is the surface's condition", [surface - condition.rewrite(exp)])
+    unknown = Dummy(real=True)
+    condition = _free_surface(unknown, frequency, depth, gravity)
     return Free((unknown - condition / condition.diff(unknown)).subs(unknown, k))
+
+
+@derivation("the free surface moves with the water", [{"frequency": 0.8, "depth": 15, "gravity": 9.80665}])
+def wavenumber(frequency: _Frequency, depth: _Depth, gravity: Gravity) -> Wavenumber:
+    """The wavenumber of a free wave."""
+    k = Dummy("k", positive=True)
+    deep, shallow = frequency**2 / gravity, abs(frequency) / sqrt(gravity * depth)
+    return Wavenumber(root(_free_surface(k, frequency, depth, gravity), k, guess=Max(deep, shallow)))
 
 
 @derivation("Miche's limit of steepness, which is empirical")
@@ -268,6 +288,7 @@ def flow(
     u, w = (acceleration.integrate(angle) / frequency).subs(angle, angle + s).expand(trig=True)
     mean = let("mean", integrate(cos(s), (s, -end, end)).subs(end, half) / (2 * half))
     tilt = let("tilt", (integrate(s * sin(s), (s, -end, end)) / integrate(s**2, (s, -end, end))).subs(end, half))
+    flag_if(abs(half) < pi / 18000, "cancels", "the wave is so long beside the stretch that rounding spoils its pitch")
     # The even part of each velocity has a mean, and the odd part a slope.
     rigid = Matrix([mean * u.subs(s, 0), mean * w.subs(s, 0), -k * tilt * w.diff(s).subs(s, 0)])
     both = rigid.col_join(frequency * rigid.diff(angle)).subs(angle, phase)

@@ -5,10 +5,10 @@ Frame: x forward from the stern, y up. Theta is positive bow up.
 
 from typing import Annotated, NamedTuple
 
-from sympy import Dummy, Expr, Matrix, atan, cos, integrate, sin, solve
+from sympy import Dummy, Expr, Matrix, Rational, atan, cos, integrate, sin, solve
 from sympy.physics.mechanics import Point, ReferenceFrame, dynamicsymbols
 
-from sheerleg_derive import Quantity, derivation, let, prove_zero
+from sheerleg_derive import Quantity, derivation, flag_if, let, prove_zero
 
 __all__ = ["add_part", "body_axes", "sine_buoyancy", "trim_from_drafts"]
 
@@ -69,6 +69,8 @@ def sine_buoyancy(
     depth = T / 2 * sin(omega_t + k * x) - (line[0] * x + line[1])
     primitives = [integrate(depth * x**power, x) for power in (0, 1)]
     prove_zero("these are its integrals", [one.diff(x) - depth * x**power for power, one in enumerate(primitives)])
+    message = "the wave is so long beside the stretch that rounding spoils these closed forms"
+    flag_if(abs(kappa * (ends[1] - ends[0])) < Rational(1, 1000), "cancels", message)
     return Area(*((one.subs(x, ends[1]) - one.subs(x, ends[0])).subs(k, kappa) for one in primitives))
 
 

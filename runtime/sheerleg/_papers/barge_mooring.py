@@ -6,7 +6,7 @@ import numpy as np
 
 import sheerleg
 from sheerleg_kernels import barge_mooring as paper
-from sheerleg_kernels.waves import dispersion
+from sheerleg_kernels.waves import wavenumber
 
 
 def recompute(given: dict[str, Any]) -> dict[str, Any]:
@@ -21,12 +21,11 @@ def recompute(given: dict[str, Any]) -> dict[str, Any]:
         return total
 
     (stern, stem), groups = given["drafts"], np.array([summed(prefix) for prefix in ("A1", "A2", "A3", "A")])
-    trim, k = paper.trim_from_drafts(stern, stem, given["length"]), 1.0
+    trim = paper.trim_from_drafts(stern, stem, given["length"])
     afloat = sheerleg.Hydrostatics(
         hull=dict(sheerleg.example("barge-after"))["hull"], draft=(stern + stem) / 2, trim=-trim
     ).run()
-    for _ in range(20):
-        k = dispersion(k, given["frequency"], given["depth"], 9.80665)
+    k = wavenumber(given["frequency"], given["depth"], 9.80665)
     before, after, peaks = np.array(given["before"]), np.array(given["after"]), np.array(given["peaks"])
     each = np.abs([summed(name) for name in parts])
     return {

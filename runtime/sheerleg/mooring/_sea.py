@@ -33,14 +33,6 @@ def draws(seed: float, components: int) -> Floats:
 
 
 @inlined
-def wavenumber(frequency: float, depth: float, gravity: float) -> float:
-    k = max(frequency**2 / gravity, frequency / math.sqrt(gravity * depth))
-    for _ in range(6):
-        k = kernels.dispersion(k, frequency, depth, gravity)
-    return k
-
-
-@inlined
 def lay_out(barge: Record, drawn: Floats, waves: Floats) -> int:
     """Fill in `waves`, and return the sea's flags. Nothing is `drawn` for a regular wave."""
     count = len(drawn)
@@ -49,14 +41,14 @@ def lay_out(barge: Record, drawn: Floats, waves: Floats) -> int:
     if barge.wave_height == 0:
         return 0
     peak, energy = 2 * math.pi / barge.wave_period, 0.0
-    free = wavenumber(peak, barge.depth, barge.gravity)
+    free = kernels.wavenumber(peak, barge.depth, barge.gravity)
     given = free if math.isnan(barge.wavelength) else 2 * math.pi / barge.wavelength
     for i in range(len(waves) // _BLOCK * LANES - LANES):
         at = _BLOCK * (1 + i // LANES) + i % LANES
         # Bands widen with frequency. Each wave lies at random in its band, so that the sea does not repeat.
         ratio = _LOWEST * (_HIGHEST / _LOWEST) ** ((i + drawn[i, 0]) / count) if i < count else 1.0
         waves[at + _FREQUENCY], waves[at + _START] = peak * ratio, 360 * drawn[i, 1] if i < count else 0.0
-        waves[at + _K] = wavenumber(peak * ratio, barge.depth, barge.gravity) if i < count else given
+        waves[at + _K] = kernels.wavenumber(peak * ratio, barge.depth, barge.gravity) if i < count else given
         waves[at + _SHARE] = kernels.jonswap(ratio, barge.gamma) * ratio if i < count else 1.0 if i == 0 else 0.0
         energy += waves[at + _SHARE]
     for i in range(len(waves) // _BLOCK * LANES - LANES):
