@@ -1,4 +1,4 @@
-"""A million solves of Kepler's equation and of a hanging lift, beside CasADi's rootfinder and Newton's method in JAX."""
+"""A million solves of Kepler's equation and of a hanging lift, beside CasADi's rootfinder and Newton in JAX."""
 
 import os
 import subprocess
@@ -86,7 +86,7 @@ def with_casadi(unknowns, equations, guess, inputs, folder):
             trigger()
             return result.T
 
-        run.keep = mapped
+        run.keep = mapped, columns
         return run
 
     return {"CasADi, compiled": runner(casadi.external("block", library)), "CasADi, mapped": runner(block)}

@@ -67,7 +67,7 @@ class _KernelSweep(Sweep):
             for name, array in arrays.items()
             if array.ndim
         }
-        self.seconds = 1e-9 * (3 + source.spec.operations / 100)
+        self.seconds = 1e-9 * (3 + source.spec.operations / 100 + _plan(kernel, ()).searching ** 2)
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker imports the kernel for itself, or loads the text of one that has no file."""

@@ -4,7 +4,7 @@ A tile of points keeps its searches in a buffer on the stack, with a row for eac
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from numba import types
 from numba.core import cgutils
@@ -16,18 +16,49 @@ TILE, GROUP = 64, 16
 _ROW = TILE + 8
 
 
-def stepped(search: str, step: str, given: Sequence[str], row: int, size: int) -> list[str]:
-    """The loop that finishes a tile's searches, which start at `row`. The values `given` to them follow."""
-    return [
-        f"for group in range(unsigned(0), points, unsigned({GROUP})):",
-        "    busy = True",
-        "    while busy:",
-        "        busy = False",
-        f"        for member in range(unsigned({GROUP})):",
-        f"            {search} = load(lanes, {row}, {size}, group + member)",
-        *[f"            {', '.join(given)}, = load(lanes, {row + size}, {len(given)}, group + member)"] * bool(given),
-        f"            busy |= advance(lanes, {row}, group + member, {step})",
-    ]
+class Search(NamedTuple):
+    """The loop `while search[-1] > 0: search = step(search, equations(search[0], ..., given, ...))`.
+
+    `size` and `found` are how many numbers the search holds, and how many the equations return.
+    """
+
+    step: str
+    equations: str
+    unknowns: int
+    size: int
+    found: int
+
+    def evaluated(self, search: str, given: Sequence[str]) -> str:
+        return f"{self.equations}({', '.join([*(f'{search}[{place}]' for place in range(self.unknowns)), *given])})"
+
+    def alone(self, search: str, start: str, given: Sequence[str]) -> list[str]:
+        step = f"{search} = {self.step}({search}, {self.evaluated(search, given)})"
+        return [f"{search} = {start}", f"while {search}[-1] > 0:", f"    {step}"]
+
+    def together(self, search: str, given: Sequence[str], varied: Sequence[str], row: int) -> tuple[list[str], int]:
+        """The loop that finishes a tile's searches, and the first row that it leaves free.
+
+        The searches start at `row`, and the values that are `varied` follow them.
+        """
+        each, old = f"    for lane in range(group, group + unsigned({GROUP})):", row + self.size + len(varied)
+        found = old + self.size
+        loop = [
+            "busy = True",
+            "while busy:",
+            each,
+            f"        {search} = load(lanes, {row}, {self.size}, lane)",
+            *[f"        {', '.join(varied)}, = load(lanes, {row + self.size}, {len(varied)}, lane)"] * bool(varied),
+            # To update a search in place LLVM would use masked stores, which are very slow on some processors.
+            f"        store(lanes, {old}, lane, {search})",
+            f"        store(lanes, {found}, lane, {self.evaluated(search, given)})",
+            "    busy = False",
+            each,
+            f"        {search} = load(lanes, {old}, {self.size}, lane)",
+            f"        {search}_next = {self.step}({search}, load(lanes, {found}, {self.found}, lane))",
+            f"        busy |= advance(lanes, {row}, lane, {search}, {search}_next, {self.unknowns})",
+        ]
+        groups = f"for group in range(unsigned(0), points, unsigned({GROUP})):"
+        return [groups, *(f"    {line}" for line in loop)], found + self.found
 
 
 def _cells(builder: Any, lanes: Any, row: int, count: int, lane: Any) -> list[Any]:
@@ -69,18 +100,20 @@ def store(typing: Any, lanes: Any, row: Any, lane: Any, numbers: Any) -> Any:
 
 
 @intrinsic(prefer_literal=True)
-def advance(typing: Any, lanes: Any, row: Any, lane: Any, search: Any) -> Any:
-    """Store a search's next state, unless it had finished. Returns whether it is still running."""
+def advance(typing: Any, lanes: Any, row: Any, lane: Any, search: Any, following: Any, unknowns: Any) -> Any:
+    """Store a search's next state, and return whether it runs on. One that had finished keeps its answer."""
 
     def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        cells = _cells(builder, values[0], row.literal_value, len(search), values[2])
-        old, zero = list(map(builder.load, cells)), context.get_constant(types.float64, 0.0)
+        old, new = (cgutils.unpack_tuple(builder, one) for one in values[3:5])
+        zero = context.get_constant(types.float64, 0.0)
         running = builder.fcmp_ordered(">", old[-1], zero)
-        for cell, before, after in zip(cells, old, cgutils.unpack_tuple(builder, values[3]), strict=True):
-            builder.store(last := builder.select(running, after, before), cell)
-        return builder.fcmp_ordered(">", last, zero)
+        for place in [*range(unknowns.literal_value), -1]:
+            new[place] = builder.select(running, new[place], old[place])
+        for cell, value in zip(_cells(builder, values[0], row.literal_value, len(new), values[2]), new, strict=True):
+            builder.store(value, cell)
+        return builder.fcmp_ordered(">", new[-1], zero)
 
-    return types.boolean(lanes, row, lane, search), write
+    return types.boolean(lanes, row, lane, search, following, unknowns), write
 
 
 FUNCTIONS = {"buffer": buffer, "load": load, "store": store, "advance": advance}

@@ -65,7 +65,7 @@ def _cheapest_order(plan: Plan, shape: Sequence[int], outer: Sequence[int]) -> l
         for name, operation in plan.operations.items():
             amount = _COSTLY if operation.costly and name not in tables else 1
             if operation.axes:
-                work[max(map(order.index, operation.axes))] += _SEARCH if operation.size and name in needed else amount
+                work[max(map(order.index, operation.axes))] += _SEARCH if operation.search and name in needed else amount
         # An outer loop is scalar, and so is a short inner one.
         turns = [_SCALAR * amount + _LOOP_START for amount in work[:-1]]
         turns.append(work[-1] * (1 if shape[order[-1]] >= 16 else _SCALAR))
@@ -103,8 +103,8 @@ def _write(plan: Plan, order: list[int], tables: dict[str, int], tallied: bool =
         if name in plan.varied:
             return [f"{name} = {name}_values[{index}]"]
         code, (first, *others) = plan.operations[name].code, plan.operations[name].operands
-        if plan.operations[name].size:
-            return [f"{name} = {first}", f"while {name}[-1] > 0:", f"    {name} = {code.format(name, *others)}"]
+        if search := plan.operations[name].search:
+            return search.alone(name, first, others)
         return [f"{name} = {code.format(first, *others)}"]
 
     def at_depth(d: int, wanted: Iterable[str], solved: Mapping[str, int]) -> list[str]:
@@ -112,7 +112,7 @@ def _write(plan: Plan, order: list[int], tables: dict[str, int], tallied: bool =
         body = [f"i{d} = n{d} - unsigned(first{d})"]
         for name in (name for name in _needed(plan, wanted, {*row, *solved}) if level[name] == d):
             if name in solved:
-                body.append(f"{name} = load(lanes, {solved[name]}, {plan.operations[name].size}, lane)")
+                body.append(f"{name} = load(lanes, {solved[name]}, {searches[name].size}, lane)")
             else:
                 body += [f"{name} = tables[{row[name]}, i{d}]"] if name in row else assignment(name, f"i{d}")
         return body
@@ -130,7 +130,8 @@ def _write(plan: Plan, order: list[int], tables: dict[str, int], tallied: bool =
     lines += [f"step{d} = step{d + 1} * sizes[{d + 1}]" for d in reversed(range(last))]
     loops = [f"low{d}, high{d} = start // step{d}, (stop - 1) // step{d} + 1" for d in range(len(order))]
     wanted = [*plan.results, plan.status]
-    searches = [name for name in _needed(plan, wanted, row) if level[name] == last and plan.operations[name].size]
+    innermost = [name for name in _needed(plan, wanted, row) if level[name] == last]
+    searches = {name: search for name in innermost if (search := plan.operations[name].search)}
     for d in range(len(order)):
         begin = f"unsigned(select(low{d} > first{d}, low{d}, first{d}))"
         end = f"unsigned(select(high{d} < end{d}, high{d}, end{d}))"
@@ -140,15 +141,13 @@ def _write(plan: Plan, order: list[int], tables: dict[str, int], tallied: bool =
             each = ["for lane in range(points):", f"    n{d} = tile + lane"]
             header = [f"for tile in range({begin}, {end}, unsigned({lanes.TILE})):"]
             header.append(f"    points = min({end} - tile, unsigned({lanes.TILE}))")
-            for name in searches:
-                search = plan.operations[name]
-                start, *operands = search.operands
-                given = [one for one in dict.fromkeys(operands) if level.get(one) == d]
-                setup = [*at_depth(d, search.operands, solved), f"store(lanes, {rows}, lane, {start})"]
-                setup += [f"store(lanes, {rows + search.size}, lane, ({', '.join(given)},))"] * bool(given)
-                steps = lanes.stepped(name, search.code.format(name, *operands), given, rows, search.size)
+            for name, search in searches.items():
+                start, *given = plan.operations[name].operands
+                varied = [one for one in dict.fromkeys(given) if level.get(one) == d]
+                setup = [*at_depth(d, [start, *given], solved), f"store(lanes, {rows}, lane, {start})"]
+                setup += [f"store(lanes, {rows + search.size}, lane, ({', '.join(varied)},))"] * bool(varied)
+                solved[name], (steps, rows) = rows, search.together(name, given, varied, rows)
                 header += _indented([*each, *_indented(setup), *steps])
-                solved[name], rows = rows, rows + search.size + len(given)
             lines.append(f"lanes = buffer({rows})")
             header += _indented(each)
         body = at_depth(d, wanted, solved)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache, reduce
 from typing import Any
 
+from sheerleg._engine.lanes import Search
 from sheerleg._engine.source import Source, source_of
 from sheerleg._engine.status import NOT_FINITE, Fault
 
@@ -37,14 +38,14 @@ _OPERATORS: dict[type, str] = {
 class Operation:
     """`code` has a `{}` for each operand. An input has neither.
 
-    A search is a tuple of `size` numbers. It starts as its first operand, and `code` is the step that takes it on.
+    A `search` starts as its first operand, and its equations are given the others.
     """
 
     code: str
     operands: tuple[str, ...]
     axes: frozenset[int]
     costly: bool = False
-    size: int = 0
+    search: Search | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,11 @@ class Plan:
     results: list[str]
     status: str
     faults: dict[int, Fault]
+
+    @property
+    def searching(self) -> int:
+        """How many numbers its searches hold. Each costs about as much as a whole closed form."""
+        return sum(one.search.size for one in self.operations.values() if one.search)
 
 
 class Program:
@@ -140,11 +146,11 @@ class Program:
         ordered = sorted(values, key=lambda value: bool(self._axes_of(value))) if operator != "+" else values
         return reduce(lambda a, b: self._add(f"{{}} {operator} {{}}", a, b), ordered)
 
-    def _add(self, code: str, *operands: str, costly: bool = False, size: int = 0) -> str:
+    def _add(self, code: str, *operands: str, costly: bool = False, search: Search | None = None) -> str:
         if (code, operands) not in self._known:
             name = self._known[code, operands] = f"v{len(self._operations)}"
             axes = frozenset().union(*map(self._axes_of, operands))
-            self._operations[name] = Operation(code, operands, axes, costly, size)
+            self._operations[name] = Operation(code, operands, axes, costly, search)
         return self._known[code, operands]
 
     def _search(self, name: str, step: Any, scope: dict[str, str], source: Source) -> str:
@@ -152,11 +158,12 @@ class Program:
         equations, start = step.args[1], self._operations[scope[name]]
         begin = source.namespace[step.func.id.replace("step", "start")]
         self._functions |= {one.func.id: source.namespace[one.func.id] for one in (step, equations)}
-        trial = [f"{{0}}[{place}]" for place, one in enumerate(equations.args) if isinstance(one, ast.Subscript)]
-        given = [self._flatten(one, scope, source) for one in equations.args[len(trial) :]]
-        arguments = ", ".join([*trial, *(f"{{{place + 1}}}" for place in range(len(given)))])
+        unknowns = sum(isinstance(one, ast.Subscript) for one in equations.args)
+        given = [self._flatten(one, scope, source) for one in equations.args[unknowns:]]
         size = len(begin([0.0] * len(self._operations[start.operands[0]].operands)))
-        return self._add(f"{step.func.id}({{0}}, {equations.func.id}({arguments}))", scope[name], *given, size=size)
+        found = len(source.namespace["_SPECS"][equations.func.id].outputs)
+        search = Search(step.func.id, equations.func.id, unknowns, size, found)
+        return self._add(search.equations, scope[name], *given, search=search)
 
     def _flatten(self, node: ast.expr, scope: dict[str, str], source: Source) -> str:
         def each(*nodes: ast.expr) -> list[str]:

@@ -35,7 +35,7 @@ def over_grid(
     def work(start: int, stop: int, status: Codes) -> None:
         loop.run(start, stop, sizes, fixed, np.empty(loop.tables), *varied, *values[:, start:stop], status)
 
-    counts = fill(work, codes, plan.faults, _GRID_CHUNK, threads)
+    counts = fill(work, codes, plan.faults, _chunk(plan, _GRID_CHUNK), threads)
     laid_out, back = (tuple(sizes), np.argsort(loop.order)) if shape else ((), np.zeros(0, np.int64))
     values = values.reshape(len(plan.results), *laid_out).transpose(0, *(back + 1))
     return values, Status(codes.reshape(laid_out).transpose(back), plan.faults, counts)
@@ -86,8 +86,12 @@ def over_points(
             written = [*values[:, low:high], status[low - start : high - start]]
             loop.run(0, high - low, np.array([high - low]), fixed, tables, *map(_read_only, columns), *written)
 
-    counts = fill(work, codes, plan.faults, _POINT_CHUNK, threads)
+    counts = fill(work, codes, plan.faults, _chunk(plan, _POINT_CHUNK), threads)
     return values.reshape(len(plan.results), *shape), Status(codes.reshape(shape), plan.faults, counts)
+
+
+def _chunk(plan: Plan, points: int) -> int:
+    return max(points >> plan.searching.bit_length(), 2**10)
 
 
 def fill(
