@@ -8,7 +8,7 @@ from functools import cached_property
 from types import SimpleNamespace
 from typing import Any, get_type_hints
 
-from sympy import Expr, Matrix, MatrixBase, Symbol, sympify
+from sympy import Basic, Expr, Matrix, MatrixBase, Symbol, sympify
 
 from sheerleg_derive import _dimensions
 from sheerleg_derive._errors import DerivationError
@@ -97,6 +97,11 @@ class Derivation:
     @property
     def _in_degrees(self) -> list[bool]:
         return [quantity.unit == "deg" for quantity in self.inputs.values()]
+
+    @property
+    def _branching(self) -> list[Basic]:
+        """What the trial aims at the branches of."""
+        return self._sheet.results
 
     @cached_property
     def _sheet(self) -> Sheet:

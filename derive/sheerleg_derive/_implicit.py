@@ -1,5 +1,6 @@
 """`root` and `minimum`: expressions for what has no closed form."""
 
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -21,8 +22,8 @@ from sheerleg_derive.codegen.names import describe
 
 MOST_UNKNOWNS = 12
 Number = Expr | float
-# A part of this many nodes gets a name, and so does a smaller one that is used twice.
-_LONG, _SHARED = 9, 4
+# A part of this many nodes gets a name, as does any sum, and any part that is used twice.
+_LONG = 9
 
 
 @overload
@@ -148,28 +149,33 @@ def _separated(equations: list[Expr], unknowns: list[Expr]) -> tuple[Working, li
     working.parameters = [working.fresh(_words(one, "given")) for one in arguments]
     done = dict(zip([*unknowns, *arguments], [*working.unknowns, *working.parameters], strict=True))
     inner = [part for part in every if part not in done]
-    uses, sizes = Counter(one for part in inner for one in part.args), Counter[Basic]()
+    # A product is the same part whatever number it is multiplied by.
+    uses, sizes = Counter(one.as_coeff_Mul()[1] if one.is_Mul else one for part in inner for one in part.args), {}
     labels = {value: symbol.name for symbol, value in steps.items()}
     for part in inner:
         if part in steps:
             done[part] = done[steps[part]]
             continue
+        value = part.func(*(done[one] for one in part.args)) if part.args else part
         if isinstance(part, Derivative):
             # SymPy leaves some derivatives undone until it knows that a symbol is real.
-            value = rewriter(lambda one: one, working.steps)(part.func(*map(done.get, part.args))).doit()
-        else:
-            value = part.func(*(done[one] for one in part.args)) if part.args else part
-        size = sum(sizes[one] + 1 for one in part.args) + 1
-        long = size >= (_SHARED if uses[part] > 1 else _LONG) and not (part.is_Mul and uses[part] == 1)
-        named = long or part.is_Add or isinstance(part, Piecewise) or part in labels
-        if named and uses[part] and isinstance(value, Expr):
-            value, size = working.let(labels.get(part) or _words(value, "term"), value), 1
-        done[part], sizes[part] = value, size - 1
+            value = rewriter(lambda one: one, working.steps)(value).doit()
+        sizes[part] = 1 + sum(sizes.get(one, 1) for one in part.args)
+        count = uses[part.as_coeff_Mul()[1] if part.is_Mul else part]
+        long = sizes[part] >= _LONG and not part.is_Mul
+        if isinstance(value, Expr) and part.args and count and not part.is_number:
+            if part in labels or part.is_Add or isinstance(part, Piecewise) or long or count > 1:
+                factor, value = value.as_coeff_Mul() if part.is_Mul and part not in labels else (S.One, value)
+                kind = "sum" if value.is_Add else "product" if value.is_Mul else "term"
+                value, sizes[part] = factor * working.let(labels.get(part) or _words(value, kind), value), 1
+        done[part] = value
     return working, [done[one] for one in equations], arguments
 
 
 def _words(part: Expr, otherwise: str) -> str:
     if isinstance(part, Symbol | AppliedUndef):
         return plain_name(part)
-    short = len(parts([part], {})) < _LONG and not any(one.is_Dummy for one in parts([part], {}))
-    return words if short and (words := describe(part)).isidentifier() and words != "term" else otherwise
+    plain = not any(
+        one.is_Dummy or re.search(r"(sum|product|term)(_\d+)?$", getattr(one, "name", "")) for one in parts([part], {})
+    )
+    return words if plain and (words := describe(part)).isidentifier() and words != "term" else otherwise

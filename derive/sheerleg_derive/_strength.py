@@ -54,7 +54,7 @@ def _scattered(derivation: Derivation) -> list[Point]:
 def aims_of(derivation: Derivation) -> list[Aim]:
     """Inputs that are aimed at every branch of its outputs, refusals and flags."""
     sheet = derivation._sheet
-    return aimed(sheet.inputs, derivation._in_degrees, sheet.steps, sheet.results, _scattered(derivation))
+    return aimed(sheet.inputs, derivation._in_degrees, sheet.steps, derivation._branching, _scattered(derivation))
 
 
 def answered(derivation: Derivation, also: Sequence[Expr], steps: Steps) -> tuple[Tape, list[State], list[State]]:

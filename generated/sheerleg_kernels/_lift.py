@@ -208,7 +208,7 @@ def first_moment(
     Operations: 6.
 
     Inputs:
-        tension [tf]
+        tension [tf]: tension
         x, y, z [m]: the lug
         x0, y0, z0 [m]: where levers start
 
@@ -370,7 +370,7 @@ def swung_tension(
 
     Inputs:
         weight [tf]: weight of the body
-        tension [tf]
+        tension [tf]: tension
         rate [tf/m]: tension per metre of stretch
         lever_x, lever_y, lever_z [m]: lever
         more_sinkage [m]: further settlement

@@ -98,28 +98,6 @@ def cosd(degrees: float) -> float:
 
 
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True)
-def _in_radians(radians: float, quarter_turns: float) -> float:
-    """The same for an angle in radians, within 3 ulp. Past 1e9 there is no answer."""
-    quadrant = np.rint(radians * 0.6366197723675814)
-    # The first three parts of a right angle are so short that their products are exact.
-    rest = radians - 1.570796251296997 * quadrant if abs(radians) <= 1e9 else math.nan
-    rest -= 7.549789415861596e-08 * quadrant
-    rest -= 5.39030083589187e-15 * quadrant
-    rest -= 2.0222662487959506e-21 * quadrant
-    return _sine(rest * 57.29577951308232, quadrant + quarter_turns)
-
-
-@numba.njit(error_model="numpy", fastmath=False, forceinline=True)
-def _sin(radians: float) -> float:
-    return _in_radians(radians, 0.0)
-
-
-@numba.njit(error_model="numpy", fastmath=False, forceinline=True)
-def _cos(radians: float) -> float:
-    return _in_radians(radians, 1.0)
-
-
-@numba.njit(error_model="numpy", fastmath=False, forceinline=True)
 def exp(x: float) -> float:
     """The exponential, within 2 ulp. Unlike `math.exp`, it lets a loop around it vectorise."""
     x = -746.0 if x < -746.0 else 710.0 if x > 710.0 else x

@@ -78,7 +78,7 @@ def add_mass(
     Inputs:
         total [t]: a mass and its moments, in ship axes from the origin
         M_x, M_y, M_z [t m]: a mass and its moments, in ship axes from the origin
-        mass [t]
+        mass [t]: mass
         x, y, z [m]: its centre
         x0, y0, z0 [m]: origin of the mesh, in the ship frame
 
@@ -130,7 +130,7 @@ def liquid_mass(
         volume [m^3]: volume under the surface
 
     Returns:
-        mass [t]
+        mass [t]: mass
     """
     mass = density * volume
     return mass
@@ -164,7 +164,7 @@ def liquid_volume(
 
     Inputs:
         density [t/m^3]: density of the liquid
-        mass [t]
+        mass [t]: mass
 
     Returns:
         volume [m^3]: volume under the surface
@@ -495,7 +495,7 @@ def levers(
     Operations: 22.
 
     Inputs:
-        mass [t]
+        mass [t]: mass
         trim [deg]: trim, bow down
         free [1]: 1 if she is free to trim, and 0 if not
         N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim [t m]: world moments of weight less buoyancy, and their

@@ -109,7 +109,7 @@ def roll_to_windward(
 
     Inputs:
         length [m]: length of the waterline
-        breadth [m]
+        breadth [m]: breadth
         draft [m]: mean draft
         block [1]: block coefficient
         OG [m]: height of G above the water

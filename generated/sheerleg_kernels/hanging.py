@@ -660,7 +660,7 @@ def pull(
     Operations: 99.
 
     Inputs:
-        tension [tf]
+        tension [tf]: tension
         rate [tf/m]: tension per metre of stretch
         per_distance [1/m]: one over the rope's length; 0 for a force that keeps its direction
         n_X, n_Y, n_Z [1]: unit vector from the lug to the hook

@@ -249,7 +249,7 @@ def particulars(
         origin = (x0, y0, z0)
 
     Returns, in this order and by name:
-        displacement [t]
+        displacement [t]: displacement
         lcb, tcb, vcb [m]: centre of buoyancy
         lcf, tcf [m]: centre of flotation
         bm [m]: transverse metacentric radius

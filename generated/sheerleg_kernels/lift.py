@@ -815,7 +815,7 @@ def elastic_tension(
         settlement = (sinkage, tilt_x, tilt_y)
 
     Returns:
-        tension [tf]
+        tension [tf]: tension
 
     Not to be used as it stands when a rope would have to push, so the lift cannot hold.
     """

@@ -137,7 +137,7 @@ def factored_tension(
     Operations: 3.
 
     Inputs:
-        tension [tf]
+        tension [tf]: tension
         dynamic [1]: dynamic amplification
         skew [1]: skew factor
         capacity [tf]: capacity of the rope and its crane

@@ -80,7 +80,7 @@ def carried(
     Operations: 14.
 
     Inputs:
-        pitch [deg]
+        pitch [deg]: pitch
         u, w [m/s]: rates of surge, heave and pitch
         q [rad/s]: rates of surge, heave and pitch
         x, z [m]: the point, in the ship frame
@@ -358,7 +358,7 @@ def net_load(
     Operations: 10.
 
     Inputs:
-        mass [t]
+        mass [t]: mass
         density [t/m^3]: density of the liquid
         gravity [m/s^2]: acceleration of gravity
         push, lift [m^3]: `stretch_load` times breadth, summed
@@ -442,7 +442,7 @@ def accelerations(
     Operations: 18.
 
     Inputs:
-        mass [t]
+        mass [t]: mass
         gyradius [m]: radius of gyration in pitch
         added_surge, added_heave, added_pitch [1]: added mass, as a share of her own
         damping_surge, damping_heave, damping_pitch [1/s]: linear damping
@@ -659,7 +659,7 @@ def added_mass(
     Operations: 16.
 
     Inputs:
-        mass [t]
+        mass [t]: mass
         gyradius [m]: radius of gyration in pitch
         density [t/m^3]: density of the liquid
         length [m]: length of the waterplane's rectangle
@@ -724,7 +724,7 @@ def natural_frequencies(
     Operations: 12.
 
     Inputs:
-        mass [t]
+        mass [t]: mass
         gyradius [m]: radius of gyration in pitch
         added_surge, added_heave, added_pitch [1]: added mass, as a share of her own
         density [t/m^3]: density of the liquid

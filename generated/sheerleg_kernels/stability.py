@@ -58,7 +58,7 @@ def wall_sided(
         bm [m]: metacentric radius
 
     Returns:
-        lever [m]
+        lever [m]: lever
     """
     sin_heel = sind(heel)
     cos_heel = cosd(heel)
@@ -183,7 +183,7 @@ def cross_curve(
         origin = (x0, y0, z0)
 
     Returns:
-        lever [m]
+        lever [m]: lever
     """
     lever = -R_yx * x0 - R_yy * y0 - R_yz * z0 - Y_B
     return lever
@@ -562,7 +562,7 @@ def tilt_lever(
         tilt [deg]: how much further than the ship a liquid's surface is heeled
 
     Returns:
-        lever [m]
+        lever [m]: lever
     """
     sin_tilt = sind(tilt)
     cos_tilt = cosd(tilt)

@@ -322,7 +322,7 @@ def amplitude(
         share [1]: this wave's share of its energy
 
     Returns:
-        amplitude [m]
+        amplitude [m]: amplitude
     """
     amplitude = 0.3535533905932738 * height * math.sqrt(share)
     return amplitude
@@ -359,7 +359,7 @@ def component(
     Operations: 7.
 
     Inputs:
-        amplitude [m]
+        amplitude [m]: amplitude
         k [rad/m]: wavenumber
         depth [m]: depth of the water
 

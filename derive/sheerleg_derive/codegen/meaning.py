@@ -40,6 +40,8 @@ _FUNCTIONS: dict[str, Any] = {
     **dict.fromkeys(["pow", "_pow"], operator.pow),
     **dict.fromkeys(["min", "_min"], Min),
     **dict.fromkeys(["max", "_max"], Max),
+    "_sin": sympy.sin,
+    "_cos": sympy.cos,
     "sind": lambda x: sympy.sin(pi * x / 180),
     "cosd": lambda x: sympy.cos(pi * x / 180),
     **{name: getattr(cfunctions, name) for name in ("expm1", "log1p", "log2", "log10")},

@@ -13,7 +13,7 @@ from sheerleg_derive.codegen.printer import HELPERS, SPECIAL
 # Names that a kernel's body or a sweep needs for itself.
 _RESERVED = {"math", "numba", *HELPERS, "abs", "min", "max", "status", "threads", "out", "reduce", "client", "chunk"}
 _RESERVED |= {f"{stage}_{kind}" for stage in ("start", "step") for kind in ("root", "bracket", "minimum")}
-_RESERVED |= set(SPECIAL)
+_RESERVED |= {*SPECIAL, "_cos", "_sin"}
 _LONGEST = 32
 _SIGNS = {">": "positive", "<": "negative", ">=": "not_negative", "<=": "not_positive", "==": "zero", "!=": "not_zero"}
 
@@ -84,7 +84,7 @@ def _words(expression: Expr) -> str | None:
             return signed.removeprefix("_plus").removeprefix("_")
     elif expression.is_Mul or expression.is_Function:
         parts = [_words(argument) for argument in expression.args]
-        prefix = [] if expression.is_Mul else [type(expression).__name__.lower()]
+        prefix = [] if expression.is_Mul else [type(expression).__name__.lower().lstrip("_")]
         if all(parts):
             return "_".join([*prefix, *filter(None, parts)])
     return None

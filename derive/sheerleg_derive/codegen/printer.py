@@ -17,8 +17,7 @@ from sheerleg_derive.codegen.guards import Choice, Unless
 
 _MATH = "sin cos tan asin acos atan atan2 sinh cosh tanh acosh atanh erf erfc gamma expm1 log1p log2 log10"
 # These are in each generated package. They let a loop vectorise, and NaN pass. An underscore keeps a name free.
-_HELPERS = "_cos _hypot _max _min _pow _sin _sinc _sincd _step asinh cosd exp log sind"
-HELPERS = tuple(_HELPERS.split())
+HELPERS = ("_hypot", "_max", "_min", "_pow", "_sinc", "_sincd", "_step", "asinh", "cosd", "exp", "log", "sind")
 # These are in `_special`, which imports SciPy. It is written only for a package that calls one.
 _SPECIAL = "besseli besselj besselk bessely elliptic_e elliptic_f elliptic_k jn LambertW loggamma polygamma yn"
 SPECIAL = tuple(sorted(["_elliptic_e_incomplete", *(f"_{name.lower()}" for name in _SPECIAL.split())]))
@@ -27,7 +26,7 @@ _FUNCTIONS = {
     "Abs": "abs",
     "Min": "_min",
     "Max": "_max",
-    **{name: name for name in HELPERS},
+    **{name: name for name in (*HELPERS, "_cos", "_sin")},
     **{name: f"_{name.lower()}" for name in f"hypot sinc sincd {_SPECIAL}".split()},
 }
 _RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh", "csch": "sinh"}

@@ -42,6 +42,11 @@ class Equations(Derivation):
             self.outputs[label] = Quantity("", description)
         self._parameters, self._results = self.inputs, self.outputs
 
+    @property
+    def _branching(self) -> list[Basic]:
+        """The derivatives branch where the equations do, and the sizes at every term."""
+        return self.system.equations
+
     @cached_property
     def _sheet(self) -> Sheet:
         found = self.system.linearised

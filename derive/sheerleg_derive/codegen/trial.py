@@ -55,8 +55,10 @@ def _differences(found: Answer, expected: Outcome, tolerance: float = HALF_THE_D
 def verify(derivation: Derivation, kernel: Kernel) -> None:
     """Refuse a kernel that does not give its derivation's numbers, and warn of one that rounding spoils."""
     name, solving = derivation.name, isinstance(derivation, Equations)
+    # Each point of a large system is a whole search in Python.
+    searching = 4 if sum(one.spec["operations"] for one in kernel.equations.values()) > 200 else 1
     with mpmath.workdps(DIGITS):
-        points = list(scattered(kernel.inputs, examples_of(derivation, kernel), _POINTS))
+        points = list(scattered(kernel.inputs, examples_of(derivation, kernel), _POINTS // searching))
         aims = [*map(Aim, points), *aims_of(derivation)]
         aims += map(Aim, with_nan(points[:1]))
         expected = outcomes(derivation, [aim.point for aim in aims])

@@ -65,7 +65,9 @@ def _cheapest_order(plan: Plan, shape: Sequence[int], outer: Sequence[int]) -> l
         for name, operation in plan.operations.items():
             amount = _COSTLY if operation.costly and name not in tables else 1
             if operation.axes:
-                work[max(map(order.index, operation.axes))] += _SEARCH if operation.search and name in needed else amount
+                work[max(map(order.index, operation.axes))] += (
+                    _SEARCH if operation.search and name in needed else amount
+                )
         # An outer loop is scalar, and so is a short inner one.
         turns = [_SCALAR * amount + _LOOP_START for amount in work[:-1]]
         turns.append(work[-1] * (1 if shape[order[-1]] >= 16 else _SCALAR))
@@ -139,8 +141,8 @@ def _write(plan: Plan, order: list[int], tables: dict[str, int], tallied: bool =
         if d == last and searches:
             # A tile's searches are set up, and then finished together, one search after another.
             each = ["for lane in range(points):", f"    n{d} = tile + lane"]
-            header = [f"for tile in range({begin}, {end}, unsigned({lanes.TILE})):"]
-            header.append(f"    points = min({end} - tile, unsigned({lanes.TILE}))")
+            header = [f"for tile in range({begin}, {end}, {(whole := f'unsigned({lanes.TILE})')}):"]
+            header.append(f"    points = select({end} - tile < {whole}, {end} - tile, {whole})")
             for name, search in searches.items():
                 start, *given = plan.operations[name].operands
                 varied = [one for one in dict.fromkeys(given) if level.get(one) == d]
