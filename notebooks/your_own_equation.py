@@ -2,28 +2,17 @@
 # # From SymPy to a sweep
 #
 # A towline sags under its own weight. How deep does it hang? This notebook derives that, generates a
-# kernel, and sweeps it. A derivation lives in a file of its own, so that it can be checked and generated again.
+# kernel, and sweeps it. A derivation can state its units, and prove its result.
 
 # %%
-import importlib
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
+from typing import Annotated, NamedTuple
 
 import numpy as np
 import sympy
-
-import sheerleg
-from sheerleg_derive import compare
-
-folder = Path(tempfile.mkdtemp())
-(folder / "towline.py").write_text('''
-from typing import Annotated, NamedTuple
-
 from sympy import Dummy, Expr, cosh
 
-from sheerleg_derive import Quantity, derivation, flag_if, jacobian, let, prove_zero
+import sheerleg
+from sheerleg_derive import Quantity, compare, derivation, flag_if, jacobian, kernel, let, prove_zero
 
 
 class Sag(NamedTuple):
@@ -48,10 +37,6 @@ def towline(
     return Sag(sag)
 
 
-slopes = jacobian(towline, "H", "span")
-''')
-sys.path.insert(0, str(folder))
-towline = importlib.import_module("towline").towline
 towline
 
 # %% [markdown]
@@ -69,14 +54,11 @@ compare(parabola, towline().sag, H=40, w=0.01, span=600)
 # ## Generate, and sweep
 
 # %%
-command = [sys.executable, "-m", "sheerleg", "derive", "towline.py", "--out", "."]
-print(subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout)
-importlib.invalidate_caches()
-kernels = importlib.import_module("towline_kernels.towline")
-kernels.towline_jacobian
+slopes = kernel(jacobian(towline, "H", "span"))
+slopes
 
 # %%
-sheerleg.plot(sheerleg.sweep(kernels.towline, H=[20, 40, 80], span=np.arange(100, 601, 10), w=0.01, depth=30))
+sheerleg.plot(sheerleg.sweep(kernel(towline), H=[20, 40, 80], span=np.arange(100, 601, 10), w=0.01, depth=30))
 
 # %%
-sheerleg.table(sheerleg.sweep(kernels.towline_jacobian, H=[20, 40, 80], span=600, w=0.01, depth=30))
+sheerleg.table(sheerleg.sweep(slopes, H=[20, 40, 80], span=600, w=0.01, depth=30))

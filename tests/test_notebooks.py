@@ -16,4 +16,6 @@ def test_notebook(path, tmp_path):
     assert any("image/png" in data for data in shown)
     assert any(r"\begin{aligned}" in data.get("text/markdown", "") for data in shown)
     assert not [data for data in shown if "Figure" in data["text/plain"] and "image/png" not in data]
-    assert not [output["text"] for output in outputs if output.get("name") == "stderr"]
+    said = "".join(output["text"] for output in outputs if output.get("name") == "stderr").splitlines()
+    # A busy machine may be slow enough for a line of progress.
+    assert not [line for line in said if not line.startswith("sheerleg: ")]

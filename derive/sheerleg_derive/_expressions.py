@@ -123,6 +123,8 @@ def _is_angle(value: Expr, angles: set[Symbol], sheet: Sheet) -> bool:
 
 def _group(value: Any, what: str) -> _Group:
     if isinstance(value, MatrixExpr) and not isinstance(value, MatrixBase):
+        if not all(one.is_Integer for one in map(S, value.shape)) or value.rows * value.cols > MOST_VALUES:
+            raise DerivationError(f"{what} must have a fixed shape, with {MOST_VALUES:,} entries at most")
         value = value.as_explicit()
     if isinstance(value, MatrixBase):
         return list(value), (len(value),) if value.cols == 1 else value.shape

@@ -108,7 +108,7 @@ class System:
         search = getattr(_newton, f"start_{self.kind}")(arguments[len(given) :])
         token = _SEARCHING.set(True)
         try:
-            while 0 < search[-1] <= limit:
+            while search[-1] > 0 and (limit := limit - 1) >= 0:
                 search = getattr(_newton, f"step_{self.kind}")(search, self._tape(False)([*search[:n], *given]))
         finally:
             _SEARCHING.reset(token)

@@ -27,10 +27,10 @@ Value = Any
 Values = Sequence[Value]
 # Shares of a residual's terms: one more step reaches rounding from the first, and the second is near rounding.
 _CLOSE, _SETTLED = 1e-9, 1e-13
-_STEADY = 0.01
-# What the last move was. A share between 0 and 1 is a Newton step that was cut short.
-_NEWTON, _START, _NUDGE = 1.0, 0.0, -1.0
-_MOST_FOR_ROOT, _MOST_FOR_MINIMUM = 300.0, 1000.0
+_STEADY = 0.001
+# What the last move was. Any other share between 0 and 1 is a step that was cut short.
+_NEWTON, _ALTERED, _START, _NUDGE = 1.0, 0.9, 0.0, -1.0
+_MOST_FOR_ROOT, _MOST_FOR_MINIMUM = 300.0, 5000.0
 
 
 def start_root(guess: Values) -> Values:
@@ -68,7 +68,7 @@ def step_root(search: Values, found: Values) -> Values:
     reaches = [_dot(map(abs, row), map(abs, step)) + 1e-6 * size for row, size in zip(jacobian, sizes, strict=True)]
     scales = [_pick(one > 1e-300, _over(1.0, one), 0.0) for one in reaches]
     level = _sum(_square(scale * one) for scale, one in zip(scales, residuals, strict=True))
-    kind = _pick(nudged, _NUDGE, _pick(_any(to_zero), 0.9, _NEWTON))
+    kind = _pick(nudged, _NUDGE, _pick(_any(to_zero), _ALTERED, _NEWTON))
     onward = [*map(operator.add, x, moves), *x, *residuals, *scales, level, determinant, kind]
     back = [old + cut * change for old, change in zip(base, last, strict=True)]
     back += [*base, *before, *weights, merit, old_determinant, _pick(share == _NUDGE, _NUDGE, share * cut)]
@@ -95,15 +95,16 @@ def step_minimum(search: Values, found: Values) -> Values:
 
     # A step that jumps a barrier may well end lower, but then its two ends do not fit one smooth curve.
     old_slope, slope, curve = _dot(before, last), _dot(gradient, last), _curvature(hessian, last)
-    fall, scale, noise = old_energy - energy, abs(old_slope) + 0.5 * abs(old_curve), _CLOSE * energy_terms
+    fall, scale, noise = old_energy - energy, abs(old_slope) + 0.5 * abs(old_curve), _SETTLED * energy_terms
+    # A step of a few last digits is not the one that was meant.
+    scale += _sum(abs(row[-1]) * _square(_SETTLED * one) for row, one in zip(triangle, x, strict=True))
     fits = (fall + noise >= -0.05 * old_slope) & (abs(curve - old_curve) <= 3.0 * scale)
-    fits &= abs(fall + 0.5 * (old_slope + slope) + (old_curve - curve) * (1 / 12)) <= 0.03 * scale + noise
-    fits &= abs(slope - old_slope - 0.5 * (old_curve + curve)) <= 0.3 * scale
+    fits &= abs(fall + 0.5 * (old_slope + slope) + (old_curve - curve) * (1 / 12)) <= 0.005 * scale + noise
+    fits &= abs(slope - old_slope - 0.5 * (old_curve + curve)) <= 0.1 * scale
     accepted = (valued & (fits | (close & linear) | (share <= _START))) | (share == _START)
     cut = _pick(share == _NUDGE, -0.5, _pick(abs(curve - old_curve) <= 100.0 * scale, 0.5, 0.25))
-    grown = _pick(share < _NEWTON, 1.5, 4.0) * abs(old_slope)
-    was_cut = (share > _START) & (share < 0.9)
-    raised = _pick(was_cut, grown, _greater(limit, 4.0 * abs(old_slope)))
+    grown = _greater(_pick(limit < math.inf, limit, 0.0), 3.0 * abs(old_slope))
+    raised = _pick(share <= _START, limit, _pick(share < _ALTERED, 1.2 * abs(old_slope), grown))
 
     step, determinant, plain = _descend(triangle, gradient, sizes, raised)
     regular = _finite(step) & _finite(sizes)
@@ -114,7 +115,7 @@ def step_minimum(search: Values, found: Values) -> Values:
     creeping = (count >= 24.0) & plain & (share == _NEWTON) & (slope < 0.15 * old_slope) & (slope > 0.45 * old_slope)
     nudged = settled | _no(regular)
     moves = _picks(nudged, _nudge(x, last, share, count), [_pick(creeping, 3.0, 1.0) * one for one in step])
-    kind = _pick(nudged, _NUDGE, _pick(plain & _no(creeping), _NEWTON, 0.9))
+    kind = _pick(nudged, _NUDGE, _pick(plain & _no(creeping), _NEWTON, _ALTERED))
     onward = [
         *map(operator.add, x, moves),
         *x,
@@ -129,7 +130,9 @@ def step_minimum(search: Values, found: Values) -> Values:
     back += [*base, *before, old_energy, cut * cut * old_curve, old_determinant, limit]
     back.append(_pick(share == _NUDGE, _NUDGE, share * cut))
     failed = (count >= _MOST_FOR_MINIMUM) | ((count == 3.0) & _no(valued) & _no(_finite([old_energy, *before])))
-    return _ended(_picks(accepted, onward, back), count + 1.0, answer, converged, failed | (energy < -1e100))
+    # Nudges that lead nowhere count for more, so that a body with no balance does not take the full time.
+    following = count + _pick((share == _NUDGE) & (count >= 12.0), 50.0, 1.0)
+    return _ended(_picks(accepted, onward, back), following, answer, converged, failed | (energy < -1e100))
 
 
 def start_bracket(given: Values) -> Values:
@@ -211,20 +214,22 @@ def _judge(
     x: Values, last: Values, residuals: Values, before: Values, terms: Values, jacobian: Sequence[Values]
 ) -> tuple[Values, Value, Value, Value]:
     """Each residual's scale; whether all are close, and settled; and whether this Jacobian gives the last step too."""
-    longest = reduce(_greater, map(abs, last))
     # An unknown that is zero by symmetry holds only what rounding in the others has left there.
-    slack = [_pick(abs(one) <= 1e-14 * longest, 1e-5 * longest, 0.0) for one in x]
-    spans = [abs(one) + more for one, more in zip(x, slack, strict=True)]
-    moves = [abs(one) + 1e-7 * more for one, more in zip(last, slack, strict=True)]
+    noise = 1e-14 * reduce(_greater, map(abs, last)) + 1e-20 * reduce(_greater, map(abs, x))
+    slack = [_pick(abs(one) <= noise, noise, 0.0) for one in x] if len(x) > 1 else []
+    spans = [abs(one) + abs(change) for one, change in zip(x, last, strict=True)]
+    spans = [one + 1e9 * more for one, more in zip(spans, slack, strict=True)] if slack else spans
     sizes = [size + _dot(map(abs, row), spans) for size, row in zip(terms, jacobian, strict=True)]
     close, settled = (
         _all(abs(one) <= share * size for one, size in zip(residuals, sizes, strict=True)) & _finite(sizes)
         for share in (_CLOSE, _SETTLED)
     )
-    linear = _all(
-        abs(_dot(row, last) + old) <= _STEADY * _dot(map(abs, row), moves)
-        for row, old in zip(jacobian, before, strict=True)
-    )
+    allowed = [_STEADY * _dot(map(abs, row), map(abs, last)) for row in jacobian]
+    if slack:
+        # One equation may be down to rounding while the others still move.
+        rows = zip(allowed, jacobian, terms, strict=True)
+        allowed = [one + _dot(map(abs, row), slack) + 1e-15 * size for one, row, size in rows]
+    linear = _all(abs(_dot(row, last) + old) <= most for row, old, most in zip(jacobian, before, allowed, strict=True))
     return sizes, close, settled, linear
 
 

@@ -50,6 +50,8 @@ def sweep(
     for name, array in arrays.items():
         if array.ndim > 1:
             raise InputError(f"{name} has {array.ndim} dimensions; sweep takes scalars and 1-D inputs, evaluate any")
+        if array.ndim and name in source_of(kernel).spec.outputs:
+            raise InputError(f"{name} is both an input and an output, so it cannot be a dimension; use evaluate")
     options.require_room([len(array) for array in arrays.values() if array.ndim])
     return announce(run(_KernelSweep(kernel, arrays, listed), options))
 

@@ -26,6 +26,7 @@ from sheerleg_derive._sheet import Sheet
 from sheerleg_derive._solution import patience
 from sheerleg_derive._strength import aims_of
 from sheerleg_derive.codegen.rewrites import rewritten
+from sheerleg_derive.codegen.searches import solutions_in
 
 HALF_THE_DIGITS = 1e-7
 _SMALL, _LARGE, _EXPONENTS = (1e-4, 1e-8, 1e-12), (1e4, 1e8, 1e12), (40.0, 1e3, 1e5)
@@ -140,7 +141,8 @@ def _probes(derivation: Derivation, sheet: Sheet, start: Point) -> Iterator[tupl
         (on, (*point[:on], point[on] * (1 + step), *point[on + 1 :]))
         for point, on in aims_of(derivation)
         if on is not None and point[on]
-        for step in (1e-6, 1e-13)
+        # Only at a round number will anyone come so near.
+        for step in (1e-6, 1e-13)[: 1 + (len(repr(point[on])) < 10)]
     ]
     # In turns, so that a limit on their number leaves out no input.
     return (probe for row in zip_longest(*lines, beside) for probe in row if probe)
@@ -215,6 +217,8 @@ def _losses(
     if not points:
         return
     exactly = evaluator(derivation, sheet)
+    # A solution near zero is only as good as the rounding of its equations' terms.
+    floor = 1e-3 if solutions_in(sheet) else _NEGLIGIBLE
     for point in points:
         # A flag already tells the user not to trust the point.
         if any((outcome := exactly(point)).flags) or not any(map(mpmath.isfinite, outcome.outputs)):
@@ -223,7 +227,7 @@ def _losses(
         wrong = [
             Loss(index, point, found, right)
             for index, (found, right) in pairs
-            if 0 < abs(right) < _HUGE and gap(found, right, _NEGLIGIBLE) > HALF_THE_DIGITS
+            if 0 < abs(right) < _HUGE and gap(found, right, floor) > HALF_THE_DIGITS
         ]
         rng = random.Random(0)
         for _ in range(3):
