@@ -112,7 +112,9 @@ for number, (along, across) in enumerate([(16.2, 12), (65.6, 12), (65.6, 0), (16
 unknowns = [*place, psi, theta, phi]
 at_rest = dict(zip(unknowns, minimum(energy, unknowns, guess=[0, -W * 84 / (4 * EA), 0, 0, 0, 0]), strict=True))
 outputs = {"T": [pull.xreplace(at_rest) for pull in pulls], "roll": at_rest[psi]}
-hanging = kernel(outputs, {"roll": "deg", "W": "tf", "EA": "tf", "T": "tf"}, name="hanging", check_units=False)
+hanging = kernel(
+    outputs, {"roll": "deg", "hoist": "m", "W": "tf", "EA": "tf", "T": "tf"}, name="hanging", check_units=False
+)
 result = sheerleg.sweep(hanging, hoist=np.linspace(0, 3, 61), W=904, EA=40_000)
 assert result["T_2"].min() == 0
 sheerleg.plot(result)

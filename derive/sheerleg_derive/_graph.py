@@ -1,9 +1,8 @@
 """Walk expressions in named steps, visiting each shared part once."""
 
-from collections import Counter
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 
-from sympy import Basic, Expr, S, Symbol
+from sympy import Basic, Symbol
 
 Steps = Mapping[Symbol, Basic]
 
@@ -48,26 +47,3 @@ def rewriter(change: Callable[[Basic], Basic], steps: Steps | None = None) -> Ca
         return done[expression]
 
     return rewrite
-
-
-def with_names(
-    expressions: Sequence[Basic],
-    name: Callable[[Expr], Basic],
-    least: int,
-    given: Mapping[Basic, Basic] | None = None,
-) -> list[Basic]:
-    """The expressions, with `name(part)` for each part of `least` nodes or more that is used twice.
-
-    The parts in `given` are replaced, and not entered. Parts are rebuilt only from their shortened arguments, since
-    SymPy walks the whole tree of whatever it builds.
-    """
-    done, sizes = dict(given or {}), dict.fromkeys(given or {}, 1)
-    every = [part for part in parts(expressions, dict.fromkeys(done, S.Zero)) if part not in done]
-    uses = Counter([*expressions, *(inner for part in every for inner in part.args)])
-    for part in every:
-        inner = tuple(done[one] for one in part.args)
-        done[part] = short = part if inner == part.args else part.func(*inner)
-        sizes[part] = 1 + sum(sizes[one] for one in part.args)
-        if uses[part] > 1 and sizes[part] >= least and isinstance(short, Expr) and short.args and not short.is_number:
-            done[part], sizes[part] = name(short), 1
-    return [done[expression] for expression in expressions]

@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
-from typing import Any, overload
+from typing import Any, TypeAlias, overload
 
 from sympy import Basic, Derivative, Eq, Expr, Integral, MatrixBase, Piecewise, S, Subs, Symbol, SympifyError, sympify
 from sympy.core.function import AppliedUndef
@@ -21,7 +21,7 @@ from sheerleg_derive._symbols import plain_name
 from sheerleg_derive.codegen.names import describe
 
 MOST_UNKNOWNS = 12
-Number = Expr | float
+Number: TypeAlias = Expr | float
 # A part of this many nodes gets a name, as does any sum, and any part that is used twice.
 _LONG = 9
 
@@ -132,10 +132,7 @@ def _separated(equations: list[Expr], unknowns: list[Expr]) -> tuple[Working, li
             moving.add(part)
 
     def is_argument(part: Basic) -> bool:
-        # Such as -a or a**2 is as quick to work out again, and easier to read in place.
-        slight = (part.is_Mul or (part.is_Pow and part.exp == 2)) and len(part.args) == 2
-        slight = slight and all(one.is_Atom for one in part.args) and any(one.is_Number for one in part.args)
-        return part not in moving and isinstance(steps.get(part, part), Expr) and not part.is_number and not slight
+        return part not in moving and isinstance(steps.get(part, part), Expr) and not _is_slight(part)
 
     stops = {part: S.Zero for part in parts(equations, steps) if part in unknowns or is_argument(part)}
     every = parts(equations, steps | stops)
@@ -150,7 +147,8 @@ def _separated(equations: list[Expr], unknowns: list[Expr]) -> tuple[Working, li
     done = dict(zip([*unknowns, *arguments], [*working.unknowns, *working.parameters], strict=True))
     inner = [part for part in every if part not in done]
     # A product is the same part whatever number it is multiplied by.
-    uses, sizes = Counter(one.as_coeff_Mul()[1] if one.is_Mul else one for part in inner for one in part.args), {}
+    uses = Counter(one.as_coeff_Mul()[1] if one.is_Mul else one for part in inner for one in part.args)
+    sizes: dict[Basic, int] = {}
     labels = {value: symbol.name for symbol, value in steps.items()}
     for part in inner:
         if part in steps:
@@ -163,13 +161,21 @@ def _separated(equations: list[Expr], unknowns: list[Expr]) -> tuple[Working, li
         sizes[part] = 1 + sum(sizes.get(one, 1) for one in part.args)
         count = uses[part.as_coeff_Mul()[1] if part.is_Mul else part]
         long = sizes[part] >= _LONG and not part.is_Mul
-        if isinstance(value, Expr) and part.args and count and not part.is_number:
-            if part in labels or part.is_Add or isinstance(part, Piecewise) or long or count > 1:
-                factor, value = value.as_coeff_Mul() if part.is_Mul and part not in labels else (S.One, value)
-                kind = "sum" if value.is_Add else "product" if value.is_Mul else "term"
-                value, sizes[part] = factor * working.let(labels.get(part) or _words(value, kind), value), 1
+        named = part in labels or part.is_Add or isinstance(part, Piecewise) or long or count > 1
+        if named and count and isinstance(value, Expr) and part.args and not part.is_number:
+            factor, value = value.as_coeff_Mul() if part.is_Mul and part not in labels else (S.One, value)
+            kind = "sum" if value.is_Add else "product" if value.is_Mul else "term"
+            value, sizes[part] = factor * working.let(labels.get(part) or _words(value, kind), value), 1
         done[part] = value
     return working, [done[one] for one in equations], arguments
+
+
+def _is_slight(part: Expr) -> bool:
+    """A number, or such as -a or 2 a^2, which is as quick to work out again and easier to read in place."""
+    rest = part.as_coeff_Mul()[1]
+    return bool(
+        part.is_number or (rest.is_Symbol and rest != part) or (rest.is_Pow and rest.exp == 2 and rest.base.is_Symbol)
+    )
 
 
 def _words(part: Expr, otherwise: str) -> str:

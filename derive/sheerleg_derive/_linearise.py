@@ -87,7 +87,8 @@ class Working:
         ]
         # A search never accepts a point with no value, and so keeps each unknown to its sign.
         allowed = And(*(sign * one >= 0 for sign, one in zip(signs, self.unknowns, strict=True) if sign))
-        outputs[0] = Piecewise((outputs[0], allowed), (S.NaN, True))
+        if any(signs):
+            outputs[0] = Piecewise((self.let(f"any_{labels[0][0]}", outputs[0]), allowed), (S.NaN, True))
         return Linearised(self.steps, residuals, jacobian, outputs, labels)
 
     def _needed(self, values: Sequence[Expr]) -> set[Symbol]:

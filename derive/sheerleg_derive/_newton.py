@@ -24,6 +24,7 @@ NOT_CONVERGED, NOT_BRACKETED = -1.0, -2.0
 # A float or a bool, or what stands for one while compiling.
 Value = Any
 Values = Sequence[Value]
+Search = tuple[float, ...]
 # Shares of a residual's terms: one more step reaches rounding from the first, and the second is near rounding.
 _CLOSE, _SETTLED = 1e-9, 1e-13
 _STEADY = 0.001
@@ -32,11 +33,11 @@ _NEWTON, _ALTERED, _START, _NUDGE = 1.0, 0.9, 0.0, -1.0
 _MOST_FOR_ROOT, _MOST_FOR_MINIMUM = 300.0, 5000.0
 
 
-def start_root(guess: Values) -> Values:
+def start_root(guess: Values) -> Search:
     return (*guess, *guess, *[0.0] * (2 * len(guess) + 2), _START, 1.0)
 
 
-def step_root(search: Values, found: Values) -> Values:
+def step_root(search: Values, found: Values) -> Search:
     """Newton's method with a line search. `found` has the residuals, their terms' sizes, and the Jacobian by rows."""
     n = len(search) // 4 - 1
     x, base, before, weights, (merit, old_determinant, share, count) = _rows(search, n, n, n, n, 4)
@@ -75,11 +76,11 @@ def step_root(search: Values, found: Values) -> Values:
     return _ended(_picks(accepted, onward, back), count + 1.0, answer, converged, failed)
 
 
-def start_minimum(guess: Values) -> Values:
+def start_minimum(guess: Values) -> Search:
     return (*guess, *guess, *[0.0] * (len(guess) + 3), math.inf, _START, 1.0)
 
 
-def step_minimum(search: Values, found: Values) -> Values:
+def step_minimum(search: Values, found: Values) -> Search:
     """Newton's method with a modified Cholesky factor, and a limit on the energy that one step may release.
 
     `found` has the energy and its terms' size, the gradient and its terms' sizes, and the Hessian's lower triangle.
@@ -134,13 +135,13 @@ def step_minimum(search: Values, found: Values) -> Values:
     return _ended(_picks(accepted, onward, back), following, answer, converged, failed | (energy < -1e100))
 
 
-def start_bracket(given: Values) -> Values:
+def start_bracket(given: Values) -> Search:
     """`given` has the two ends, and a guess or NaN."""
     first, second = (_pick(abs(end) == math.inf, _pick(end > 0.0, 1e150, -1e150), end) for end in given[:2])
     return (first, first, second, given[2], math.inf, math.nan, math.nan, 0.0, 1.0)
 
 
-def step_bracket(search: Values, found: Values) -> Values:
+def step_bracket(search: Values, found: Values) -> Search:
     """Newton's method inside a bracket, and bisection where that is slow. `found` is as for `step_root`.
 
     Counts 1 and 3 try the ends, and 2 and 4 try just inside an end that has no value. From then on the residual is
@@ -303,7 +304,7 @@ def _curvature(hessian: Sequence[Values], way: Values) -> Value:
 
 def _ended(
     state: Values, count: Value, answer: Values, converged: Value, failed: Value, code: Value = NOT_CONVERGED
-) -> Values:
+) -> Search:
     n = len(answer)
     values = _picks(converged, answer, _picks(failed, [math.nan] * n, state[:n]))
     return (*values, *state[n:], _pick(converged, 0.0, _pick(failed, code, count)))

@@ -22,7 +22,7 @@ def _nearest(value: Any) -> Any:
     return (value + 6755399441055744.0) - 6755399441055744.0
 
 
-def _circle(radians: Any) -> tuple[Any, Any]:
+def _circle(radians: Any) -> tuple[float, float]:
     """The sine and the cosine, within 3 ulp. Unlike the library's, they vectorise. Past 1e9 there is no answer."""
     quadrant = _nearest(radians * 0.6366197723675814)
     # The first three parts of a right angle are so short that their products are exact.
@@ -48,11 +48,11 @@ def _circle(radians: Any) -> tuple[Any, Any]:
     return sine * along + cosine * across, cosine * along - sine * across
 
 
-def _sin(radians: float) -> Any:
+def _sin(radians: float) -> float:
     return _circle(radians)[0]
 
 
-def _cos(radians: float) -> Any:
+def _cos(radians: float) -> float:
     return _circle(radians)[1]
 
 
@@ -114,8 +114,8 @@ def _compile(function: Callable[..., Any]) -> None:
         scope = _Traced(context, builder, None)
 
         def traced(kind: Any, value: Any) -> Any:
-            if isinstance(kind, numba.types.BaseTuple):
-                return [traced(one, builder.extract_value(value, place)) for place, one in enumerate(kind.types)]
+            if kinds := getattr(kind, "types", None):
+                return [traced(one, builder.extract_value(value, place)) for place, one in enumerate(kinds)]
             return scope.like(context.cast(builder, value, kind, numba.float64))
 
         found = function(*map(traced, signature.args, arguments))

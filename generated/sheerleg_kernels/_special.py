@@ -176,5 +176,6 @@ def _elliptic_e_incomplete(angle: float, m: float) -> float:
         value: float = _ellipeinc(angle, m, 0)
         return value
     sine = math.sin(angle)
-    value = _elliprd(math.cos(angle) ** 2, 1.0 - m * sine * sine, 1.0, 0)
-    return _elliptic_f(angle, m) - m * sine**3 * value / 3.0
+    carlson = _elliprd(math.cos(angle) ** 2, 1.0 - m * sine * sine, 1.0, 0)
+    beyond: float = _elliptic_f(angle, m) - m * sine**3 * carlson / 3.0
+    return beyond

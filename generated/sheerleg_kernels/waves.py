@@ -82,7 +82,7 @@ def dispersion(
 
 # From sheerleg_derive.models.waves.wavenumber
 _SPECS["wavenumber"] = Spec(
-    operations=10,
+    operations=9,
     inputs={
         "frequency": ("rad/s", "angular frequency"),
         "depth": ("m", "depth of the water"),
@@ -112,7 +112,7 @@ def wavenumber(
     Source: the free surface moves with the water.
     World axes: X forward, and Z up from the calm surface. A head is a pressure over the weight of a cubic metre of
     water.
-    Operations: 10.
+    Operations: 9.
 
     Inputs:
         frequency [rad/s]: angular frequency
@@ -124,11 +124,9 @@ def wavenumber(
 
     NaN when Newton's method found no isolated root, or no strict minimum.
     """
-    frequency_squared = frequency ** 2
-    given = -frequency_squared
-    search = start_root((_max(frequency_squared / gravity, abs(frequency) / math.sqrt(depth * gravity)),))
+    search = start_root((_max(frequency ** 2 / gravity, abs(frequency) / math.sqrt(depth * gravity)),))
     while search[-1] > 0:
-        search = step_root(search, _wavenumber_equations(search[0], gravity, depth, given))
+        search = step_root(search, _wavenumber_equations(search[0], frequency, gravity, depth))
     k = search[0]
     not_converged = search[-1] == -1.0
     if not_converged:
@@ -138,12 +136,12 @@ def wavenumber(
 
 # From sheerleg_derive.models.waves._wavenumber_equations
 _SPECS["_wavenumber_equations"] = Spec(
-    operations=19,
+    operations=18,
     inputs={
         "k": ("", "a trial value"),
-        "gravity": ("", "given"),
-        "depth": ("", "given"),
-        "given": ("", "given"),
+        "frequency": ("", "as given"),
+        "gravity": ("", "as given"),
+        "depth": ("", "as given"),
     },
     outputs={
         "residual": ("", "zero at the solution"),
@@ -156,29 +154,31 @@ _SPECS["_wavenumber_equations"] = Spec(
 @numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["_wavenumber_equations"].floats)
 def _wavenumber_equations(
     k: float,
-    gravity: float, depth: float, given: float,
+    frequency: float, gravity: float, depth: float,
 ) -> tuple[float, float, float]:
     """The equations that fix k in `wavenumber`, with derivatives.
 
     Source: the free surface moves with the water.
     World axes: X forward, and Z up from the calm surface. A head is a pressure over the weight of a cubic metre of
     water.
-    Operations: 19.
+    Operations: 18.
 
     Inputs:
         k: a trial value
-        gravity, depth, given: given
+        frequency, gravity, depth: as given
 
     Returns, in this order and by name:
         residual: zero at the solution
         residual_size: the size of the terms, to which rounding is in proportion
         residual_by_k: the Jacobian, by rows
     """
-    residual = given + gravity * k * math.tanh(depth * k) if k >= 0.0 else math.nan
+    frequency_squared = frequency ** 2
     depth_k = depth * k
     tanh_depth_k = math.tanh(depth_k)
+    any_residual = gravity * k * tanh_depth_k - frequency_squared
+    residual = any_residual if k >= 0.0 else math.nan
     gravity_tanh_depth_k = gravity * tanh_depth_k
-    residual_size = abs(given) + abs(gravity_tanh_depth_k * k)
+    residual_size = abs(frequency_squared) + abs(gravity_tanh_depth_k * k)
     residual_by_k = depth_k * gravity * (1.0 - tanh_depth_k ** 2) + gravity_tanh_depth_k
     return residual, residual_size, residual_by_k
 

@@ -28,7 +28,8 @@ def kernel_names(private: bool = False) -> list[str]:
     """With `private`, also those that only the runtime needs."""
     names = [one.name for one in pkgutil.iter_modules(sheerleg_kernels.__path__) if private or one.name[0] != "_"]
     modules = {name: importlib.import_module(f"sheerleg_kernels.{name}") for name in names}
-    return [f"{name}.{kernel}" for name, module in modules.items() for kernel in sorted(getattr(module, "_SPECS", ()))]
+    listed = [(name, kernel) for name, module in modules.items() for kernel in sorted(getattr(module, "_SPECS", ()))]
+    return [f"{name}.{kernel}" for name, kernel in listed if private or kernel[0] != "_"]
 
 
 def equations_of(name: str) -> Equations:
@@ -46,7 +47,7 @@ def equations_of(name: str) -> Equations:
     rows = re.findall(r"(?m)^\| (?:in|out) \| (.*?) \| (.*?) \| (.*) \|$", page)
     symbols = []
     for meaning, group in itertools.groupby(rows, key=lambda row: row[2]):
-        names = ", ".join(names.replace("`", "") + f" [{unit}]" * (unit != "1") for names, unit, _ in group)
+        names = ", ".join(names.replace("`", "") + f" [{unit}]" * (unit not in ("1", "")) for names, unit, _ in group)
         symbols.append(f"{names}: {meaning}")
     lines = [line.replace("&=", "=", 1).removesuffix(r" \\") for line in found[3].splitlines()]
     # A page from an older generator has no such table, and its claims were never tested.

@@ -18,6 +18,8 @@ KERNELS = {
     key: (importlib.import_module(f"sheerleg_kernels.{key.split('.')[0]}"), key.split(".")[1])
     for key in kernel_names(private=True)
 }
+# The command that derives, and the function that loads what it has derived.
+BRIDGES = ["runtime/sheerleg/_cli/derive.py", "derive/sheerleg_derive/_kernel.py"]
 CEILINGS = dict(line.split() for line in (ROOT / "tests/derive/operation_ceilings.txt").read_text().splitlines())
 
 
@@ -37,7 +39,8 @@ def test_every_output_is_pinned_or_names_its_source(key):
     bases = {output: basis for outputs, basis in equations_of(key).bases for output in outputs.split(", ")}
     assert bases.keys() == module._SPECS[name].outputs.keys()
     assert all(
-        re.match(r"(proved|a definition|an empirical formula): \w|the derivative of", one) for one in bases.values()
+        re.match(r"(proved|solved|a definition|an empirical formula): \w|the derivative of", one)
+        for one in bases.values()
     )
 
 
@@ -80,7 +83,7 @@ def test_a_kernel_is_callable_from_compiled_code():
     ],
 )
 def test_imports_go_one_way(folder, banned):
-    for path in set((ROOT / folder).rglob("*.py")) - {ROOT / "runtime/sheerleg/_cli/derive.py"}:
+    for path in set((ROOT / folder).rglob("*.py")) - {ROOT / one for one in BRIDGES}:
         for node in ast.walk(ast.parse(path.read_text())):
             names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
             names += [node.module] if isinstance(node, ast.ImportFrom) and not node.level else []

@@ -84,7 +84,8 @@ def test_written_files_stand_alone(tmp_path, python):
 
 
 def test_the_command_generates_and_checks_the_kernels_of_a_module(tmp_path, cli, monkeypatch):
-    text = "from sympy.abc import x\nfrom sheerleg_derive import kernel\ntwice = kernel({'y': 2 * x})\nhalf = kernel({'y': x / 2})"
+    text = "from sympy.abc import x\nfrom sheerleg_derive import kernel\n"
+    text += "twice = kernel({'y': 2 * x})\nhalf = kernel({'y': x / 2})"
     (file := tmp_path / "scaling_model.py").write_text(text)
     assert cli("derive", file, "--out", tmp_path).code == 0
     monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])

@@ -160,8 +160,9 @@ def test_keplers_equation_on_harsh_orbits(kepler):
     e = 1 - 10 ** rng.uniform(-4, 0, len(M))
     found = sheerleg.evaluate(kepler, a=M, b=e)
     right = [
-        optimize.brentq(lambda E: E - k * math.sin(E) - m, m - 1, m + 1, xtol=1e-300) for m, k in zip(M, e, strict=True)
-    ]  # noqa: B023
+        optimize.brentq(lambda E, m, k: E - k * math.sin(E) - m, m - 1, m + 1, (m, k), xtol=1e-300)
+        for m, k in zip(M, e, strict=True)
+    ]
     for name in ("free", "held"):
         np.testing.assert_allclose(found[name], right, rtol=2e-11)
     np.testing.assert_allclose(sheerleg.evaluate(kepler, a=-M, b=e)["free"], -found["free"], rtol=2e-11)

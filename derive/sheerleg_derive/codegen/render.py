@@ -99,7 +99,7 @@ class _Kernel:
 def render(modules: Mapping[ModuleType, Sequence[Derivation]] | Sequence[ModuleType], package: str) -> dict[str, str]:
     """The text of every generated file, by its path under the output folder."""
     listed = modules if isinstance(modules, Mapping) else {module: derivations_in(module) for module in modules}
-    files = {}
+    files: dict[str, str] = {}
     for module, derivations in listed.items():
         files |= render_module(module, package, derivations)
     imported = {name for text in files.values() for name in re.findall(r"(?m)^from \.(\w+) import", text)}

@@ -28,13 +28,15 @@ _sin, _cos = Function("_sin", real=True), Function("_cos", real=True)
 class Equations(Derivation):
     """What one step of a search needs at its trial values."""
 
-    def __init__(self, system: System, name: str, owner: Derivation) -> None:
+    def __init__(self, solution: Solution, name: str, owner: Derivation) -> None:
+        system = solution.system
         self.system, self.name, self.__module__, self._examples = system, name, owner.__module__, ()
         self.source, self._returned = owner.source, None
         what = "energy that is least at" if system.kind == "minimum" else "equations that fix"
         self.__doc__ = f"The {what} {', '.join(map(str, system.unknowns))} in `{owner.name}`, with derivatives."
         self.inputs = {one.name: Quantity("", "a trial value") for one in system.unknowns}
-        self.inputs |= {one.name: Quantity("", "given") for one in system.parameters}
+        for one, value in zip(system.parameters, solution.args, strict=False):
+            self.inputs[one.name] = Quantity("", "as given" if str(value) == one.name else f"{value}")
         self.outputs, taken = {}, {one.name for one in [*system.unknowns, *system.parameters, *system.linearised.steps]}
         for label, description in system.linearised.labels:
             while label in taken or label in self.outputs:
@@ -99,9 +101,10 @@ def solutions_in(sheet: Sheet) -> list[Solution]:
 @cache
 def equations_of(derivation: Derivation) -> dict[System, Equations]:
     found: dict[System, Equations] = {}
-    for system in dict.fromkeys(one.system for one in solutions_in(derivation._sheet)):
+    for solution in solutions_in(derivation._sheet):
         name = f"_{derivation.name.lstrip('_')}_equations" + f"_{len(found) + 1}" * bool(found)
-        found[system] = Equations(system, name, derivation)
+        if solution.system not in found:
+            found[solution.system] = Equations(solution, name, derivation)
     return found
 
 

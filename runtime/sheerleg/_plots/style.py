@@ -101,7 +101,7 @@ def new_figure(result: xr.Dataset, panels: int) -> tuple[Figure, list[Axes]]:
 
 def axis_label(array: xr.DataArray, name: object = None) -> str:
     unit = array.attrs.get("units", "1")
-    return f"{name or array.name}" + (f" [{unit}]" if unit != "1" else "")
+    return f"{name or array.name}" + (f" [{unit}]" if unit not in ("1", "") else "")
 
 
 def beyond_noise(limits: tuple[float, float]) -> tuple[float, float]:
