@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from sympy import Abs, Add, And, Basic, Expr, Piecewise, S, Symbol
+from sympy import Abs, Add, And, Basic, Expr, Max, Piecewise, S, Symbol, sinc
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from sheerleg_derive._graph import unknowns
+from sheerleg_derive._graph import parts, unknowns
 from sheerleg_derive._slope import slope
 
 Rates = Mapping[Symbol, Expr]
@@ -72,12 +73,14 @@ class Working:
         jacobian = [[columns[min(i, j)][max(i, j)] if energy else columns[j][i] for j in range(n)] for i in range(n)]
         entries = [(i, j) for i in range(n) for j in range(i + 1 if energy else n)]
         leading = [*equations, *self._sizes(equations)] if energy else []
-        outputs = [*leading, *residuals, *self._sizes(residuals), *(jacobian[i][j] for i, j in entries)]
+        turns = list(map(self._turn, [equations] * n, self.unknowns)) if energy else []
+        outputs = [*leading, *residuals, *self._sizes(residuals), *turns, *(jacobian[i][j] for i, j in entries)]
         rounding = "the size of the terms, to which rounding is in proportion"
         labels = [
             *[("energy", "least at the solution"), ("energy_size", rounding)] * energy,
             *labels,
             *((f"{name}_size", rounding) for name, _ in labels),
+            *((f"turn_{name}", "how fast it turns the sines and cosines") for name in names if energy),
             *(
                 (f"hessian_{names[i]}_{names[j]}", "the Hessian's lower triangle, by rows")
                 if energy
@@ -90,6 +93,11 @@ class Working:
         if any(signs):
             outputs[0] = Piecewise((self.let(f"any_{labels[0][0]}", outputs[0]), allowed), (S.NaN, True))
         return Linearised(self.steps, residuals, jacobian, outputs, labels)
+
+    def _turn(self, equations: Sequence[Expr], unknown: Symbol) -> Expr:
+        waves = (one for one in parts(equations, self.steps) if isinstance(one, TrigonometricFunction | sinc))
+        rates = self.rates([one.args[0] for one in waves], unknown)
+        return Max(0, *map(Abs, dict.fromkeys(rates)))
 
     def _needed(self, values: Sequence[Expr]) -> set[Symbol]:
         found = {symbol for value in values for symbol in self._symbols_in(value)}

@@ -28,8 +28,8 @@ Search = tuple[float, ...]
 # Shares of a residual's terms: one more step reaches rounding from the first, and the second is near rounding.
 _CLOSE, _SETTLED = 1e-9, 1e-13
 _STEADY = 0.001
-# What the last move was. Any other share between 0 and 1 is a step that was cut short.
-_NEWTON, _ALTERED, _START, _NUDGE = 1.0, 0.9, 0.0, -1.0
+# What the last move was. A return is Newton's step after a nudge. Any other share is that of a step cut short.
+_RETURN, _NEWTON, _ALTERED, _START, _NUDGE = 1.1, 1.0, 0.9, 0.0, -1.0
 _MOST_FOR_ROOT, _MOST_FOR_MINIMUM = 300.0, 5000.0
 
 
@@ -47,13 +47,15 @@ def step_root(search: Values, found: Values) -> Search:
     sizes, close, settled, linear = _judge(x, last, residuals, before, terms, jacobian)
     valued, regular = _finite(residuals), _finite(step) & _finite(sizes)
 
-    converged = (share == _NEWTON) & close & linear & _alike(determinant, old_determinant) & regular
-    # A multiple root is neared slowly. It counts once the steps have all but stopped.
-    stopped = (share == _NEWTON) & settled & _all(abs(a) <= 1e-11 * abs(b) for a, b in zip(last, x, strict=True))
-    converged |= stopped | _all(one == 0.0 for one in [*x, *residuals])
+    reached = _sum(_square(weight * one) for weight, one in zip(weights, residuals, strict=True))
+    converged = (share >= _NEWTON) & close & linear & _alike(determinant, old_determinant) & regular
+    # At a corner the Jacobian jumps, but a step leads straight back to it. A multiple root is neared slowly.
+    stopped = (share == _RETURN) & (reached <= 1e-6 * merit)
+    stopped |= _all(abs(change) <= 1e-11 * abs(one) for change, one in zip(last, x, strict=True))
+    converged |= (share >= _NEWTON) & settled & stopped & (determinant == determinant)
+    converged |= _all(one == 0.0 for one in [*x, *residuals])
     answer = [one + _pick(regular, change, 0.0) for one, change in zip(x, step, strict=True)]
 
-    reached = _sum(_square(weight * one) for weight, one in zip(weights, residuals, strict=True))
     # In a dip of the residual that holds no root, only a step uphill leads out.
     lower = (reached <= merit * (1.0 - 1e-4 * share)) | ((share <= 1e-3) & (reached <= 1e4 * merit))
     accepted = (valued & (lower | close | (share <= _START))) | (share == _START)
@@ -64,11 +66,15 @@ def step_root(search: Values, found: Values) -> Search:
     late = (count >= 40.0) & (count < 44.0)
     to_zero = [late & (abs(one + change) <= 0.9 * abs(one)) for one, change in zip(x, step, strict=True)]
     nudged = settled | _no(regular)
-    moves = _picks(nudged, _nudge(x, last, share, count), list(map(_pick, to_zero, [-one for one in x], step)))
+    if n > 1:
+        # One equation may start on a pole, where no step would move it.
+        pairs = zip(residuals, sizes, strict=True)
+        nudged |= (share == _START) & _any((one != 0.0) & (abs(one) <= _SETTLED * size) for one, size in pairs)
+    moves = _picks(nudged, _nudge(x, last, share), list(map(_pick, to_zero, [-one for one in x], step)))
     reaches = [_dot(map(abs, row), map(abs, step)) + 1e-6 * size for row, size in zip(jacobian, sizes, strict=True)]
     scales = [_pick(one > 1e-300, _over(1.0, one), 0.0) for one in reaches]
     level = _sum(_square(scale * one) for scale, one in zip(scales, residuals, strict=True))
-    kind = _pick(nudged, _NUDGE, _pick(_any(to_zero), _ALTERED, _NEWTON))
+    kind = _pick(nudged, _NUDGE, _pick(_any(to_zero), _ALTERED, _pick(share == _NUDGE, _RETURN, _NEWTON)))
     onward = [*map(operator.add, x, moves), *x, *residuals, *scales, level, determinant, kind]
     back = [old + cut * change for old, change in zip(base, last, strict=True)]
     back += [*base, *before, *weights, merit, old_determinant, _pick(share == _NUDGE, _NUDGE, share * cut)]
@@ -83,11 +89,12 @@ def start_minimum(guess: Values) -> Search:
 def step_minimum(search: Values, found: Values) -> Search:
     """Newton's method with a modified Cholesky factor, and a limit on the energy that one step may release.
 
-    `found` has the energy and its terms' size, the gradient and its terms' sizes, and the Hessian's lower triangle.
+    `found` has the energy and its terms' size, the gradient and its terms' sizes, the radians that a unit of each
+    unknown turns any sine by, and the Hessian's lower triangle.
     """
     n = len(search) // 3 - 2
     x, base, before, (old_energy, old_curve, old_determinant, limit, share, count) = _rows(search, n, n, n, 6)
-    (energy, energy_terms), gradient, terms, *triangle = _rows(found, 2, n, n, *range(1, n + 1))
+    (energy, energy_terms), gradient, terms, turns, *triangle = _rows(found, 2, n, n, n, *range(1, n + 1))
     hessian = [[triangle[max(i, j)][min(i, j)] for j in range(n)] for i in range(n)]
     last = [new - old for new, old in zip(x, base, strict=True)]
     sizes, close, settled, linear = _judge(x, last, gradient, before, terms, hessian)
@@ -101,21 +108,26 @@ def step_minimum(search: Values, found: Values) -> Search:
     fits = (fall + noise >= -0.05 * old_slope) & (abs(curve - old_curve) <= 3.0 * scale)
     fits &= abs(fall + 0.5 * (old_slope + slope) + (old_curve - curve) * (1 / 12)) <= 0.005 * scale + noise
     fits &= abs(slope - old_slope - 0.5 * (old_curve + curve)) <= 0.1 * scale
-    accepted = (valued & (fits | (close & linear) | (share <= _START))) | (share == _START)
+    accepted = (valued & (fits | (close & linear) | (settled & (fall >= 0.0)) | (share <= _START))) | (share == _START)
     cut = _pick(share == _NUDGE, -0.5, _pick(abs(curve - old_curve) <= 100.0 * scale, 0.5, 0.25))
     grown = _greater(_pick(limit < math.inf, limit, 0.0), 3.0 * abs(old_slope))
     raised = _pick(share <= _START, limit, _pick(share < _ALTERED, 1.2 * abs(old_slope), grown))
 
     step, determinant, plain = _descend(triangle, gradient, sizes, raised)
     regular = _finite(step) & _finite(sizes)
-    converged = (share == _NEWTON) & close & linear & plain & _alike(determinant, old_determinant) & regular & valued
+    # Where a rope just goes slack the Hessian jumps, but a step leads straight back there from either side.
+    returned = (share == _RETURN) & (count > 4.0) & settled & (abs(slope) <= 1e-3 * abs(old_slope))
+    converged = (share >= _NEWTON) & close & linear & _alike(determinant, old_determinant)
+    converged = (converged | returned) & plain & regular & valued
     answer = list(map(operator.add, x, step))
 
     # Newton's method would creep up to a point of inflection for ever. A longer step passes it.
     creeping = (count >= 24.0) & plain & (share == _NEWTON) & (slope < 0.15 * old_slope) & (slope > 0.45 * old_slope)
+    # A step over whole waves of a sine can fit by chance.
+    stretch = _lesser(_pick(creeping, 3.0, 1.0), _over(1.0, _dot(turns, map(abs, step))))
     nudged = settled | _no(regular)
-    moves = _picks(nudged, _nudge(x, last, share, count), [_pick(creeping, 3.0, 1.0) * one for one in step])
-    kind = _pick(nudged, _NUDGE, _pick(plain & _no(creeping), _NEWTON, _ALTERED))
+    moves = _picks(nudged, _nudge(x, last, share), [stretch * one for one in step])
+    kind = _pick(nudged, _NUDGE, _pick(plain & (stretch == 1.0), _pick(share == _NUDGE, _RETURN, _NEWTON), _ALTERED))
     onward = [
         *map(operator.add, x, moves),
         *x,
@@ -170,12 +182,14 @@ def step_bracket(search: Values, found: Values) -> Search:
     smooth = inside & agrees & (size < math.inf)
     converged = smooth & (abs(residual) <= _CLOSE * size) & (abs(slope - old_slope) <= _STEADY * abs(slope))
     converged |= smooth & (abs(step) <= 4e-15 * abs(x)) & (residual != 0.0)
+    converged |= smooth & (abs(residual) <= 4e-16 * terms) & _no(touch == touch)
     answer = _pick(converged, _lesser(_greater(x + step, low), high), x)
     # A residual that has only underflowed, or rounded to zero on its way to a limit, has no slope to speak of.
     sharp = (x == 0.0) | (abs(slope) * (abs(x) + abs(above - below)) > 1e-6 * terms + 1e-290)
     converged |= (residual == 0.0) & (sharp | (inside & _no(touch == touch)))
     closed = inside & (high - low <= 4e-16 * abs(x) + 1e-300)
-    rounded = closed & (abs(residual) <= _CLOSE * terms) & (terms < math.inf)
+    # Beside a pole, too, rounding can change the residual by as much as it is.
+    rounded = closed & (abs(residual) <= _CLOSE * terms) & (abs(residual) <= 1e-3 * guess)
     touched = rounded & (abs(x - touch) <= 1e-6 * abs(touch)) & _no(converged)
     converged |= touched | (rounded & _no(touch == touch))
 
@@ -187,10 +201,12 @@ def step_bracket(search: Values, found: Values) -> Search:
     trial = _pick(newton, x + step, _pick(at_second & within(guess), guess, _middle(low, high, count)))
     trial = _pick(valued, trial, 0.7 * x + 0.3 * below)
     moved = _pick(inside, _pick(newton, abs(step), 0.5 * (high - low)), math.inf)
-    onward = [trial, *ends, guess, moved, _pick(newton, slope, math.nan)]
+    # After the first end `last` holds the size of its residual, and after the second `guess` holds the larger one.
+    height = _pick(abs(residual) < math.inf, abs(residual), 0.0)
+    onward = [trial, *ends, _pick(inside, guess, _greater(last, height)), moved, _pick(newton, slope, math.nan)]
     at_touch = [_pick(first_touches, below, x), _pick(first_touches ^ rising, 1.0, -1.0)]
     onward += _picks(inside, [touch, touch_sign], _picks(crosses, [math.nan, 1.0], at_touch))
-    onward = _picks(at_first, [above, x, above, guess, last, math.nan, _pick(zero, x, math.nan), sign], onward)
+    onward = _picks(at_first, [above, x, above, guess, height, math.nan, _pick(zero, x, math.nan), sign], onward)
 
     retry = _no(inside | valued)
     inward = x + 1e-13 * (_pick(at_first, above, below) - x)
@@ -238,29 +254,36 @@ def _alike(determinant: Value, old: Value) -> Value:
     return (determinant == old) | (abs(determinant - old) <= _STEADY * abs(determinant))
 
 
-def _nudge(x: Values, last: Values, share: Value, count: Value) -> Values:
+def _nudge(x: Values, last: Values, share: Value) -> Values:
     """A small move in no special direction, off a singular point or one that is not yet shown to be the answer.
 
-    It grows, and changes side, while it is repeated.
+    It goes to the far side from where the search came. It grows, and changes side, while it is repeated.
     """
-    largest, side = reduce(_greater, map(abs, x)), _pick(count < 12.0, 1.0, -1.0)
+    pattern = [(-1) ** place * math.sqrt(1 + 0.7 * place) for place in range(len(x))]
+    largest, side = reduce(_greater, map(abs, x)), _pick(_dot(pattern, last) >= 0.0, 1.0, -1.0)
     sizes = [_pick(abs(one) > 1e-13 * largest + 1e-30, 1e-9 * abs(one), 1e-10) for one in x]
-    first = [side * (-1) ** place * math.sqrt(1 + 0.7 * place) * size for place, size in enumerate(sizes)]
+    first = [side * way * size for way, size in zip(pattern, sizes, strict=True)]
     return _picks(share == _NUDGE, [-30.0 * one for one in last], first)
 
 
 def eliminate(matrix: Sequence[Values], right: Values) -> tuple[Values, Value]:
-    """Gaussian elimination with scaled partial pivoting. Returns the solution and the size of the determinant."""
+    """Gaussian elimination with scaled partial pivoting. Returns the solution and the size of the determinant.
+
+    That is NaN if a pivot is all that rounding has left of its terms.
+    """
     n, determinant = len(right), 1.0
     rows = [[*row, side, reduce(_greater, map(abs, row))] for row, side in zip(matrix, right, strict=True)]
     for k in range(n):
         for i in range(k + 1, n):
-            top, other = rows[k][k:], rows[i][k:]
-            swap = abs(other[0]) * top[-1] > abs(top[0]) * other[-1]
-            rows[k][k:], rows[i][k:] = _picks(swap, other, top), _picks(swap, top, other)
-        determinant, rows[k][k] = determinant * abs(rows[k][k]), _over(1.0, rows[k][k])
+            top, other = rows[k], rows[i]
+            swap = abs(other[k]) * top[-1] > abs(top[k]) * other[-1]
+            rows[k], rows[i] = _picks(swap, other, top), _picks(swap, top, other)
+        pivot = abs(rows[k][k])
+        if k:
+            pivot = _pick(pivot > 1e-12 * _sum(abs(rows[k][m] * rows[m][k]) for m in range(k)), pivot, math.nan)
+        determinant, rows[k][k] = determinant * pivot, _over(1.0, rows[k][k])
         for row in rows[k + 1 :]:
-            factor = row[k] * rows[k][k]
+            row[k] = factor = row[k] * rows[k][k]
             row[k + 1 : -1] = [a - factor * b for a, b in zip(row[k + 1 : -1], rows[k][k + 1 : -1], strict=True)]
     solution: list[Value] = []
     for k in reversed(range(n)):
@@ -274,6 +297,7 @@ def _descend(triangle: Sequence[Values], gradient: Values, sizes: Values, limit:
     A pivot is raised until the step along its own direction releases no more energy than `limit`.
     """
     n, determinant, plain, per_limit = len(gradient), 1.0, [], _over(1.0, limit)
+    largest = reduce(_greater, map(abs, gradient))
     scaled: list[list[Value]] = [[] for _ in range(n)]
     lower: list[list[Value]] = [[] for _ in range(n)]
     loads: list[Value] = []
@@ -284,8 +308,10 @@ def _descend(triangle: Sequence[Values], gradient: Values, sizes: Values, limit:
         flat = abs(pivot) <= least
         load = _pick(flat & (abs(load) <= _SETTLED * sizes[j]), 0.0, load)
         used = _greater(_pick(pivot > 0.0, pivot, -0.3 * pivot), load * load * per_limit)
-        # With no curvature and no limit yet, nothing gives a length, and one unit is tried.
-        used = _pick(flat & (load == 0.0), 1.0 + least, _pick(flat & (per_limit == 0.0), abs(load), used))
+        # With no curvature it is the steepest way down, and one unit long until there is a limit.
+        steepest = _greater(abs(load), largest)
+        steepest = _pick(per_limit == 0.0, steepest, steepest * steepest * per_limit)
+        used = _pick(flat, _pick(load == 0.0, 1.0 + least, steepest), used)
         plain.append((used == pivot) & _no(flat))
         determinant, inverse = determinant * pivot, _over(1.0, used)
         for i in range(j + 1, n):

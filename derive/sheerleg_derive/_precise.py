@@ -50,16 +50,23 @@ def unrounded(number: Expr) -> Expr:
     return next((one for one in near if math.isclose(one, size, rel_tol=1e-15)), number)
 
 
-def total(*terms: Any, noise: float = _NOISE) -> Any:
+def _noise() -> Any:
+    """Six digits above rounding."""
+    return _NOISE if mpmath.mp.prec < 300 else 1e6 * mpmath.eps
+
+
+def total(*terms: Any, noise: float | None = None) -> Any:
     found = mpmath.fsum(terms)
     # Comparing exponents first is quick, and rules out nearly every sum.
     cancelled = (
-        found and mpmath.mag(found) < max(map(mpmath.mag, terms)) - 40 and abs(found) <= noise * max(map(abs, terms))
+        found
+        and mpmath.mag(found) < max(map(mpmath.mag, terms)) - 40
+        and abs(found) <= (noise or _noise()) * max(map(abs, terms))
     )
     return mpmath.mp.zero if cancelled else found
 
 
-def rounded_down(x: Any, noise: float = _NOISE) -> Any:
+def rounded_down(x: Any, noise: float | None = None) -> Any:
     if not mpmath.isfinite(x):
         return mpmath.nan
     return mpmath.floor(x) if total(x, -mpmath.nint(x), noise=noise) else mpmath.nint(x)
@@ -67,7 +74,7 @@ def rounded_down(x: Any, noise: float = _NOISE) -> Any:
 
 def _circular(function: Callable[[Any], Any], x: Any) -> Any:
     found = function(x)
-    return mpmath.mp.zero if abs(found) <= _NOISE * abs(x) else found
+    return mpmath.mp.zero if abs(found) <= _noise() * abs(x) else found
 
 
 def _every(*conditions: bool | None) -> bool | None:

@@ -21,6 +21,8 @@ from sheerleg_derive._precise import Tape
 _PATIENCE: ContextVar[float] = ContextVar("patience", default=math.inf)
 _SEARCHING: ContextVar[bool] = ContextVar("searching", default=False)
 _SHOWN = 4
+# The trial works with fewer than this, and `evalf` with more.
+_USUAL_BITS = 300
 
 
 @contextmanager
@@ -114,22 +116,27 @@ class System:
             _SEARCHING.reset(token)
         return tuple(search[:n]) if search[-1] == 0 else (math.nan,) * n
 
-    def _polish(self, start: tuple[float, ...], arguments: tuple[Any, ...], _: int) -> list[Any]:
-        """At a multiple root or a corner it gains nothing, and the search's own digits stand."""
-        n, found = len(start), [mpmath.mpf(one) for one in start]
-        x, last = found, 1e-6 * (1 + max(map(abs, found)))
-        for _ in range(12 if mpmath.isfinite(last) else 0):
+    def _polish(self, start: tuple[float, ...], arguments: tuple[Any, ...], bits: int) -> list[Any]:
+        """At a multiple root Newton's method is slow. The search's digits then stand, unless more were asked for."""
+        n, exact = len(start), bits > _USUAL_BITS
+        x = found = [mpmath.mpf(one) for one in start]
+        last = reach = 1e-4 * (1 + max(map(abs, found)))
+        for _ in range((3 * bits if exact else 12) if mpmath.isfinite(reach) else 0):
             values = self._tape(True)([*x, *arguments[: len(self.parameters)]])
             if not any(values[:n]):
                 return x
             step = _newton.eliminate([values[n + n * row :][:n] for row in range(n)], values[:n])[0]
-            size = sum(map(abs, step))
-            if not size <= last:
-                return x if last < 1e6 * mpmath.eps * (1 + max(map(abs, x))) else found
-            x, last = [one - change for one, change in zip(x, step, strict=True)], size / 10
-            if size <= 10 * mpmath.eps * sum(map(abs, x)):
+            if not (size := sum(map(abs, step))) <= (reach if exact else last):
                 break
-        return x
+            x, last = [one - change for one, change in zip(x, step, strict=True)], size / 10
+            # Half the digits are enough for a step, since the next would be its square.
+            zero = [
+                abs(one) <= min(1e9 * mpmath.eps * reach, abs(first) / 1e6 or 1)
+                for one, first in zip(x, found, strict=True)
+            ]
+            if all(gone or change**2 <= mpmath.eps * one**2 for gone, change, one in zip(zero, step, x, strict=True)):
+                return [0 * one if gone else one for one, gone in zip(x, zero, strict=True)]
+        return [mpmath.nan] * n if exact else found
 
 
 _FUNCTIONS: dict[str, list[type["Solution"]]] = {}
@@ -157,7 +164,7 @@ class Solution(Function):  # type: ignore[misc]
     def _eval_evalf(self, bits: int) -> Expr | None:
         if not all(one.is_number for one in self.args):
             return None
-        with mpmath.workprec(bits + 40):
+        with mpmath.workprec(3 * bits + _USUAL_BITS):
             (value,) = Tape([], {}, [self])([])
         return Float(value, precision=bits) if mpmath.isfinite(value) else S.NaN
 

@@ -88,6 +88,9 @@ def test_a_root_from_a_guess(equation, guess, right):
         (2 - x, 5, 0, 2),
         (1 / x, -1, 2, NAN),
         (tan(x), 1, 2, NAN),
+        (tan(x - 3) - 0.5, 4, 5, NAN),
+        (1 / (1 - (x / 7) ** 2) - 0.5, 0, 10, NAN),
+        (sympy.expand((x - 1) ** 3), 0, 3, 1),
         (tan(x), 0.1, pi / 2, NAN),
         (sign(x - 1) + 0.5, 0, 3, NAN),
         (x**2 - 1, -2, 2, NAN),
@@ -110,6 +113,13 @@ def test_a_root_in_a_bracket(equation, low, high, right):
         (x**2 - Abs(x), 0, 0.5),
         (10**4 * Max(0, x - 5) ** 2 - x, 0, 5.00005),
         ((x - 1) ** 2 + 10**12, 0, 1),
+        ((Max(x, 0) ** 2 + Max(-x, 0) ** 2) / 2, 0, 0),
+        ((Max(1 + x, 0) ** 2 + Max(1 - x, 0) ** 2) / 2 - 2 * x, 0, 1),
+        ((Max(x, 0) ** 2 + 9 * Max(-x, 0) ** 2) / 2, 3, 0),
+        (x * Abs(x), 0, NAN),
+        (x * Abs(x), 1, NAN),
+        (Piecewise((x**2, x >= 0), (-(x**2), True)), 0, NAN),
+        (-cos(x) - 0.73 * x, -1.38, math.asin(0.73)),
         (x**-12 - 2 * x**-6, 3, 1),
         (x**3, 1, NAN),
         ((x - 1) ** 3, 2, NAN),
@@ -146,6 +156,41 @@ def test_the_minimum_of_a_washboard_is_the_first_one_downhill():
         way = -np.sign(slope(first, *shape))
         path = first + way * np.arange(0, 20, 1e-3)
         assert ours == pytest.approx(path[np.argmax(way * slope(path, *shape) > 0)], abs=2e-3)
+
+
+def test_no_pole_is_a_root_and_no_singular_system_has_one():
+    poles = [root(1 / (1 - (x / a) ** 2) - 0.5, x, bracket=(0, 10)), root(tan(x - a) - b, x, bracket=(a + 1, a + 2))]
+    places, heights = np.random.default_rng(0).uniform([[0.5], [-0.9]], [[9.5], [0.9]], (2, 2000))
+    for pole in poles:
+        assert sheerleg.evaluate(kernel({"x": pole}, inputs=[a, b]), a=places, b=heights)["x"].isnull().all()
+    # Two ropes in one line cannot carry a load across it.
+    pulls = root([x * cos(a) + y * cos(b), x * sin(a) + y * sin(b) - 100], [x, y], guess=[1, 1])
+    angles = np.arange(1.0, 90)
+    found = sheerleg.evaluate(kernel({"T": pulls}, {"a": "deg", "b": "deg"}), a=angles, b=angles + 180)
+    assert set(meaning(found)) == {"not_converged"}
+    assert number(tan(root([tan(x - 1) - 1, y - 1], [x, y], guess=[pi / 2 + 1, 0])[0] - 1)) == pytest.approx(1)
+
+
+def test_a_slack_rope_comes_taut_at_any_heading():
+    energy = 250 * Max(sqrt(x**2 + y**2) - 10, 0) ** 2 - 100 * (x * cos(a) + y * sin(a))
+    headings = np.pi / 8 * np.arange(16)
+    found = sheerleg.sweep(kernel({"at": minimum(energy, [x, y], guess=[0, 0])}), a=headings)
+    np.testing.assert_allclose(found["at_1"] + 1j * found["at_2"], 10.2 * np.exp(1j * headings), atol=1e-12)
+
+
+def test_evalf_gives_every_digit_that_is_asked_for_or_none():
+    for found, right in [
+        (root(x**2 - 2, x, guess=1), sqrt(2)),
+        (root((x - 1) ** 3, x, bracket=(0, 3)), 1),
+        (root(exp(x) - 1 - sympy.Rational(1, 10**30), x, guess=1), log(1 + sympy.Rational(1, 10**30))),
+    ]:
+        assert abs(found.evalf(100) / sympy.N(right, 120) - 1) < 1e-99
+    assert root(1 - cos(x) - sympy.Rational(1, 10**20), x, bracket=(0, 1)).evalf() is sympy.nan
+
+
+def test_a_float_that_several_terms_share():
+    model = kernel({"k": root(a**2 - 9.81 * x * tanh(x * b), x, guess=1)})
+    assert model(2, 1000) == pytest.approx(4 / 9.81, rel=1e-15)
 
 
 @pytest.fixture(scope="module")

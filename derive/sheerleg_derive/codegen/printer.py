@@ -5,7 +5,7 @@ import math
 from functools import reduce
 
 import mpmath
-from sympy import ITE, Add, And, Basic, Dummy, Expr, Float, Mul, Not, Or, Piecewise, Pow, S, preorder_traversal
+from sympy import ITE, Add, And, Basic, Dummy, Expr, Float, Mul, Not, Or, Piecewise, Pow, S, preorder_traversal, sign
 from sympy.core.relational import Relational
 from sympy.functions.elementary.piecewise import ExprCondPair
 
@@ -157,7 +157,9 @@ def _sum(expression: Expr) -> ast.expr:
     common, *others = {abs(term.as_coeff_Mul()[0]) for term in expression.args}
     if common != 1 and not others:
         common *= -1 if all(map(_is_negated, expression.args)) else 1
-        return ast.BinOp(_number(common), ast.Mult(), _sum(Add(*(term / common for term in expression.args))))
+        # Dividing by a float would leave each term with a factor of 1.0.
+        terms = [sign(size * common) * rest for size, rest in (term.as_coeff_Mul() for term in expression.args)]
+        return ast.BinOp(_number(common), ast.Mult(), _sum(Add(*terms)))
     if len(expression.args) > _LONGEST:
         return _in_halves(expression, ast.Add())
     # A positive term goes first, which saves a negation.
