@@ -22,18 +22,17 @@ from sympy import (
     sympify,
 )
 from sympy.core.function import AppliedUndef
-from sympy.functions.elementary.trigonometric import InverseTrigonometricFunction
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from sheerleg_derive import _dimensions
 from sheerleg_derive._declare import Derivation, Quantity
 from sheerleg_derive._errors import DerivationError
 from sheerleg_derive._graph import parts
+from sheerleg_derive._labels import filled_in, in_radians
+from sheerleg_derive._matrices import MOST_ENTRIES, entries_of, with_entries
 from sheerleg_derive._sheet import Fault, Sheet, places
 from sheerleg_derive._sums import written_out_sums
 from sheerleg_derive._symbols import plain_name
 
-MOST_VALUES = 2000
 UNNAMED = "kernel"
 # The entries of an input or an output, and its shape: none for a scalar, and one length for a vector.
 _Group = tuple[list[Any], tuple[int, ...]]
@@ -71,8 +70,10 @@ class Expressions(Derivation):
         if missing := [one for one in free if _name_of(one) not in renamed]:
             raise DerivationError(f"{name} uses {missing[0]}, which is not among its `inputs`")
         sheet = Sheet(list(symbols.values()))
-        shortened = sheet.shortened(values, {one: renamed[_name_of(one)] for one in free})
-        sheet.outputs = dict(zip(self.outputs, map(_evaluated, shortened), strict=True))
+        inside = {key: symbol * in_radians(self.inputs[symbol.name].unit, sheet) for key, symbol in renamed.items()}
+        shortened = sheet.shortened(values, {one: inside[_name_of(one)] for one in free})
+        for (output, quantity), value in zip(self.outputs.items(), shortened, strict=True):
+            sheet.outputs[output] = _evaluated(value) / in_radians(quantity.unit, sheet)
         sheet.steps = {symbol: _evaluated(value) for symbol, value in sheet.steps.items()}
         sheet.faults = _assumed({one: renamed[_name_of(one)] for one in free})
         vars(self)["_sheet"] = sheet
@@ -92,42 +93,26 @@ class Expressions(Derivation):
             raise DerivationError(f"an example names {strays[0]!r}, which is not one of {', '.join(self.inputs)}")
         if not self.inputs or not self.outputs:
             raise DerivationError("a kernel needs an expression with at least one free symbol")
-        if max(len(self.inputs), len(self.outputs)) > MOST_VALUES:
-            raise DerivationError(f"a kernel can have {MOST_VALUES:,} inputs and as many outputs, at most")
+        if max(len(self.inputs), len(self.outputs)) > MOST_ENTRIES:
+            raise DerivationError(f"a kernel can have {MOST_ENTRIES:,} inputs and as many outputs, at most")
 
     def _check(self, sheet: Sheet) -> None:
         """Check the units, and fill in those that follow from the ones given."""
         declared = [{name: one.unit for name, one in side.items()} for side in (self.inputs, self.outputs)]
         try:
-            inputs, outputs = _dimensions.check(sheet, *declared)
+            found = filled_in(self.name, sheet, *declared)
         except DerivationError as error:
             raise DerivationError(f"{self.name}: {error}") from None
-        angles = {one for one, angle in zip(sheet.inputs, self._in_degrees, strict=True) if angle}
-        for name, value in sheet.outputs.items():
-            if not declared[1][name] and outputs[name] == "1" and _is_angle(value, angles, sheet):
-                outputs[name] = "rad"
-        for side, found, given in zip((self.inputs, self.outputs), (inputs, outputs), declared, strict=True):
-            # A kernel converts only an angle that is declared as one.
-            side |= {
-                name: replace(side[name], unit=found[name]) for name in side if given[name] or found[name] != "deg"
-            }
-
-
-def _is_angle(value: Expr, angles: set[Symbol], sheet: Sheet) -> bool:
-    if value in sheet.steps:
-        return _is_angle(sheet.steps[value], angles, sheet)
-    if value.is_Add or (value.is_Mul and value.as_coeff_Mul()[0] != 1):
-        return any(_is_angle(one, angles, sheet) for one in (value.args if value.is_Add else value.as_coeff_Mul()[1:]))
-    return value in angles or isinstance(value, InverseTrigonometricFunction)
+        for side, units in zip((self.inputs, self.outputs), found, strict=True):
+            side |= {name: replace(one, unit=units[name]) for name, one in side.items()}
 
 
 def _group(value: Any, what: str) -> _Group:
-    if isinstance(value, MatrixExpr) and not isinstance(value, MatrixBase):
-        if not all(one.is_Integer for one in map(S, value.shape)) or value.rows * value.cols > MOST_VALUES:
-            raise DerivationError(f"{what} must have a fixed shape, with {MOST_VALUES:,} entries at most")
-        value = value.as_explicit()
-    if isinstance(value, MatrixBase):
-        return list(value), (len(value),) if value.cols == 1 else value.shape
+    if isinstance(value, MatrixExpr | MatrixBase):
+        # A symbol keeps the shape that it was given. Any other column is a vector.
+        column = value.cols == 1 and not (isinstance(value, MatrixSymbol) and what.startswith("the input"))
+        entries = list(entries_of(value))
+        return entries, (len(entries),) if column else tuple(map(int, value.shape))
     if isinstance(value, list | tuple):
         rows = [_group(one, what) for one in value]
         if len(shapes := {shape for _, shape in rows}) != 1 or len(shape := (len(rows), *shapes.pop())) > 2:
@@ -135,7 +120,7 @@ def _group(value: Any, what: str) -> _Group:
         return [entry for entries, _ in rows for entry in entries], shape
     try:
         if isinstance(entry := sympify(value, strict=True), Expr):
-            return [entry], ()
+            return [with_entries(entry)], ()
     except SympifyError:
         pass
     raise DerivationError(f"{what} must be a SymPy expression, a list of them or a Matrix, not {value!r:.60}")

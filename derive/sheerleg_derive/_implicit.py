@@ -7,7 +7,22 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
 from typing import Any, TypeAlias, overload
 
-from sympy import Basic, Derivative, Eq, Expr, Integral, MatrixBase, Piecewise, S, Subs, Symbol, SympifyError, sympify
+from sympy import (
+    Basic,
+    Derivative,
+    Eq,
+    Expr,
+    Integral,
+    MatrixBase,
+    Max,
+    Min,
+    Piecewise,
+    S,
+    Subs,
+    Symbol,
+    SympifyError,
+    sympify,
+)
 from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
@@ -104,6 +119,8 @@ def _solved(kind: str, equations: list[Expr], given: Any, starts: list[Expr]) ->
     working, residuals, arguments = _separated(equations, unknowns)
     _warn_of_degrees(working, residuals, starts)
     signs = [1 if one.is_nonnegative else -1 if one.is_nonpositive else 0 for one in unknowns]
+    if kind == "bracket" and signs[0]:
+        starts = [(Max if signs[0] > 0 else Min)(end, 0) for end in starts[:2]] + starts[2:]
     found = System(kind, working, residuals, signs)(*arguments, *starts)
     return found if isinstance(given, Iterable | MatrixBase) else found[0]
 

@@ -38,6 +38,9 @@ _NARROW = 1e-3
 
 class Jacobian(Derivation):
     def __init__(self, of: Derivation, inputs: tuple[str, ...]) -> None:
+        # A vector or a matrix stands for its entries.
+        whole = {name: one._names(name) for name, one in of._parameters.items() if name not in of.inputs}
+        inputs = tuple(entry for name in inputs for entry in whole.get(name, [name]))
         if unknown := [name for name in inputs if name not in of.inputs]:
             raise DerivationError(f"{of.name} has no input {unknown[0]!r}; it takes {', '.join(of.inputs)}")
         vars(self).update({name: value for name, value in vars(of).items() if name != "_sheet"})

@@ -36,7 +36,7 @@ def kernel(
     >>> bridle(W=100, a=60)
     100.0
     """
-    from sheerleg._engine.in_memory import module_from
+    from sheerleg._engine.in_memory import kernel_from
     from sheerleg_derive.codegen.render import page_of, render_kernel
 
     if isinstance(expressions, Derivation):
@@ -48,7 +48,7 @@ def kernel(
         derivation = Expressions(expressions, units or {}, inputs, listed, name, check_units)
     else:
         raise DerivationError(f'kernel takes a dict such as {{"T": W / 2}}, or a derivation, not {expressions!r:.60}')
-    found = getattr(module_from(render_kernel(derivation)), derivation.name)
+    found = kernel_from(render_kernel(derivation), derivation.name)
     page = cache(partial(page_of, derivation))
     vars(found).update(derivation=derivation, write=partial(_write, derivation), _repr_markdown_=page)
     return found

@@ -87,7 +87,7 @@ class System:
         if n == 1 or all(one == 0 for one in load):
             return [one and one / jacobian[0] for one in load]
         # A formula for the inverse would divide by whichever entry came first. The solver chooses its pivots.
-        return _linear(n)(*jacobian, *load, *[S.Zero] * n)
+        return linear(n)(*jacobian, *load, *[S.Zero] * n)
 
     def solve(self, arguments: Sequence[Any], precise: bool) -> Sequence[Any]:
         """The unknowns at these numbers, or NaN. The kernels' search finds them, and Newton's method refines them."""
@@ -196,7 +196,9 @@ class Solution(Function):  # type: ignore[misc]
 
 
 @cache
-def _linear(n: int) -> System:
+def linear(n: int) -> System:
+    """It is given a matrix by rows, a right-hand side, and a guess."""
+
     def symbols(name: str, count: int) -> list[Symbol]:
         return [Symbol(f"{name}_{place + 1}", real=True) for place in range(count)]
 

@@ -12,4 +12,5 @@ def plain_name(symbol: Basic) -> str:
     if symbol.is_Dummy and symbol.name.startswith("Dummy_"):
         return "x"
     name = str(symbol.name)
+    name = re.sub(r"(?<=.)[-+']", lambda sign: {"-": "_minus_", "+": "_plus_"}.get(sign[0], "_prime"), name)
     return name if name.isidentifier() else re.sub(r"\W+", "_", re.sub(r"\\|(?<=_)\{", "", name)).strip("_") or "x"

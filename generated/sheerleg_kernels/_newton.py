@@ -117,8 +117,11 @@ def step_minimum(search: Values, found: Values) -> Search:
     step, determinant, plain = _descend(triangle, gradient, sizes, raised)
     regular = _finite(step) & _finite(sizes)
     # Where a rope just goes slack the Hessian jumps, but a step leads straight back there from either side.
-    returned = (share == _RETURN) & (count > 4.0) & settled & (abs(slope) <= 1e-3 * abs(old_slope))
-    converged = (share >= _NEWTON) & close & linear & _alike(determinant, old_determinant)
+    both_sides = (share == _RETURN) & (count > 4.0)
+    returned = both_sides & settled & (abs(slope) <= 1e-3 * abs(old_slope))
+    # A parabola may end at its lowest point, and the energy fall away beyond.
+    exact = (determinant == old_determinant) & _all(one == 0.0 for one in gradient)
+    converged = (both_sides | ((share == _NEWTON) & _no(exact))) & close & linear & _alike(determinant, old_determinant)
     converged = (converged | returned) & plain & regular & valued
     answer = list(map(operator.add, x, step))
 
@@ -171,7 +174,7 @@ def step_bracket(search: Values, found: Values) -> Search:
     crosses = touch_sign * sign < 0.0
     first_touches = _no(crosses) & (touch == touch) & _no(zero & (sign == 0.0) & (touch_sign != 0.0))
     rising = _pick(crosses | first_touches, sign, -touch_sign) >= 0.0
-    unbracketed = at_second & valued & _no(crosses | first_touches | zero)
+    unbracketed = at_second & _no(crosses | first_touches | zero)
     side = _pick(sign == 0.0, touch_sign, sign)
     ends = _picks(rising, [below, x], [x, below])
     ends = _picks(inside, _picks(valued, _picks(side < 0.0, [x, above], [below, x]), [below, above]), ends)
@@ -191,7 +194,7 @@ def step_bracket(search: Values, found: Values) -> Search:
     closed = inside & (high - low <= 4e-16 * abs(x) + 1e-300)
     # Beside a pole, too, rounding can change the residual by as much as it is.
     rounded = closed & (abs(residual) <= _CLOSE * terms) & (abs(residual) <= 1e-3 * guess)
-    touched = rounded & (abs(x - touch) <= 1e-6 * abs(touch)) & _no(converged)
+    touched = rounded & (abs(x - touch) <= 1e-4 * abs(touch)) & _no(converged)
     converged |= touched | (rounded & _no(touch == touch))
 
     def within(value: Value) -> Value:
@@ -209,10 +212,12 @@ def step_bracket(search: Values, found: Values) -> Search:
     onward += _picks(inside, [touch, touch_sign], _picks(crosses, [math.nan, 1.0], at_touch))
     onward = _picks(at_first, [above, x, above, guess, height, math.nan, _pick(zero, x, math.nan), sign], onward)
 
-    retry = _no(inside | valued)
+    moved_in = (count == 2.0) | (count == 4.0)
+    # The sign at a pole means nothing. At zero it is most often that of a logarithm, which does.
+    retry = _no(inside) & (_no(valued) | ((abs(residual) == math.inf) & (x != 0.0) & _no(moved_in)))
     inward = x + 1e-13 * (_pick(at_first, above, below) - x)
     following = _pick(retry | inside, count + 1.0, _pick(at_first, 3.0, 5.0))
-    unbracketed |= retry & ((count == 2.0) | (count == 4.0))
+    unbracketed = (unbracketed & _no(retry)) | (retry & moved_in)
     failed, code = closed | unbracketed | (count >= _MOST_FOR_ROOT), _pick(unbracketed, NOT_BRACKETED, NOT_CONVERGED)
     state = _picks(retry, [inward, *search[1:-1]], onward)
     return _ended(state, following, [_pick(touched, touch, answer)], converged, failed, code)

@@ -2,6 +2,7 @@
 
 import importlib
 import math
+import pickle
 import sys
 
 import numba
@@ -105,6 +106,58 @@ def test_units_follow_from_those_that_are_given():
     assert sheerleg.sweep(kernel(jacobian(model, "a")), x=3, y=4, W=2, a=[1])["dr_da"].units == ""
 
 
+@pytest.mark.parametrize(
+    ("expression", "units", "message"),
+    [
+        (a - x, {"a": "deg", "o": "deg"}, "x has no unit, and so is an angle in radians"),
+        (sin(a) * cos(x), {"a": "deg"}, "x has no unit"),
+        (a + 10, {"a": "deg", "o": "deg"}, r"write 10 \* pi / 180"),
+        (sympy.atan(x) * 180 / sympy.pi, {"o": "deg"}, "converted to degrees twice"),
+        (sin(sympy.rad(a)), {"a": "deg"}, "in radians already"),
+        (Matrix([[cos(a), -sin(a)], [sin(a), cos(a)]]).LUsolve(Matrix([x, y]))[0], {}, "cancellation.* a = 1.5707"),
+    ],
+    ids=str,
+)
+def test_a_likely_slip_gets_a_warning(expression, units, message):
+    with pytest.warns(UserWarning, match=message):
+        kernel({"o": expression}, units)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_rate_in_degrees_is_in_radians_inside_too():
+    units = {"W": "deg/s", "x": "s", "a": "deg", "turned": "deg", "twice": "deg/s"}
+    model = kernel({"rise": sin(W * x), "turned": a + W * x, "twice": 2 * W, "speed": W * y}, units)
+    assert model(W=15, x=2, a=1, y=180) == pytest.approx((0.5, 31, 30, 15 * math.pi))
+
+
+def test_a_factor_that_may_be_a_conversion_leaves_a_label_empty():
+    for expression, unit in [(x * 2 * sympy.pi / 60, "rpm"), (x / 1000, "N"), (x / (2 * sympy.pi), "rad/s")]:
+        assert sheerleg.sweep(kernel({"o": expression}, {"x": unit}), x=[1])["o"].units == ""
+
+
+@pytest.mark.filterwarnings("error")
+def test_sums_that_cancel_at_a_far_end_and_share_a_float():
+    model = kernel({"p": (1 + cos(a)) / sin(a) ** 2, "q": 0.5 * (1 + sympy.erf(x / sqrt(2)))}, {"a": "deg"})
+    assert model(179.999999, -9) == pytest.approx((0.5, math.erfc(9 / math.sqrt(2)) / 2), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("n", [2, 4, 5])
+def test_matrix_algebra_with_no_pivot_to_vanish(n):
+    G, g, rng = MatrixSymbol("G", n, n), MatrixSymbol("g", n, 1), np.random.default_rng(n)
+    model = kernel({"w": G.inv() * g, "d": sympy.det(G), "t": sympy.Trace(G * G), "s": g.T * G.inv() * g})
+    matrix, column = rng.normal(size=(n, n)), rng.normal(size=(n, 1))
+    matrix[0, 0] = 0
+    solved = np.linalg.solve(matrix, column).ravel()
+    right = [*solved, np.linalg.det(matrix), np.trace(matrix @ matrix), column.ravel() @ solved]
+    np.testing.assert_allclose([model(matrix, column), model(matrix, column.ravel())], [right] * 2, rtol=1e-11)
+
+
+def test_it_can_be_swept_after_a_pickle(bridle, python, tmp_path):
+    (tmp_path / "kernel").write_bytes(pickle.dumps(bridle))
+    script = "import pickle, sheerleg; print(sheerleg.sweep(pickle.load(open('kernel', 'rb')), W=8, a=[0])['T'].item())"
+    assert python("-c", script, cwd=tmp_path).out == "4.0\n"
+
+
 def test_vectors_matrices_and_functions_of_time():
     P, q, rng = MatrixSymbol("P", 3, 3), mechanics.dynamicsymbols("q"), np.random.default_rng(0)
     F = Matrix([[1, q, 0], [0, 1, q.diff()], [sin(q), 0, q.diff(mechanics.dynamicsymbols._t, 2)]])
@@ -114,12 +167,15 @@ def test_vectors_matrices_and_functions_of_time():
     np.testing.assert_allclose(found.next, plain @ given @ plain.T)
     assert found.trace == pytest.approx(np.trace(given))
     assert kernel({"z": x - 2 * y + W}, inputs={"W": W, "point": [y, x]})(100, (1, 10)) == 108
+    assert kernel(jacobian(kernel({"z": x * y}, inputs={"point": [x, y]}), "point"))((2, 3)) == (6, 3, 2)
 
 
 def test_symbols_go_by_their_names():
     theta, twin = Symbol(r"\theta_{1}"), Symbol("x", real=True)
     model = kernel({Symbol("y"): theta + 10 * Symbol("lambda") + x + twin + sympy.Abs(x).diff(x)})
     assert model(theta_1=1, lambda_=2, x=100) == 222
+    primed = kernel({"o": x + 2 * Symbol("x'") + Symbol("x_{k-1}") - Symbol("x_{k+1}")})
+    assert primed(x=1, x_prime=10, x_k_minus_1=300, x_k_plus_1=100) == 221
 
 
 def test_a_value_outside_a_symbols_assumptions_is_flagged():

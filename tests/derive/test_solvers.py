@@ -86,6 +86,7 @@ def test_a_root_from_a_guess(equation, guess, right):
         (sin(x) / x - 2 / pi, -1, 3, math.pi / 2),
         (log(x) + 600, 1e-300, 1, math.exp(-600)),
         (2 - x, 5, 0, 2),
+        (x - sin(x) - 2 * pi, 0, 2 * pi, 2 * math.pi),
         (1 / x, -1, 2, NAN),
         (tan(x), 1, 2, NAN),
         (tan(x - 3) - 0.5, 4, 5, NAN),
@@ -118,6 +119,7 @@ def test_a_root_in_a_bracket(equation, low, high, right):
         ((Max(x, 0) ** 2 + 9 * Max(-x, 0) ** 2) / 2, 3, 0),
         (x * Abs(x), 0, NAN),
         (x * Abs(x), 1, NAN),
+        (Piecewise((x**2, x >= 0), (-(x**2), True)), 1, NAN),
         (Piecewise((x**2, x >= 0), (-(x**2), True)), 0, NAN),
         (-cos(x) - 0.73 * x, -1.38, math.asin(0.73)),
         (x**-12 - 2 * x**-6, 3, 1),
@@ -169,6 +171,10 @@ def test_no_pole_is_a_root_and_no_singular_system_has_one():
     found = sheerleg.evaluate(kernel({"T": pulls}, {"a": "deg", "b": "deg"}), a=angles, b=angles + 180)
     assert set(meaning(found)) == {"not_converged"}
     assert number(tan(root([tan(x - 1) - 1, y - 1], [x, y], guess=[pi / 2 + 1, 0])[0] - 1)) == pytest.approx(1)
+
+
+def test_a_bracket_may_end_on_a_pole():
+    assert kernel({"x": root(-1 / (x - a) - b, x, bracket=(0, a))})(a=3, b=4) == pytest.approx(2.75, rel=1e-15)
 
 
 def test_a_slack_rope_comes_taut_at_any_heading():
@@ -257,6 +263,7 @@ def test_a_search_on_a_branch_that_is_not_taken_may_fail():
 def test_a_positive_unknown_stays_so():
     k = sympy.Symbol("k", positive=True)
     assert number(root(cos(k) - 0.999, k, guess=2.9)) > 0
+    assert number(root(k**2 - 4, k, bracket=(-5, 5))) == 2
     assert math.isnan(number(root(k + 1, k, guess=1)))
 
 

@@ -204,6 +204,11 @@ def _divided(value: Expr) -> Expr:
     return value if below & (below - 1) == 0 else quotient(value * below, below)
 
 
+def _is_factor(product: Expr, size: float) -> bool:
+    numbers = [one for one in Mul.make_args(product) if one.is_number and one.is_finite]
+    return not product.is_number and math.isclose(abs(float(Mul(*numbers))), size, rel_tol=1e-3)
+
+
 def warn_of_bare_degrees(derivation: Derivation) -> None:
     """An angle is in radians inside a derivation, so `heel > 30` is almost surely a slip."""
     sheet = derivation._sheet
@@ -230,6 +235,15 @@ def warn_of_bare_degrees(derivation: Derivation) -> None:
             return (size ** float(part.exp), power * float(part.exp)) if part.exp.is_Number and part.exp > 0 else None
         return size, power
 
+    def is_degrees(term: Expr) -> bool:
+        return term.as_coeff_Mul()[1] in in_degrees
+
+    in_degrees = {one for one, angle in zip(sheet.inputs, derivation._in_degrees, strict=True) if angle}
+    for name, value in sheet.outputs.items():
+        terms = Add.make_args(sheet.steps.get(value, value))
+        if derivation.outputs[name].unit == "deg" and any(_is_factor(one, 180 / math.pi) for one in terms):
+            message = f"{name} is converted to degrees twice; leave it in radians, and the kernel converts it"
+            warnings.warn(f"{derivation.name}: {message}", stacklevel=1)
     numbers: dict[Symbol, Basic] = {}
     for symbol, value in sheet.steps.items():
         if value.free_symbols <= numbers.keys():
@@ -243,13 +257,18 @@ def warn_of_bare_degrees(derivation: Derivation) -> None:
             edges = [part.args[0] - (part.args[1] if isinstance(part, Mod) else 1)]
         else:
             edges = thresholds(part)
+        if part.is_Add and any(map(is_degrees, part.args)):
+            edges = [part]
+        if part.is_Mul and any(one in in_degrees for one in part.args) and _is_factor(part, math.pi / 180):
+            warnings.warn(f"{derivation.name}: {part} converts to radians what is in radians already", stacklevel=1)
         for edge in map(constants, edges):
             number, rest = edge.as_independent(*edge.free_symbols, as_Add=True)
             if number.is_finite and not number.has(pi) and (found := scale(rest)):
                 angle = (abs(float(number)) / found[0]) ** (1 / found[1])
                 if angle > 2 * math.pi * (1 + 1e-12):
+                    verb = "joins" if part.is_Add else "compares"
                     warnings.warn(
-                        f"{derivation.name}: {part} compares an angle with {angle:g}, which is in radians inside a "
+                        f"{derivation.name}: {part} {verb} an angle with {angle:g}, which is in radians inside a "
                         f"derivation; for degrees, write {angle:g} * pi / 180",
                         stacklevel=1,
                     )

@@ -4,7 +4,27 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import count
 
-from sympy import Abs, Add, Basic, Expr, Max, Min, Mul, Piecewise, S, Symbol, cos, cosh, exp, log, sign, sin, sinh
+from sympy import (
+    Abs,
+    Add,
+    Basic,
+    Expr,
+    Max,
+    Min,
+    Mul,
+    Piecewise,
+    S,
+    Symbol,
+    cos,
+    cosh,
+    erf,
+    erfc,
+    exp,
+    log,
+    sign,
+    sin,
+    sinh,
+)
 from sympy.codegen.cfunctions import expm1, log1p
 from sympy.core.relational import Relational
 
@@ -52,12 +72,15 @@ class _Rewriter:
 
     def _real(self, argument: Expr) -> Expr:
         """Named, unless SymPy knows that it is real. It would take `Abs` of any other as that of a complex number."""
-        if not argument.is_real and argument not in self._named:
+        return argument if argument.is_real else self._named_as(argument)
+
+    def _named_as(self, argument: Expr) -> Expr:
+        if argument not in self._named:
             names = (f"argument_{number}" for number in count(1))
             self._taken.add(name := next(one for one in names if one not in self._taken))
             self._named[argument] = Symbol(name, real=True)
             self.steps[self._named[argument]] = argument
-        return self._named.get(argument, argument)
+        return self._named[argument]
 
     def _sum(self, total: Expr) -> Expr:
         """Join each pair of terms c f(u) - c f(0)."""
@@ -78,6 +101,10 @@ class _Rewriter:
         """Each value that the function may start from, and the function less that value."""
         if isinstance(function, cos):
             yield S.One, -2 * sin(function.args[0] / 2) ** 2
+            yield -S.One, 2 * cos(function.args[0] / 2) ** 2
+        elif isinstance(function, erf):
+            # SymPy would turn erfc(-u) back into 2 - erfc(u).
+            yield from ((S(way), -way * erfc(self._named_as(way * function.args[0]))) for way in (1, -1))
         elif isinstance(function, cosh):
             yield S.One, 2 * sinh(function.args[0] / 2) ** 2
         elif isinstance(function, exp):

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import mpmath
 from sympy import Basic
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from sheerleg_derive._branches import BRANCHING, Point, scattered
 from sheerleg_derive._declare import Derivation
@@ -29,7 +30,7 @@ from sheerleg_derive.codegen.rewrites import rewritten
 from sheerleg_derive.codegen.searches import solutions_in
 
 HALF_THE_DIGITS = 1e-7
-_SMALL, _LARGE, _EXPONENTS = (1e-4, 1e-8, 1e-12), (1e4, 1e8, 1e12), (40.0, 1e3, 1e5)
+_SMALL, _LARGE, _EXPONENTS = (1e-4, 1e-8, 1e-12), (1e4, 1e8, 1e12), (9.0, 40.0, 1e3, 1e5)
 _EXPONENTIALS = {"exp", "expm1", "exp2", "cosh", "sinh", "tanh", "coth", "sech", "csch", "erf", "gamma"}
 _EXPONENTIALS |= {"erfc", "besseli", "besselk"}
 # Near an argument of 1 these magnify its rounding.
@@ -129,13 +130,16 @@ def _probes(derivation: Derivation, sheet: Sheet, start: Point) -> Iterator[tupl
     used, in_exponents = set(every), unknowns(exponentials, sheet.steps)
     tape, radians = Tape(sheet.inputs, sheet.steps, exponentials, precise=False), _radians(derivation, start)
     searches = _LOOKING // (26 * len(tape.place) + 1)
-    lines = []
+    lines, in_sines = [], unknowns((one for one in every if isinstance(one, TrigonometricFunction)), sheet.steps)
     for index, (symbol, angle) in enumerate(zip(sheet.inputs, derivation._in_degrees, strict=True)):
         values = [math.copysign(size, start[index]) for size in [*_SMALL, *(() if angle else _LARGE)]]
         if symbol in in_exponents and not angle:
             values = [way * size for size in _EXPONENTS for way in (1, -1)] + values
             if in_exponents.index(symbol) < searches:
                 values += [value for way in (1, -1) for value in _first_overflow(tape, radians, index, way)]
+        if symbol in in_sines:
+            right = 90.0 if angle else math.pi / 2
+            values += [turns * right * (1 - step) for turns in (1, 2) for step in (1e-8, 1e-13)]
         lines.append([(index, (*start[:index], value, *start[index + 1 :])) for value in values if symbol in used])
     beside = [
         (on, (*point[:on], point[on] * (1 + step), *point[on + 1 :]))

@@ -7,6 +7,7 @@ import linecache
 import sys
 import threading
 from types import ModuleType
+from typing import Any
 
 # Such a module is a member of our own package, so that it shares the functions that are compiled there.
 PREFIX = "sheerleg_kernels._memory_"
@@ -25,6 +26,13 @@ def module_from(text: str) -> ModuleType:
             exec(compile(text, file, "exec", dont_inherit=True), vars(module))
             sys.modules[name], _TEXTS[name] = module, text
     return sys.modules[name]
+
+
+def kernel_from(text: str, name: str) -> Any:
+    """A kernel of such a module. It pickles as its text, so that another process can sweep it too."""
+    kernel = getattr(module_from(text), name)
+    vars(kernel)["__reduce_ex__"] = lambda protocol: (kernel_from, (text, name))
+    return kernel
 
 
 def text_of(module: str) -> str | None:
