@@ -151,16 +151,20 @@ def compare(problem, folder):
     right = np.array([one.values for one in sheerleg.evaluate(ours, **given).drop_vars("status").values()])
     print(f"\n{problem.__name__}: {time.perf_counter() - start:.1f} s from the expression to the first million")
     peers = with_casadi(unknowns, equations, guess, inputs, folder) | with_jax(unknowns, equations, guess, inputs)
+    once = {}
     for name, peer in peers.items():
-        found = (
-            peer() if name.startswith("CasADi") else np.hstack([np.reshape(one, (len(right), -1)) for one in peer()])
-        )
-        print(f"  {name} is within {np.abs(found - right).max():.0e} of Sheerleg")
+        start, found = time.perf_counter(), peer()
+        # The interpreter is slow and has nothing to compile, so it is timed once.
+        if name == "CasADi, mapped":
+            once[name] = time.perf_counter() - start
+        found = found if name.startswith("CasADi") else np.hstack([np.reshape(one, (len(right), -1)) for one in found])
+        print(f"  {name} is within {np.abs(found - right).max():.0e} of Sheerleg", flush=True)
     rivals = {
         "Sheerleg": lambda: sheerleg.evaluate(ours, **given),
         "Sheerleg, one thread": lambda: sheerleg.evaluate(ours, **given, threads=1),
     }
-    report(f"{POINTS:,} solves", race(rivals | peers, 3))
+    rivals |= {name: peer for name, peer in peers.items() if name not in once}
+    report(f"{POINTS:,} solves", race(rivals, 5 if len(unknowns) == 1 else 2) | once)
 
 
 FIRST = """

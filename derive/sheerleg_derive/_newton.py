@@ -37,7 +37,7 @@ def start_root(guess: Values) -> Search:
     return (*guess, *guess, *[0.0] * (2 * len(guess) + 2), _START, 1.0)
 
 
-def step_root(search: Values, found: Values) -> Search:
+def step_root(search: Values, found: Values, usual: bool = False) -> Search:
     """Newton's method with a line search. `found` has the residuals, their terms' sizes, and the Jacobian by rows."""
     n = len(search) // 4 - 1
     x, base, before, weights, (merit, old_determinant, share, count) = _rows(search, n, n, n, n, 4)
@@ -48,11 +48,11 @@ def step_root(search: Values, found: Values) -> Search:
     valued, regular = _finite(residuals), _finite(step) & _finite(sizes)
 
     reached = _sum(_square(weight * one) for weight, one in zip(weights, residuals, strict=True))
-    converged = (share >= _NEWTON) & close & linear & _alike(determinant, old_determinant) & regular
+    steady = (share >= _NEWTON) & close & linear & _alike(determinant, old_determinant) & regular
     # At a corner the Jacobian jumps, but a step leads straight back to it. A multiple root is neared slowly.
     stopped = (share == _RETURN) & (reached <= 1e-6 * merit)
     stopped |= _all(abs(change) <= 1e-11 * abs(one) for change, one in zip(last, x, strict=True))
-    converged |= (share >= _NEWTON) & settled & stopped & (determinant == determinant)
+    converged = steady | ((share >= _NEWTON) & settled & stopped & (determinant == determinant))
     converged |= _all(one == 0.0 for one in [*x, *residuals])
     answer = [one + _pick(regular, change, 0.0) for one, change in zip(x, step, strict=True)]
 
@@ -75,11 +75,20 @@ def step_root(search: Values, found: Values) -> Search:
     scales = [_pick(one > 1e-300, _over(1.0, one), 0.0) for one in reaches]
     level = _sum(_square(scale * one) for scale, one in zip(scales, residuals, strict=True))
     kind = _pick(nudged, _NUDGE, _pick(_any(to_zero), _ALTERED, _pick(share == _NUDGE, _RETURN, _NEWTON)))
+    if usual:
+        onward = [*map(operator.add, x, step), *x, *residuals, *scales, level, determinant, _NEWTON]
+        plain = accepted & _no(nudged) & (share >= _START) & (count < 40.0)
+        return (*onward, _pick(steady, 0.0, _pick(plain, count + 1.0, math.nan)))
     onward = [*map(operator.add, x, moves), *x, *residuals, *scales, level, determinant, kind]
     back = [old + cut * change for old, change in zip(base, last, strict=True)]
     back += [*base, *before, *weights, merit, old_determinant, _pick(share == _NUDGE, _NUDGE, share * cut)]
     failed = (count >= _MOST_FOR_ROOT) | ((count == 3.0) & _no(valued) & _no(merit == merit))
     return _ended(_picks(accepted, onward, back), count + 1.0, answer, converged, failed)
+
+
+def usual_step_root(search: Values, found: Values) -> Search:
+    """`step_root` without its remedies, which is twice as quick. Its count is NaN where one of them is needed."""
+    return step_root(search, found, usual=True)
 
 
 def start_minimum(guess: Values) -> Search:

@@ -19,7 +19,8 @@ _ROW = TILE + 8
 class Search(NamedTuple):
     """The loop `while search[-1] > 0: search = step(search, equations(search[0], ..., given, ...))`.
 
-    `size` and `found` are how many numbers the search holds, and how many the equations return.
+    `size` and `found` are how many numbers the search holds, and how many the equations return. `usual`, if it is
+    not empty, is a quicker step that gives a count of NaN where the whole one is needed.
     """
 
     step: str
@@ -27,6 +28,7 @@ class Search(NamedTuple):
     unknowns: int
     size: int
     found: int
+    usual: str
 
     def evaluated(self, search: str, given: Sequence[str]) -> str:
         return f"{self.equations}({', '.join([*(f'{search}[{place}]' for place in range(self.unknowns)), *given])})"
@@ -42,8 +44,18 @@ class Search(NamedTuple):
         """
         each, old = f"    for lane in range(group, group + unsigned({GROUP})):", row + self.size + len(varied)
         found = old + self.size
+
+        def stepped(step: str) -> list[str]:
+            return [
+                "    busy = 0",
+                each,
+                f"        {search} = load(lanes, {old}, {self.size}, lane)",
+                f"        {search}_next = {step}({search}, load(lanes, {found}, {self.found}, lane))",
+                f"        busy |= advance(lanes, {row}, lane, {search}, {search}_next, {self.unknowns})",
+            ]
+
         loop = [
-            "busy = True",
+            "busy = 1",
             "while busy:",
             each,
             f"        {search} = load(lanes, {row}, {self.size}, lane)",
@@ -51,12 +63,10 @@ class Search(NamedTuple):
             # To update a search in place LLVM would use masked stores, which are very slow on some processors.
             f"        store(lanes, {old}, lane, {search})",
             f"        store(lanes, {found}, lane, {self.evaluated(search, given)})",
-            "    busy = False",
-            each,
-            f"        {search} = load(lanes, {old}, {self.size}, lane)",
-            f"        {search}_next = {self.step}({search}, load(lanes, {found}, {self.found}, lane))",
-            f"        busy |= advance(lanes, {row}, lane, {search}, {search}_next, {self.unknowns})",
+            *stepped(self.usual or self.step),
         ]
+        if self.usual:
+            loop += ["    if busy > 1:", *(f"    {line}" for line in stepped(self.step))]
         groups = f"for group in range(unsigned(0), points, unsigned({GROUP})):"
         return [groups, *(f"    {line}" for line in loop)], found + self.found
 
@@ -101,7 +111,7 @@ def store(typing: Any, lanes: Any, row: Any, lane: Any, numbers: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def advance(typing: Any, lanes: Any, row: Any, lane: Any, search: Any, following: Any, unknowns: Any) -> Any:
-    """Store a search's next state, and return whether it runs on. One that had finished keeps its answer."""
+    """Store a search's next state, and return 1 if it runs on, or 2 if its count is NaN. A finished one stays so."""
 
     def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         old, new = (cgutils.unpack_tuple(builder, one) for one in values[3:5])
@@ -111,9 +121,10 @@ def advance(typing: Any, lanes: Any, row: Any, lane: Any, search: Any, following
             new[place] = builder.select(running, new[place], old[place])
         for cell, value in zip(_cells(builder, values[0], row.literal_value, len(new), values[2]), new, strict=True):
             builder.store(value, cell)
-        return builder.fcmp_ordered(">", new[-1], zero)
+        runs = builder.zext(builder.fcmp_ordered(">", new[-1], zero), cgutils.intp_t)
+        return builder.select(builder.fcmp_unordered("uno", new[-1], zero), cgutils.intp_t(2), runs)
 
-    return types.boolean(lanes, row, lane, search, following, unknowns), write
+    return types.intp(lanes, row, lane, search, following, unknowns), write
 
 
 FUNCTIONS = {"buffer": buffer, "load": load, "store": store, "advance": advance}
