@@ -87,7 +87,7 @@ def step_root(search: Values, found: Values, usual: bool = False) -> Search:
 
 
 def usual_step_root(search: Values, found: Values) -> Search:
-    """`step_root` without its remedies, which is twice as quick. Its count is NaN where one of them is needed."""
+    """`step_root` without its remedies, which is quicker. Its count is NaN where one of them is needed."""
     return step_root(search, found, usual=True)
 
 
@@ -95,7 +95,7 @@ def start_minimum(guess: Values) -> Search:
     return (*guess, *guess, *[0.0] * (len(guess) + 3), math.inf, _START, 1.0)
 
 
-def step_minimum(search: Values, found: Values) -> Search:
+def step_minimum(search: Values, found: Values, usual: bool = False) -> Search:
     """Newton's method with a modified Cholesky factor, and a limit on the energy that one step may release.
 
     `found` has the energy and its terms' size, the gradient and its terms' sizes, the radians that a unit of each
@@ -122,7 +122,7 @@ def step_minimum(search: Values, found: Values) -> Search:
     grown = _greater(_pick(limit < math.inf, limit, 0.0), 3.0 * abs(old_slope))
     raised = _pick(share <= _START, limit, _pick(share < _ALTERED, 1.2 * abs(old_slope), grown))
 
-    step, determinant, plain = _descend(triangle, gradient, sizes, raised)
+    step, determinant, plain = _descend(triangle, gradient, sizes, raised, usual)
     regular = _finite(step) & _finite(sizes)
     # Where a rope just goes slack the Hessian jumps, but a step leads straight back there from either side.
     both_sides = (share == _RETURN) & (count > 4.0)
@@ -131,25 +131,23 @@ def step_minimum(search: Values, found: Values) -> Search:
     exact = (determinant == old_determinant) & _all(one == 0.0 for one in gradient)
     converged = (both_sides | ((share == _NEWTON) & _no(exact))) & close & linear & _alike(determinant, old_determinant)
     converged = (converged | returned) & plain & regular & valued
-    answer = list(map(operator.add, x, step))
+    answer, newton_curve = list(map(operator.add, x, step)), -_dot(gradient, step)
 
     # Newton's method would creep up to a point of inflection for ever. A longer step passes it.
     creeping = (count >= 24.0) & plain & (share == _NEWTON) & (slope < 0.15 * old_slope) & (slope > 0.45 * old_slope)
     # A step over whole waves of a sine can fit by chance.
     stretch = _lesser(_pick(creeping, 3.0, 1.0), _over(1.0, _dot(turns, map(abs, step))))
-    nudged = settled | _no(regular)
+    # A step that arrives all at once is followed by another, which is quicker proof than a nudge.
+    arriving = (share == _NEWTON) & plain & (abs(slope) < 1e-3 * abs(old_slope)) & (newton_curve > 0.0)
+    nudged = (settled & _no(arriving)) | _no(regular)
+    if usual:
+        plain &= accepted & _no(nudged) & (stretch == 1.0) & (share >= _START) & (count < 24.0) & (energy >= -1e100)
+        onward = [*answer, *x, *gradient, energy, newton_curve, determinant, raised, _NEWTON]
+        return (*onward, _pick(converged, 0.0, _pick(plain, count + 1.0, math.nan)))
     moves = _picks(nudged, _nudge(x, last, share), [stretch * one for one in step])
     kind = _pick(nudged, _NUDGE, _pick(plain & (stretch == 1.0), _pick(share == _NUDGE, _RETURN, _NEWTON), _ALTERED))
-    onward = [
-        *map(operator.add, x, moves),
-        *x,
-        *gradient,
-        energy,
-        _curvature(hessian, moves),
-        determinant,
-        raised,
-        kind,
-    ]
+    next_curve = _pick(kind >= _NEWTON, newton_curve, _curvature(hessian, moves))
+    onward = [*map(operator.add, x, moves), *x, *gradient, energy, next_curve, determinant, raised, kind]
     back = [old + cut * change for old, change in zip(base, last, strict=True)]
     back += [*base, *before, old_energy, cut * cut * old_curve, old_determinant, limit]
     back.append(_pick(share == _NUDGE, _NUDGE, share * cut))
@@ -157,6 +155,10 @@ def step_minimum(search: Values, found: Values) -> Search:
     # Nudges that lead nowhere count for more, so that a body with no balance does not take the full time.
     following = count + _pick((share == _NUDGE) & (count >= 12.0), 50.0, 1.0)
     return _ended(_picks(accepted, onward, back), following, answer, converged, failed | (energy < -1e100))
+
+
+def usual_step_minimum(search: Values, found: Values) -> Search:
+    return step_minimum(search, found, usual=True)
 
 
 def start_bracket(given: Values) -> Search:
@@ -254,11 +256,11 @@ def _judge(
         _all(abs(one) <= share * size for one, size in zip(residuals, sizes, strict=True)) & _finite(sizes)
         for share in (_CLOSE, _SETTLED)
     )
-    allowed = [_STEADY * _dot(map(abs, row), map(abs, last)) for row in jacobian]
+    moves = [_STEADY * abs(one) for one in last]
+    allowed = [_dot(map(abs, row), map(operator.add, moves, slack) if slack else moves) for row in jacobian]
     if slack:
         # One equation may be down to rounding while the others still move.
-        rows = zip(allowed, jacobian, terms, strict=True)
-        allowed = [one + _dot(map(abs, row), slack) + 1e-15 * size for one, row, size in rows]
+        allowed = [one + 1e-15 * size for one, size in zip(allowed, terms, strict=True)]
     linear = _all(abs(_dot(row, last) + old) <= most for row, old, most in zip(jacobian, before, allowed, strict=True))
     return sizes, close, settled, linear
 
@@ -305,7 +307,9 @@ def eliminate(matrix: Sequence[Values], right: Values) -> tuple[Values, Value]:
     return solution, determinant
 
 
-def _descend(triangle: Sequence[Values], gradient: Values, sizes: Values, limit: Value) -> tuple[Values, Value, Value]:
+def _descend(
+    triangle: Sequence[Values], gradient: Values, sizes: Values, limit: Value, usual: bool
+) -> tuple[Values, Value, Value]:
     """A step downhill, by L D L^T; the determinant; and whether the Hessian is positive definite and was left as it is.
 
     A pivot is raised until the step along its own direction releases no more energy than `limit`.
@@ -320,13 +324,15 @@ def _descend(triangle: Sequence[Values], gradient: Values, sizes: Values, limit:
         pivot, load = _less(triangle[j][j], scaled[j], lower[j]), _less(-gradient[j], lower[j], loads)
         least = 1e-11 * (abs(triangle[j][j]) + abs(triangle[j][j] - pivot))
         flat = abs(pivot) <= least
-        load = _pick(flat & (abs(load) <= _SETTLED * sizes[j]), 0.0, load)
-        used = _greater(_pick(pivot > 0.0, pivot, -0.3 * pivot), load * load * per_limit)
-        # With no curvature it is the steepest way down, and one unit long until there is a limit.
-        steepest = _greater(abs(load), largest)
-        steepest = _pick(per_limit == 0.0, steepest, steepest * steepest * per_limit)
-        used = _pick(flat, _pick(load == 0.0, 1.0 + least, steepest), used)
-        plain.append((used == pivot) & _no(flat))
+        plain.append((pivot > least) & (pivot >= load * load * per_limit))
+        used = pivot
+        if not usual:
+            load = _pick(flat & (abs(load) <= _SETTLED * sizes[j]), 0.0, load)
+            used = _greater(_pick(pivot > 0.0, pivot, -0.3 * pivot), load * load * per_limit)
+            # With no curvature it is the steepest way down, and one unit long until there is a limit.
+            steepest = _greater(abs(load), largest)
+            steepest = _pick(per_limit == 0.0, steepest, steepest * steepest * per_limit)
+            used = _pick(flat, _pick(load == 0.0, 1.0 + least, steepest), used)
         determinant, inverse = determinant * pivot, _over(1.0, used)
         for i in range(j + 1, n):
             scaled[i].append(_less(triangle[i][j], scaled[i], lower[j]))

@@ -12,7 +12,8 @@ from typing import Any
 import numba
 from numba.extending import lower_builtin, type_callable
 
-from ._newton import _pick, start_bracket, start_minimum, start_root, step_bracket, step_minimum, step_root, usual_step_root
+from . import _newton
+from ._newton import _pick, start_bracket, start_minimum, start_root, step_bracket, step_minimum, step_root
 
 __all__ = ["_cos", "_sin", "start_bracket", "start_minimum", "start_root", "step_bracket", "step_minimum", "step_root"]
 
@@ -127,7 +128,9 @@ def _compile(function: Callable[..., Any]) -> None:
     lower_builtin(function, numba.types.VarArg(numba.types.Any))(write)
 
 
-# A sweep tries this first.
-vars(step_root)["usual"] = usual_step_root
-for _name in [*__all__, "usual_step_root"]:
+for _name in __all__:
     _compile(globals()[_name])
+    # A sweep tries this step first.
+    if _usual := getattr(_newton, f"usual_{_name}", None):
+        vars(globals()[_name])["usual"] = _usual
+        _compile(_usual)

@@ -362,6 +362,8 @@ def test_harsh_hanging_rigs_balance_and_do_not_depend_on_how_they_are_written(ha
         return np.transpose([found[f"pose_{place}"] for place in range(1, 7)])
 
     found = poses()
+    direct = [hanging(**{name: values[place] for name, values in rig.items()}) for place in range(count)]
+    np.testing.assert_array_equal(found, direct)
     turns = Rotation.from_euler("xyz", found[:, 3:]).as_matrix()
     arms = np.einsum("nij,nkj->nki", turns, rig["lugs"])
     ropes = rig["hooks"] - found[:, None, :3] - arms

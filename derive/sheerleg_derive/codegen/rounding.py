@@ -144,7 +144,7 @@ def _probes(derivation: Derivation, sheet: Sheet, start: Point) -> Iterator[tupl
     beside = [
         (on, (*point[:on], point[on] * (1 + step), *point[on + 1 :]))
         for point, on in aims_of(derivation)
-        if on is not None and point[on]
+        if on is not None and point[on] and (abs(point[on]) < 1e6 or len(repr(point[on])) < 10)
         # Only at a round number will anyone come so near.
         for step in (1e-6, 1e-13)[: 1 + (len(repr(point[on])) < 10)]
     ]

@@ -83,6 +83,8 @@ def buffer(typing: Any, rows: Any) -> Any:
     def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         size = rows.literal_value * _ROW
         lanes = cgutils.alloca_once(builder, context.get_value_type(types.float64), size)
+        # This aligns the whole frame, so that no vector which is spilled to it straddles two lines of the cache.
+        lanes.align = 64
         cgutils.memset(builder, lanes, cgutils.intp_t(8 * size), 0)
         return lanes
 

@@ -162,8 +162,8 @@ class Program:
         given = [self._flatten(one, scope, source) for one in equations.args[unknowns:]]
         size = len(begin([0.0] * len(self._operations[start.operands[0]].operands)))
         found = len(source.namespace["_SPECS"][equations.func.id].outputs)
-        # With more unknowns, the linear solve takes most of a step.
-        usual = getattr(self._functions[step.func.id], "usual", None) if unknowns == 1 else None
+        # With more unknowns, a second copy of the linear solve takes too long to compile.
+        usual = getattr(self._functions[step.func.id], "usual", None) if unknowns <= 6 else None
         self._functions |= {usual.__name__: usual} if usual else {}
         search = Search(step.func.id, equations.func.id, unknowns, size, found, usual.__name__ if usual else "")
         return self._add(search.equations, scope[name], *given, search=search)
