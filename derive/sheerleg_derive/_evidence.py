@@ -84,7 +84,7 @@ def _solved(value: Expr, sheet: Sheet) -> Basis | None:
 
 def require_pinned(derivation: Derivation) -> None:
     """Sheerleg's own outputs may not go unproved. Those of a paper may not rest on a source either."""
-    weak = {NOT_PROVED, "definition", "empirical"} if ".papers." in derivation.__module__ else {NOT_PROVED}
+    weak = {NOT_PROVED, "definition", "empirical", "solved"} if ".papers." in derivation.__module__ else {NOT_PROVED}
     if loose := [name for name, basis in evidence(derivation).outputs.items() if basis.kind in weak]:
         raise DerivationError(
             f"{derivation.name}: not proved: no claim pins {', '.join(loose)}. Add a proof in "
