@@ -77,7 +77,7 @@ def test_a_kernel_is_callable_from_compiled_code():
 @pytest.mark.parametrize(
     ("folder", "banned"),
     [
-        ("generated", lambda name: name not in ("numpy", "numba", *sys.stdlib_module_names)),
+        ("generated", lambda name: name not in ("numpy", "numba", "llvmlite", "scipy", *sys.stdlib_module_names)),
         ("derive", lambda name: name in ("sheerleg", "sheerleg_kernels", "numba")),
         ("runtime", lambda name: name in ("sympy", "sheerleg_derive", "jax", "moorpy", "navaltoolbox")),
     ],

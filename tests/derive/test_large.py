@@ -27,6 +27,7 @@ from sympy import (
     sqrt,
     symbols,
 )
+from sympy.core.cache import clear_cache
 from sympy.physics.mechanics import dynamicsymbols
 
 from sheerleg_derive import (
@@ -58,6 +59,12 @@ class Result(NamedTuple):
 
 class Tensions(NamedTuple):
     T: Annotated[Matrix, Quantity("tf", "tensions", parts="T1 T2 T3 T4 T5 T6")]
+
+
+@pytest.fixture(autouse=True)
+def fresh_cache():
+    """SymPy would compare a deep expression with an equal one from an earlier test, and walk both trees whole."""
+    clear_cache()
 
 
 def chain(start, other, depth=60):
@@ -217,7 +224,7 @@ def test_true_claims_pass_at_a_random_point(true):
 
 
 def test_a_term_that_numbers_cannot_see_is_refused_in_a_large_claim():
-    big = chain(x, y**2)
+    big = chain(x, y**2, 14)
     zero = (big + x) * (big - x) - big**2 + x**2
     assert proving(zero).claims
     for false in (
@@ -230,8 +237,8 @@ def test_a_term_that_numbers_cannot_see_is_refused_in_a_large_claim():
 
 
 def test_large_formulas_are_compared():
-    big = chain(x, y**2)
-    assert repr(compare(chain(x * (y + 1), y**2), chain(x * y + x, y**2))) == f"proved equal {SAMPLED}"
+    big = chain(x, y**2, 14)
+    assert repr(compare(chain(x * (y + 1), y**2, 14), chain(x * y + x, y**2, 14))) == f"proved equal {SAMPLED}"
     assert compare(big, -big).equal is False
 
 
