@@ -215,11 +215,10 @@ def _assumed(inputs: Mapping[Expr, Symbol]) -> list[Fault]:
     found = []
     for given, symbol in sorted(inputs.items(), key=lambda item: item[1].name):
         for declared, condition, words in [
-            (given.is_nonnegative, symbol < 0, "negative"),
-            (given.is_nonpositive, symbol > 0, "positive"),
-            (given.is_integer, Ne(floor(symbol), symbol), "not a whole number"),
+            (given.is_nonnegative, symbol < 0, "negative, which its symbol was declared not to be"),
+            (given.is_nonpositive, symbol > 0, "positive, which its symbol was declared not to be"),
+            (given.is_integer, Ne(floor(symbol), symbol), "not a whole number, which its symbol was declared to be"),
         ]:
-            message = f"{symbol} is {words}, which its symbol was declared not to be"
-            message = message.replace("not to be", "to be") if words.startswith("not") else message
-            found += [Fault(f"{symbol}_out_of_range", condition, message, fatal=False)] * bool(declared)
+            if declared:
+                found.append(Fault(f"{symbol}_out_of_range", condition, f"{symbol} is {words}", fatal=False))
     return found

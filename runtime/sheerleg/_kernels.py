@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from sheerleg._engine.in_memory import module_from, text_of
+from sheerleg._engine.in_memory import text_of
 from sheerleg._engine.memory import Floats
 from sheerleg._engine.program import Plan, Program
 from sheerleg._engine.results import announce, dataset, labels
@@ -63,7 +63,7 @@ class _KernelSweep(Sweep):
         source = source_of(kernel)
         self._kernel, self._name, self._code = kernel, (source.namespace["__name__"], source.name), source.digest
         self._fixed = {name: float(array) for name, array in arrays.items() if not array.ndim}
-        self._listed, self._text = listed, text_of(self._name[0])
+        self._listed = listed
         self.coords = {
             name: (name, np.array(array, np.float64), labels(*source.spec.inputs.get(name, ("1", "place in the list"))))
             for name, array in arrays.items()
@@ -72,13 +72,13 @@ class _KernelSweep(Sweep):
         self.seconds = 1e-9 * (3 + source.spec.operations / 100 + _plan(kernel, ()).searching ** 2)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A worker imports the kernel for itself, or loads the text of one that has no file."""
-        return {**vars(self), "_kernel": None}
+        """A worker imports the kernel for itself, unless it has no file and so pickles as its text."""
+        return {**vars(self), "_kernel": self._kernel if text_of(self._name[0]) else None}
 
     def on_worker(self, moved: Mapping[str, str]) -> None:
         module, name = self._name
         try:
-            self._kernel = getattr(module_from(self._text) if self._text else importlib.import_module(module), name)
+            self._kernel = getattr(importlib.import_module(module), name)
         except (ImportError, AttributeError) as error:
             raise InputError(f"it cannot import the kernel {module}.{name}: {error}") from None
         if source_of(self._kernel).digest != self._code:

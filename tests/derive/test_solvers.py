@@ -47,7 +47,7 @@ def number(expression):
         (x - 2, 2, 2),
         (x**3 - 2, 0, 2 ** (1 / 3)),
         (sympy.atan(x), 10, 0),
-        (x**3 - 2 * x + 2, 0, -1.7692923542386314),
+        (x**3 - 2 * x + 2, 0, float(mpmath.findroot(lambda t: t**3 - 2 * t + 2, -2))),
         (x**3, 1, 0),
         ((x - 1) ** 2, 0, 1),
         (sqrt(x) - 1, 0, 1),
@@ -237,7 +237,8 @@ def test_a_reduced_sweep_and_compiled_code(kepler):
     grid = {"a": np.linspace(0, 6, 700), "b": np.linspace(0, 0.9, 33)}
     reduced = sheerleg.sweep(kepler, reduce=sheerleg.Reduce(), **grid)
     assert reduced["free_max"] == sheerleg.sweep(kepler, **grid)["free"].max()
-    assert numba.njit(lambda M: kepler(M, 0.5).held)(1.0) == pytest.approx(1.4987011335178483, rel=1e-15)
+    right = float(mpmath.findroot(lambda E: E - mpmath.sin(E) / 2 - 1, 1))
+    assert numba.njit(lambda M: kepler(M, 0.5).held)(1.0) == pytest.approx(right, rel=1e-15)
 
 
 def test_each_failure_has_its_own_status():

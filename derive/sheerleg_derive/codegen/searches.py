@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache, cached_property
 from typing import ClassVar
 
-from sympy import Basic, Eq, Function, Or, Piecewise, Symbol, cos, sin, tan
+from sympy import Basic, Eq, Function, Or, S, Symbol, cos, sin, tan
 from sympy.logic.boolalg import BooleanFunction
 
 from sheerleg_derive._declare import Derivation, Quantity
@@ -15,6 +15,7 @@ from sheerleg_derive._graph import parts, rewriter
 from sheerleg_derive._newton import NOT_BRACKETED, NOT_CONVERGED
 from sheerleg_derive._sheet import Fault, Mark, Sheet
 from sheerleg_derive._solution import Solution, System
+from sheerleg_derive.codegen.guards import Choice
 
 Tree = Callable[[Basic], ast.expr]
 _FAULTS = {
@@ -167,8 +168,8 @@ def with_statuses(work: Mapping[Symbol, Basic], outputs: Sequence[Symbol], fault
     if not searches:
         return list(faults)
     inside = [set(parts([fault.condition], work)) for fault in faults]
-    choices = [one for one in parts(outputs, work) if isinstance(one, Piecewise) or type(one).__name__ == "Choice"]
-    always = set(parts(outputs, {**work, **dict.fromkeys(choices, outputs[0] * 0)})).union(*inside)
+    choices = [one for one in parts(outputs, work) if isinstance(one, Choice)]
+    always = set(parts(outputs, {**work, **dict.fromkeys(choices, S.Zero)})).union(*inside)
     own = []
     for name, (code, message) in _FAULTS.items():
         failed = [

@@ -15,7 +15,7 @@ _TEXTS: dict[str, str] = {}
 _LOADING = threading.Lock()
 
 
-def module_from(text: str) -> ModuleType:
+def _module_from(text: str) -> ModuleType:
     """Its name comes from its text, and so is the same in every process."""
     name = PREFIX + hashlib.sha256(text.encode()).hexdigest()[:16]
     with _LOADING:
@@ -30,7 +30,7 @@ def module_from(text: str) -> ModuleType:
 
 def kernel_from(text: str, name: str) -> Any:
     """A kernel of such a module. It pickles as its text, so that another process can sweep it too."""
-    kernel = getattr(module_from(text), name)
+    kernel = getattr(_module_from(text), name)
     vars(kernel)["__reduce_ex__"] = lambda protocol: (kernel_from, (text, name))
     return kernel
 

@@ -6,7 +6,7 @@ The innermost loop has no jumps and unsigned indices, so that LLVM vectorises it
 
 import hashlib
 import math
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -16,7 +16,7 @@ from numba.extending import intrinsic
 
 from sheerleg._engine import lanes
 from sheerleg._engine.jit import compiled
-from sheerleg._engine.program import Plan
+from sheerleg._engine.program import Plan, needed
 from sheerleg._engine.tally import TILE, add_tile, survey
 
 # Tables are filled again for each chunk of points, and must stay in the processor's cache.
@@ -61,13 +61,11 @@ def _cheapest_order(plan: Plan, shape: Sequence[int], outer: Sequence[int]) -> l
     def cost(order: list[int]) -> float:
         tables = _tabulated(plan, shape, order)
         work = [0.0] * len(order)
-        needed = _needed(plan, [*plan.results, plan.status], tables)
+        live = needed(plan.operations, [*plan.results, plan.status], tables)
         for name, operation in plan.operations.items():
             amount = _COSTLY if operation.costly and name not in tables else 1
             if operation.axes:
-                work[max(map(order.index, operation.axes))] += (
-                    _SEARCH if operation.search and name in needed else amount
-                )
+                work[max(map(order.index, operation.axes))] += _SEARCH if operation.search and name in live else amount
         # An outer loop is scalar, and so is a short inner one.
         turns = [_SCALAR * amount + _LOOP_START for amount in work[:-1]]
         turns.append(work[-1] * (1 if shape[order[-1]] >= 16 else _SCALAR))
@@ -78,15 +76,6 @@ def _cheapest_order(plan: Plan, shape: Sequence[int], outer: Sequence[int]) -> l
         return given
     best = min(([*(one for one in given if one != axis), axis] for axis in inner), key=cost)
     return best if 2 * cost(best) < cost(given) else given
-
-
-def _needed(plan: Plan, wanted: Iterable[str], ready: Container[str]) -> dict[str, None]:
-    """The operations that these need, in order, without what those that are `ready` were made from."""
-    live = set(wanted)
-    for name, operation in reversed(plan.operations.items()):
-        if name in live and name not in ready:
-            live.update(operation.operands)
-    return {name: None for name in plan.operations if name in live}
 
 
 def _indented(lines: Iterable[str], depth: int = 1) -> list[str]:
@@ -112,7 +101,7 @@ def _write(plan: Plan, order: list[int], tables: dict[str, int], tallied: bool =
     def at_depth(d: int, wanted: Iterable[str], solved: Mapping[str, int]) -> list[str]:
         """What `wanted` needs at this depth. Searches that are `solved` lie in those rows of the lanes."""
         body = [f"i{d} = n{d} - unsigned(first{d})"]
-        for name in (name for name in _needed(plan, wanted, {*row, *solved}) if level[name] == d):
+        for name in (name for name in needed(plan.operations, wanted, {*row, *solved}) if level[name] == d):
             if name in solved:
                 body.append(f"{name} = load(lanes, {solved[name]}, {searches[name].size}, lane)")
             else:
@@ -132,7 +121,7 @@ def _write(plan: Plan, order: list[int], tables: dict[str, int], tallied: bool =
     lines += [f"step{d} = step{d + 1} * sizes[{d + 1}]" for d in reversed(range(last))]
     loops = [f"low{d}, high{d} = start // step{d}, (stop - 1) // step{d} + 1" for d in range(len(order))]
     wanted = [*plan.results, plan.status]
-    innermost = [name for name in _needed(plan, wanted, row) if level[name] == last]
+    innermost = [name for name in needed(plan.operations, wanted, row) if level[name] == last]
     searches = {name: search for name in innermost if (search := plan.operations[name].search)}
     for d in range(len(order)):
         begin = f"unsigned(select(low{d} > first{d}, low{d}, first{d}))"

@@ -1,7 +1,7 @@
 """Chain kernels into one list of single operations, each knowing which axes of a sweep it depends on."""
 
 import ast
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
 from typing import Any
@@ -64,6 +64,15 @@ class Plan:
     def searching(self) -> int:
         """How many numbers its searches hold. Each costs about as much as a whole closed form."""
         return sum(one.search.size for one in self.operations.values() if one.search)
+
+
+def needed(operations: dict[str, Operation], wanted: Iterable[str], ready: Container[str] = ()) -> dict[str, Operation]:
+    """The operations that these need, in order, without what those that are `ready` were made from."""
+    live = set(wanted)
+    for name, operation in reversed(operations.items()):
+        if name in live and name not in ready:
+            live.update(operation.operands)
+    return {name: operation for name, operation in operations.items() if name in live}
 
 
 class Program:
@@ -130,11 +139,7 @@ class Program:
             past = self._combine("|", [self._add("{} > {}", value, repr(limit)) for value, limit in marked])
             status = self._add("{} + {}", status, self._add("select({} & (not {}), {}, 0)", past, refused, str(MARK)))
         results = [self._add("select({}, math.nan, {})", refused, result) for result in results]
-        live = {*results, status}
-        for name, operation in reversed(self._operations.items()):
-            if name in live:
-                live.update(operation.operands)
-        operations = {name: operation for name, operation in self._operations.items() if name in live}
+        operations = needed(self._operations, [*results, status])
         codes = dict(sorted({names.index(fault.name) + 1: fault for fault, _ in faults}.items()))
         return Plan(operations, self._fixed, self._varied, self._functions, results, status, codes)
 
