@@ -12,7 +12,7 @@ import trimesh
 
 import sheerleg
 from hulls import public_hulls
-from sheerleg._hull.build import build
+from sheerleg._geometry.build import build
 from timing import machine, race, report
 
 HEELS, TRIMS = np.linspace(-30, 30, 10), np.linspace(-1, 1, 10)

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import sheerleg
 from sheerleg import InputError
-from sheerleg._cases.ranges import read_values
-from sheerleg._cases.units import convert
+from sheerleg._input.ranges import read_values
+from sheerleg._input.units import convert
 from support import CASES
 
 RIGID = (CASES / "lift-rigid.toml").read_text()

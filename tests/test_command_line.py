@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 import sheerleg
-from sheerleg._examples import example_paths
+from sheerleg._case.examples import example_paths
 from support import CASES
 
 RIGID = CASES / "lift-rigid.toml"

@@ -16,9 +16,9 @@ import xarray as xr
 import sheerleg
 import sheerleg_derive
 import sheerleg_kernels
-from sheerleg._cases.table import Table, within
+from sheerleg._case.examples import example_paths
 from sheerleg._cli import app
-from sheerleg._examples import example_paths
+from sheerleg._input.keys import Table, within
 from support import ROOT
 
 

@@ -21,10 +21,10 @@ from matplotlib.contour import ContourSet
 import sheerleg
 from meshes import box, write_stl
 from sheerleg import InputError, Reduce
-from sheerleg._equations import equations_of, kernel_names
-from sheerleg._examples import example_paths
-from sheerleg._report import mathml
-from sheerleg._report.page import page
+from sheerleg._case.examples import example_paths
+from sheerleg._output.equations import equations_of, kernel_names
+from sheerleg._output.report import mathml
+from sheerleg._output.report.page import page
 from sheerleg_kernels.safe_lifting import tensions_3d
 from support import UPRIGHT, quietly
 from sweeps import SWEEPS, changed, run

@@ -10,8 +10,8 @@ import pytest
 import xarray as xr
 
 import sheerleg
-from sheerleg._report import ran
-from sheerleg._report.page import page
+from sheerleg._output.report import ran
+from sheerleg._output.report.page import page
 from support import ROOT, quietly
 
 
@@ -56,7 +56,7 @@ def test_the_marked_solvers_are_compiled_only_once(python):
     keys = json.loads(quietly(sheerleg.example("wigley")).attrs["case"]) | {"vary": None}
     script = f"""
 import io, logging, sys
-from sheerleg._report import trace
+from sheerleg._output.report import trace
 logging.basicConfig(level=logging.INFO)
 sys.stdin = io.StringIO({json.dumps([keys, [{}]])!r})
 trace.main()

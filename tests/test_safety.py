@@ -13,7 +13,7 @@ import pytest
 from matplotlib.text import Text
 
 import sheerleg
-from sheerleg._hull import build
+from sheerleg._geometry import build
 from support import CASES, quietly
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's resource limits and signals")

@@ -6,9 +6,9 @@ import pytest
 
 import sheerleg
 from sheerleg import Reduce
-from sheerleg._output import checks
-from sheerleg._output.limits import MAX, Extreme, limits_of, names_in
-from sheerleg._report.findings import findings
+from sheerleg._case import checks
+from sheerleg._case.limits import MAX, Extreme, limits_of, names_in
+from sheerleg._output.report.findings import findings
 from support import quietly
 from sweeps import SWEEPS, run
 

@@ -15,8 +15,8 @@ import pytest
 
 import sheerleg
 from sheerleg import InputError, SheerlegWarning
-from sheerleg._cases.ranges import read_values
-from sheerleg._examples import example_paths
+from sheerleg._case.examples import example_paths
+from sheerleg._input.ranges import read_values
 from support import CASES, ROOT
 
 WEIGHTS = [("ship", 10750, (3.55, 0, 1)), ("cargo", 500, (-3.55, 0.25, 5))]

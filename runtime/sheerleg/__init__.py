@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING
 from sheerleg._errors import InputError, NoEquilibriumError, SheerlegError, SheerlegWarning
 
 if TYPE_CHECKING:
-    from sheerleg._cases.load import example, load
-    from sheerleg._cases.model import Case
-    from sheerleg._cases.uncertainty import Uncertainty
-    from sheerleg._hull.keys import Hull, ShipForm, Wigley
-    from sheerleg._jobs.reduce import Reduce
-    from sheerleg._kernels import evaluate, sweep
+    from sheerleg._case.forces import forces_in
+    from sheerleg._case.load import example, load
+    from sheerleg._case.model import Case
+    from sheerleg._case.ship import Tank, Weight
+    from sheerleg._case.uncertainty import Uncertainty
+    from sheerleg._geometry.keys import Hull, ShipForm, Wigley
     from sheerleg._output.files import save
-    from sheerleg._output.forces import forces_in
     from sheerleg._output.notebook import table
-    from sheerleg._plots.draw import plot
-    from sheerleg._ship.keys import Tank, Weight
+    from sheerleg._output.plots.draw import plot
+    from sheerleg._sweep.kernels import evaluate, sweep
+    from sheerleg._sweep.reduce import Reduce
     from sheerleg.grounding import Aground, Contact, Grounding, Place, Plan, Step, Tide
     from sheerleg.hydrostatics import Hydrostatics
     from sheerleg.lift import Factors, Lift, LoadCells, LugSearch, Reading, Rope, SideLoad
@@ -78,17 +78,17 @@ __version__ = "0.1.0"
 
 # Numba, xarray and Matplotlib take a second to import, so each name is loaded when it is first used.
 _HOMES = {
-    "_cases.load": "example load",
-    "_cases.model": "Case",
-    "_cases.uncertainty": "Uncertainty",
-    "_kernels": "evaluate sweep",
-    "_jobs.reduce": "Reduce",
-    "_plots.draw": "plot",
+    "_case.load": "example load",
+    "_case.model": "Case",
+    "_case.uncertainty": "Uncertainty",
+    "_sweep.kernels": "evaluate sweep",
+    "_sweep.reduce": "Reduce",
+    "_output.plots.draw": "plot",
     "_output.files": "save",
-    "_output.forces": "forces_in",
+    "_case.forces": "forces_in",
     "_output.notebook": "table",
-    "_hull.keys": "Hull ShipForm Wigley",
-    "_ship.keys": "Tank Weight",
+    "_geometry.keys": "Hull ShipForm Wigley",
+    "_case.ship": "Tank Weight",
     "hydrostatics": "Hydrostatics",
     "grounding": "Aground Contact Grounding Place Plan Step Tide",
     "lift": "Factors Lift LoadCells LugSearch Reading Rope SideLoad",

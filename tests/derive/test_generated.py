@@ -10,7 +10,7 @@ import numba
 import numpy as np
 import pytest
 
-from sheerleg._equations import equations_of, kernel_names
+from sheerleg._output.equations import equations_of, kernel_names
 from sheerleg_kernels.safe_lifting import tensions_3d
 from support import ROOT, UPRIGHT
 

@@ -8,7 +8,7 @@ from support import ROOT, UPRIGHT
 
 SCRIPT = f"""
 import logging, sheerleg
-from sheerleg._engine.jit import compiled
+from sheerleg._sweep.jit import compiled
 from sheerleg_kernels import safe_lifting
 from sheerleg_kernels.safe_lifting import tensions_3d
 logging.basicConfig(level=logging.INFO)

@@ -13,9 +13,10 @@ import xarray as xr
 
 import sheerleg
 from sheerleg import InputError, SheerlegWarning
-from sheerleg._engine import loops, run
-from sheerleg._engine.threads import in_chunks
-from sheerleg._kernels import _plan
+from sheerleg._sweep import execute as run
+from sheerleg._sweep import loops
+from sheerleg._sweep.kernels import _plan
+from sheerleg._sweep.threads import in_chunks
 from sheerleg_kernels.safe_lifting import tensions_3d
 from support import UPRIGHT
 

@@ -6,8 +6,8 @@ import trimesh
 
 import sheerleg
 from meshes import write_stl
-from sheerleg._hull.build import build
-from sheerleg._hull.deck_edge import weather_deck
+from sheerleg._geometry.build import build
+from sheerleg._geometry.deck_edge import weather_deck
 from support import ROOT, public_hull, quietly
 
 BARGE = {"box": [60, 16, 4]}

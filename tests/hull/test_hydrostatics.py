@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 
 import sheerleg
 from meshes import box, box_corners, convex_part, hydrostatics, upward, write_stl
-from sheerleg._hull.immerse import immerse
-from sheerleg._ship.vessel import vessel_of
+from sheerleg._geometry.immerse import immerse
+from sheerleg._statics.vessel import vessel_of
 from sheerleg_kernels import clipping
 from support import public_hull, ship_rotation
 
@@ -104,8 +104,8 @@ def test_any_attitude_of_a_convex_body_against_qhull(seed, tmp_path):
 
 
 @numba.njit
-def immersed(forest, rotation, level):
-    return immerse(forest, 0, rotation, level)
+def immersed(bvh, rotation, level):
+    return immerse(bvh, 0, rotation, level)
 
 
 @pytest.mark.parametrize("attitude", [(0.5, 0, 0), (-1, 37, 4), (1, -140, -25)])
@@ -113,7 +113,7 @@ def test_derivatives_against_differences(attitude):
     ship = vessel_of(sheerleg.example("coaster-afloat")).for_one_thread()
 
     def wet(level, heel, trim):
-        return immersed(ship.forest, clipping.rotation(heel, trim), float(level))
+        return immersed(ship.bvh, clipping.rotation(heel, trim), float(level))
 
     at = wet(*attitude)
     rates = np.reshape(clipping.immersion_rates(attitude[2], attitude[0], *at.moment, *at.waterplane), (3, 4))

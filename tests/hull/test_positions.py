@@ -8,8 +8,8 @@ import trimesh
 
 import sheerleg
 from meshes import write_stl
-from sheerleg._cases.unused import unused_notes
-from sheerleg._hull.build import build
+from sheerleg._case.unused import unused_notes
+from sheerleg._geometry.build import build
 from support import CASES, ROOT, quietly
 
 SHIP = {"length": 80, "breadth": 13, "depth": 7, "draft": 5, "block": 0.72}
@@ -158,7 +158,9 @@ def test_a_table_of_weights_may_be_shared_with_a_plan(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "path", [*(ROOT / "runtime/sheerleg/_examples").glob("*.toml"), *CASES.glob("*.toml")], ids=lambda path: path.stem
+    "path",
+    [*(ROOT / "runtime/sheerleg/_case/examples").glob("*.toml"), *CASES.glob("*.toml")],
+    ids=lambda path: path.stem,
 )
 def test_no_bundled_case_has_a_key_with_no_effect(path):
     case = sheerleg.load(path)

@@ -18,7 +18,7 @@ import pytest
 import sheerleg
 from meshes import box, write_stl
 from sheerleg import InputError, Reduce
-from sheerleg._jobs.store import open_store
+from sheerleg._sweep.store import open_store
 from sheerleg_kernels.safe_lifting import tensions_3d
 from support import ROOT, UPRIGHT, quietly
 from sweeps import SWEEPS, assert_same, run
@@ -104,7 +104,7 @@ def test_a_kernel_streams_from_a_cluster(cluster, tmp_path):
 
 
 def test_workers_need_no_shared_disk_and_get_the_hull_once(cluster, tmp_path, monkeypatch):
-    from sheerleg._jobs import cluster as module
+    from sheerleg._sweep import cluster as module
 
     hull = write_stl(tmp_path, box(splits=5))
     case, vary = sheerleg.Hydrostatics(hull={"file": hull}, draft=1), {"hull.scale": [1, 2], "draft": "0.1:4:0.1"}
@@ -192,7 +192,7 @@ def test_a_worker_with_other_kernels_is_refused_even_if_it_joins_late(cluster, t
     cluster.scale(3, PYTHONPATH=str(tmp_path))
     with pytest.raises(InputError, match=r"worker tcp://127\.0\.0\.1:\d+ has different kernels"):
         run("rigid", client=cluster.client)
-    monkeypatch.setattr("sheerleg._jobs.cluster._check_workers", lambda client: None)
+    monkeypatch.setattr("sheerleg._sweep.cluster._check_workers", lambda client: None)
     with pytest.raises(InputError, match="has different kernels"):
         run("rigid", client=cluster.client, chunk=1)
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import sheerleg
 from sheerleg import InputError, Reduce, SheerlegWarning
-from sheerleg._engine.tally import Tally
+from sheerleg._sweep.tally import Tally
 from sheerleg_kernels.safe_lifting import tensions_3d
 from support import UPRIGHT, quietly
 from sweeps import SWEEPS, assert_same, run

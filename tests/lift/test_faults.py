@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull
 import sheerleg
 from lift.plumb import plumb_balance
 from sheerleg import InputError, Reduce
-from sheerleg._output.checks import failed_checks, unchecked
+from sheerleg._case.checks import failed_checks, unchecked
 from support import CASES, ROOT, meaning, quietly, ship_rotation
 
 BOX = np.array([(0, -2, 0), (20, -2, 0), (20, 2, 0), (0, 2, 0)])
@@ -313,7 +313,7 @@ def test_a_key_with_no_effect_is_warned_of(name, each, keys, said):
 
 
 def test_the_bundled_lifts_use_every_key():
-    for path in [*CASES.glob("lift-*.toml"), *(ROOT / "runtime/sheerleg/_examples").glob("tanker-*.toml")]:
+    for path in [*CASES.glob("lift-*.toml"), *(ROOT / "runtime/sheerleg/_case/examples").glob("tanker-*.toml")]:
         assert "no effect" not in quietly(sheerleg.load(path)).attrs["warnings"], path.name
 
 

@@ -11,8 +11,8 @@ from scipy.optimize import minimize
 from scipy.spatial.transform import Rotation
 
 import sheerleg
-from sheerleg._cases.grid import Grid
-from sheerleg._cases.rows import Chunk
+from sheerleg._case.grid import Grid
+from sheerleg._case.rows import Chunk
 from sheerleg.lift import _flags
 from sheerleg.lift._rig import Rig
 

@@ -3,7 +3,7 @@
 import pytest
 
 import sheerleg
-from sheerleg._output.checks import unchecked
+from sheerleg._case.checks import unchecked
 from support import meaning, quietly
 
 BARGE = {"box": [40, 10, 5]}

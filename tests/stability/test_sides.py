@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 import sheerleg
 from meshes import clip_polygon, upward, write_stl
-from sheerleg._hull.build import build
+from sheerleg._geometry.build import build
 from support import ROOT, meaning, public_hull, quietly
 
 BOX = {"hull": {"box": [100, 20, 10]}, "heel": [20]}

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from sheerleg._examples import example_path, example_titles
+from sheerleg._case.examples import example_path, example_titles
 
 
 def example(name: Annotated[str | None, Argument(help="The example to print.")] = None) -> None:

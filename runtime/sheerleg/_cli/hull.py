@@ -22,11 +22,11 @@ def hull(
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw it, with its waterline or its faults.")] = None,
 ) -> None:
     """Look at a hull file: its size, faults and repairs."""
-    from sheerleg._engine.results import announce
-    from sheerleg._hull.build import build
-    from sheerleg._hull.mesh import MeshError
-    from sheerleg._hull.summary import summary
+    from sheerleg._geometry.build import build
+    from sheerleg._geometry.mesh import MeshError
+    from sheerleg._geometry.summary import summary
     from sheerleg._output import files, terminal
+    from sheerleg._sweep.results import announce
 
     if plot:
         files.check_writable(plot, files.FIGURES)
@@ -58,9 +58,9 @@ def hull(
 
 
 def _draw(path: Path, title: str, triangles: Any, faults: Any = None) -> None:
-    from sheerleg._hull.picture import lines_plan
     from sheerleg._output.files import save_figure
-    from sheerleg._plots.style import style
+    from sheerleg._output.plots.lines_plan import lines_plan
+    from sheerleg._output.plots.style import style
 
     with style(title):
         save_figure(lines_plan(title, triangles, faults=faults), path)

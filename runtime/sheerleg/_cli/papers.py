@@ -15,7 +15,7 @@ def papers(
     json: Annotated[bool, Option("--json", help="Print JSON instead of tables.")] = False,
 ) -> None:
     """List the papers' printed figures beside ours. Exit with 1 on a difference that has no reason."""
-    from sheerleg import _papers
+    from sheerleg._output import papers as _papers
     from sheerleg._output import terminal
     from sheerleg._output.tables import Cells
 

@@ -9,8 +9,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import sheerleg
+from sheerleg._case.examples import example_paths
 from sheerleg._errors import InputError
-from sheerleg._examples import example_paths
 
 # A larger store is described, and not read back.
 _LARGEST_SHOWN = 2**26
@@ -42,11 +42,11 @@ def run(
     chunk: Annotated[int | None, Option(metavar="N", help="The most points in a task. It changes no result.")] = None,
 ) -> None:
     """Solve a case, or sweep it."""
-    from sheerleg._engine.results import announce
-    from sheerleg._jobs.run import Options
+    from sheerleg._case.checks import failed_checks, unchecked
+    from sheerleg._case.forces import require_force_unit
     from sheerleg._output import files, terminal
-    from sheerleg._output.checks import failed_checks, unchecked
-    from sheerleg._output.forces import require_force_unit
+    from sheerleg._sweep.results import announce
+    from sheerleg._sweep.run import Options
 
     for path, suffixes in ((out, files.TABLES), (plot, files.FIGURES), (report, files.REPORTS)):
         if path:

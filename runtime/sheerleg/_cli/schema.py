@@ -5,6 +5,6 @@ import json
 
 def schema() -> None:
     """Print the JSON Schema of cases, with which an editor can complete and check them."""
-    from sheerleg._cases.load import json_schema
+    from sheerleg._case.load import json_schema
 
     print(json.dumps(json_schema(), indent=1))

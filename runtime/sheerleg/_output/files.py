@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sheerleg._engine.memory import require_room
-from sheerleg._engine.results import warnings_of
 from sheerleg._errors import InputError
 from sheerleg._output.columns import columns, row_sizes
+from sheerleg._sweep.memory import require_room
+from sheerleg._sweep.results import warnings_of
 
 FIGURES = (".png", ".svg", ".pdf")
 REPORTS = (".html",)
@@ -52,13 +52,13 @@ def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
     path = Path(path)
     suffix = check_writable(path, [*TABLES, *FIGURES, *REPORTS])
     if suffix in FIGURES:
-        from sheerleg._plots.draw import plot
+        from sheerleg._output.plots.draw import plot
 
         save_figure(plot(result), path)
     elif suffix in REPORTS:
         save_report(result, path)
     elif suffix == ".zarr":
-        from sheerleg._jobs.store import save_store
+        from sheerleg._sweep.store import save_store
 
         save_store(result, path)
     elif suffix == ".nc":
@@ -70,13 +70,13 @@ def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
 
 
 def save_figure(figure: Any, path: Path) -> None:
-    from sheerleg._plots.style import picture
+    from sheerleg._output.plots.style import picture
 
     _replace(path, lambda part: part.write_bytes(picture(figure, path.suffix[1:].lower())))
 
 
 def save_report(result: xr.Dataset, path: Path, command: str = "") -> None:
-    from sheerleg._report.page import page
+    from sheerleg._output.report.page import page
 
     _replace(path, lambda part: part.write_text(page(result, command), "utf-8", "replace"))
 

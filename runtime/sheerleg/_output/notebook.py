@@ -17,7 +17,7 @@ class _Tables:
         return captured.get()
 
     def _repr_html_(self) -> str:
-        from sheerleg._report.html import rendered
+        from sheerleg._output.report.html import rendered
 
         html = rendered("tables", parts=[*[self._title] * bool(self._title), *laid_out(self._result, 10_000)])
         # MathJax would typeset what lies between two dollar signs.

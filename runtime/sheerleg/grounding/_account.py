@@ -4,12 +4,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sheerleg._cases.grid import Grid
-from sheerleg._cases.rows import Chunk
-from sheerleg._output.limits import MAX, Extreme
-from sheerleg._report.account import Residual
-from sheerleg._ship import examine
-from sheerleg._ship.drawing import Points, arrangement
+from sheerleg._case.grid import Grid
+from sheerleg._case.limits import MAX, Extreme, Residual
+from sheerleg._case.rows import Chunk
+from sheerleg._output.plots.arrangement import Points, arrangement
+from sheerleg._statics import examine
 from sheerleg.grounding._case import SEABEDS, Grounding
 from sheerleg.grounding._checks import last_step
 from sheerleg.grounding._stowage import stowage

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from sheerleg._engine.memory import Floats
+from sheerleg._sweep.memory import Floats
 from sheerleg.grounding._case import Grounding
 
 

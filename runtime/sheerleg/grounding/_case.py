@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
-from sheerleg._cases.table import Name, Table, require_unique
-from sheerleg._cases.units import Length, Point, Unit
-from sheerleg._ship.keys import DeckEdge, Mass, Position, ShipCase
-from sheerleg._tables.keys import FromTable
+from sheerleg._case.ship import DeckEdge, Mass, Position, ShipCase
+from sheerleg._input.keys import Name, Table, require_unique
+from sheerleg._input.tables.keys import FromTable
+from sheerleg._input.units import Length, Point, Unit
 from sheerleg.grounding._steps import Step
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from sheerleg._cases.grid import Grid
+    from sheerleg._case.grid import Grid
 
 # The least and greatest coefficient of friction. The manual gives their source.
 SEABEDS = {"mud": (0.2, 0.3), "sand": (0.3, 0.4), "coral": (0.5, 0.8), "rock": (0.8, 1.5)}

@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from sheerleg._output.limits import MAX, MIN, Extreme, Limit, given
+from sheerleg._case.limits import MAX, MIN, Extreme, Limit, given
 from sheerleg.grounding._case import Grounding, Plan
 
 _STATES = {"": "after the plan", "_afloat": "afloat after the plan", "_low_water": "at low water after the plan"}

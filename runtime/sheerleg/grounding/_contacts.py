@@ -8,13 +8,13 @@ no singular attitude.
 import math
 from typing import NamedTuple
 
-from sheerleg._engine.jit import inlined
-from sheerleg._engine.memory import Floats
-from sheerleg._hull.immerse import Rotation, Six, Three
-from sheerleg._ship.afloat import Energy
-from sheerleg._ship.vessel import Ship
+from sheerleg._geometry.immerse import Rotation, Six, Three
+from sheerleg._statics.vessel import Ship
+from sheerleg._sweep.jit import inlined
+from sheerleg._sweep.memory import Floats
 from sheerleg_kernels import grounding, hanging
 
+Energy = tuple[float, ...]
 # Columns of the table of contacts. The first three are the point; STIFFNESS is NaN for rigid ground. SURVEYED is the
 # height above the water at the survey, and PRELOAD the force then. SUNK is how far it is now below that height.
 STIFFNESS, SURVEYED, PRELOAD, FORCE, RATE, SUNK, PUSH, ACTIVE = range(3, 11)
@@ -69,7 +69,7 @@ def touch(ship: Ship, mass: float, contacts: Floats, tide: float, R: Rotation, l
         found = grounding.support(0.0, 0.0, level, arm[0], arm[1], arm[2], 0.0, 0.0, 0.0)
         for column, value in enumerate(found.rise + found.bend):
             c[RISE + column] = value
-        c[RATE] = _RIGID * mass / ship.forest.nodes[1, 5] if math.isnan(c[STIFFNESS]) else c[STIFFNESS]
+        c[RATE] = _RIGID * mass / ship.half_depth if math.isnan(c[STIFFNESS]) else c[STIFFNESS]
         c[SUNK] = c[SURVEYED] - tide - found.height
     press(contacts)
 

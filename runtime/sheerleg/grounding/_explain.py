@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheerleg._engine.memory import Floats
-from sheerleg._engine.status import Status
 from sheerleg._errors import InputError
-from sheerleg._hull.deck_edge import deck_edge
-from sheerleg._ship.afloat import OVERFULL
-from sheerleg._ship.vessel import vessel_of
+from sheerleg._geometry.deck_edge import deck_edge
+from sheerleg._statics.faults import OVERFULL
+from sheerleg._statics.vessel import vessel_of
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.status import Status
 from sheerleg.grounding import _flags
 from sheerleg.grounding._case import Grounding
 from sheerleg.grounding._stages import COLUMN, IN_STEP, ON_EBB, ON_FLOOD, SEEN, Outputs

@@ -1,6 +1,6 @@
 """The statuses of a grounding. Those that keep their numbers are bits, since several may hold at once."""
 
-from sheerleg._engine.status import Fault
+from sheerleg._sweep.status import Fault
 
 # Past this heel or trim, in degrees, more of her than the contacts would be on the ground. It is assumed.
 FAR_OVER = 15.0

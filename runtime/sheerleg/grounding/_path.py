@@ -7,11 +7,13 @@ method converges at once. Where the increments shrink to nothing the branch has 
 import math
 from typing import NamedTuple
 
-from sheerleg._engine.jit import inlined
-from sheerleg._engine.memory import Floats
-from sheerleg._hull.immerse import level_range, whole_volume
-from sheerleg._ship.afloat import EXACT, Loaded, filled, least_freeboard, load
-from sheerleg._ship.vessel import FIRST_TANK, HULL, Ship
+from sheerleg._geometry.immerse import level_range, whole_volume
+from sheerleg._statics.afloat import least_freeboard
+from sheerleg._statics.loading import EXACT, Loaded, load
+from sheerleg._statics.loading import _volume_in as filled
+from sheerleg._statics.vessel import FIRST_TANK, HULL, Ship
+from sheerleg._sweep.jit import inlined
+from sheerleg._sweep.memory import Floats
 from sheerleg.grounding._contacts import (
     AT_INCREMENT,
     AT_TIDE,
@@ -104,7 +106,7 @@ def _fallen(seen: Seen, start: Rest, end: Pose, tide: float) -> Seen:
 @inlined
 def _sizes(ship: Ship, change: Change) -> tuple[float, float]:
     """The size of the whole change, and the most of it that one increment may take. Gives each tank by its mass."""
-    depth, a, b = 2 * ship.forest.nodes[1, 5], change.before, change.after
+    depth, a, b = 2 * ship.half_depth, change.before, change.after
     moments = abs(a.solid[1] - b.solid[1]) + abs(a.solid[2] - b.solid[2]) + abs(a.solid[3] - b.solid[3])
     masses, longest = abs(a.mass - b.mass) + moments / depth, 1.0
     for row in range(change.tanks.shape[1] if len(change.tanks) else 0):
@@ -114,7 +116,7 @@ def _sizes(ship: Ship, change: Change) -> tuple[float, float]:
             given = change.tanks[entry, row]
             given[0], given[1], given[2], given[3] = density, math.nan, math.nan, afloat.liquid_mass(density, volume)
         masses += afloat.liquid_mass(density, abs(after - before))
-        longest = min(longest, _FILLING * whole_volume(ship.forest, tank) / abs(after - before))
+        longest = min(longest, _FILLING * whole_volume(ship.bvh, tank) / abs(after - before))
     return masses / min(a.mass, b.mass) + abs(change.tide_after - change.tide_before) / depth, longest
 
 
@@ -133,7 +135,7 @@ def loaded_at(ship: Ship, density: float, change: Change, share: float) -> Loade
         _between(a[2], b[2], share),
         _between(a[3], b[3], share),
     )
-    return Loaded(solid, _between(change.before.mass, change.after.mass, share), 0.0, change.after.status)
+    return Loaded(solid, _between(change.before.mass, change.after.mass, share), 0.0, change.after.flags)
 
 
 @inlined
@@ -194,7 +196,7 @@ def follow_tide(
 @inlined
 def float_off(ship: Ship, site: Site, loaded: Loaded, tide: float, rest: Rest, seen: Seen) -> tuple[Rest, Seen, float]:
     """Raise the tide until no contact pushes. Also gives the tide at which she leaves the ground."""
-    rise, aground = ship.forest.nodes[1, 5] / 4, rest.reaction > 0
+    rise, aground = ship.half_depth / 4, rest.reaction > 0
     for _ in range(60):
         if not rest.reaction > 0:
             break
@@ -214,7 +216,7 @@ def tide_for(ship: Ship, site: Site, loaded: Loaded, tide: float, rest: Rest, wa
 
     On the ebb the search ends early where she falls or dries out, since the pull is enough down to there.
     """
-    way, longest = 1.0 if rest.reaction > wanted else -1.0, ship.forest.nodes[1, 5] / 2
+    way, longest = 1.0 if rest.reaction > wanted else -1.0, ship.half_depth / 2
     near, far, tried = tide, way * math.inf, tide
     copy_forces(site.contacts, FORCE, AT_TIDE)
     for _ in range(500):
@@ -225,7 +227,7 @@ def tide_for(ship: Ship, site: Site, loaded: Loaded, tide: float, rest: Rest, wa
             break
         if abs(step) < 1e-7 and not seen.fall:
             return tried + step
-        dry = found.pose.level < level_range(ship.forest, HULL, clipping.rotation(found.pose.heel, found.pose.trim))[0]
+        dry = found.pose.level < level_range(ship.bvh, HULL, clipping.rotation(found.pose.heel, found.pose.trim))[0]
         if (found.reaction > wanted) == (way > 0) and not (way < 0 and (seen.fall or dry)):
             near, rest = tried, found
             copy_forces(site.contacts, FORCE, AT_TIDE)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheerleg._engine.memory import Floats
+from sheerleg._sweep.memory import Floats
 from sheerleg.grounding._actions import Part
 from sheerleg.grounding._flags import PLAN_PAST_LIMIT, PLAN_SHORT
 from sheerleg.grounding._stages import COLUMN

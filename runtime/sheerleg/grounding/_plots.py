@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from sheerleg._cases.recorded import case_of, require_same_meshes
-from sheerleg._engine.status import status_of
-from sheerleg._hull.build import build
-from sheerleg._hull.mesh import cut
-from sheerleg._output.forces import shown
-from sheerleg._plots.style import COLOURS, FAULT_COLOUR, axis_label
-from sheerleg._plots.sweeps import sweep_figure
+from sheerleg._case.forces import shown
+from sheerleg._case.recorded import case_of, require_same_meshes
+from sheerleg._geometry.build import build
+from sheerleg._geometry.mesh import cut
+from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR, axis_label
+from sheerleg._output.plots.sweeps import sweep_figure
+from sheerleg._sweep.status import status_of
 from sheerleg.grounding._case import Grounding
 from sheerleg_kernels.clipping import rotation
 

@@ -6,14 +6,14 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from sheerleg._cases.grid import Grid
-from sheerleg._cases.rows import Chunk
-from sheerleg._engine.memory import Floats
+from sheerleg._case.grid import Grid
+from sheerleg._case.rows import Chunk
 from sheerleg._errors import InputError
-from sheerleg._hull.build import build
-from sheerleg._hull.columns import faces_up
-from sheerleg._hull.mesh import Mesh
-from sheerleg._hull.outside import distance
+from sheerleg._geometry.build import build
+from sheerleg._geometry.columns import faces_up
+from sheerleg._geometry.mesh import Mesh
+from sheerleg._geometry.outside import distance
+from sheerleg._sweep.memory import Floats
 from sheerleg.grounding._case import Grounding
 from sheerleg.grounding._survey import marks_of
 

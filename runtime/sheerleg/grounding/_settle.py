@@ -3,11 +3,12 @@
 import math
 from typing import NamedTuple
 
-from sheerleg._engine.jit import inlined
-from sheerleg._engine.memory import Floats
-from sheerleg._hull.immerse import Rotation, Six, Three, Wet, immerse, level_range
-from sheerleg._ship.afloat import Energy, Loaded, find_level
-from sheerleg._ship.vessel import FIRST_TANK, HULL, VOLUME, Ship
+from sheerleg._geometry.immerse import Rotation, Six, Three, Wet, immerse, level_range
+from sheerleg._statics.liquids import find_level
+from sheerleg._statics.loading import Loaded
+from sheerleg._statics.vessel import HULL, Ship
+from sheerleg._sweep.jit import inlined
+from sheerleg._sweep.memory import Floats
 from sheerleg.grounding._contacts import (
     ACTIVE,
     AT_LOWEST,
@@ -18,6 +19,7 @@ from sheerleg.grounding._contacts import (
     RISE,
     STIFFNESS,
     SUNK,
+    Energy,
     Newton,
     copy_forces,
     force_after,
@@ -78,9 +80,10 @@ class Rest(NamedTuple):
 def energy_of(ship: Ship, loaded: Loaded, density: float, pose: Pose, R: Rotation, wet: Wet) -> tuple[Energy, float]:
     """The potential energy's gradient and Hessian, and the energy. A trim of 0 makes the turns those of the world."""
     N = afloat.solid_load(*((0.0,) + R + loaded.solid))
-    for tank in range(FIRST_TANK, len(ship.liquids)):
-        if ship.liquids[tank, VOLUME] > 0:
-            L = find_level(ship, tank, pose.heel, 0.0, R, False)[0]
+    for liquid in ship.liquids[1:]:
+        if liquid.volume > 0:
+            level, w, _ = find_level(ship.bvh, liquid, R, False)
+            L = afloat.liquid_load(liquid.density, liquid.volume, 0.0, level, w.volume, w.moment, w.waterplane).loading
             N = (N[0] + L[0], N[1] + L[1], N[2] + L[2], N[3] + L[3], N[4] + L[4], N[5] + L[5], N[6] + L[6])
     found = grounding.energy(*((loaded.mass, density, 0.0, pose.level, wet.volume) + wet.moment + wet.waterplane + N))
     return found.gradient + found.hessian, found.potential
@@ -89,7 +92,7 @@ def energy_of(ship: Ship, loaded: Loaded, density: float, pose: Pose, R: Rotatio
 @inlined
 def unsolved(ship: Ship, pose: Pose) -> Rest:
     """A pose to start a search from."""
-    wet, zero = immerse(ship.forest, HULL, clipping.rotation(pose.heel, pose.trim), pose.level), (0.0, 0.0, 0.0)
+    wet, zero = immerse(ship.bvh, HULL, clipping.rotation(pose.heel, pose.trim), pose.level), (0.0, 0.0, 0.0)
     return Rest(pose, 0.0, pose, wet, zero + zero + zero, zero + zero, zero, -1)
 
 
@@ -102,7 +105,7 @@ def _moved(pose: Pose, R: Rotation, step: Three) -> Pose:
 @inlined
 def _longest(ship: Ship, R: Rotation, level: float) -> Three:
     """The longest increment. Water that is clear of the hull may come right up to it."""
-    box, (low, high) = ship.forest.nodes[1], level_range(ship.forest, HULL, R)
+    box, (low, high) = ship.bvh.nodes[1], level_range(ship.bvh, HULL, R)
     shift = _SHIFT * 2 * box[5]
     return shift + max(low - level, level - high, 0.0), min(_TURN, 2 * shift / box[3]), _TURN
 
@@ -123,7 +126,7 @@ def _rest(contacts: Floats, near: Pose, R: Rotation, wet: Wet, energy: Energy, f
 @inlined
 def _is_balanced(ship: Ship, mass: float, contacts: Floats, energy: Energy) -> bool:
     """Whether the contacts' forces cancel the weight and buoyancy, with no rigid one that pushes off the ground."""
-    force, trimming, heeling, box = energy[0], energy[1], energy[2], ship.forest.nodes[1]
+    force, trimming, heeling, box = energy[0], energy[1], energy[2], ship.bvh.nodes[1]
     for c in contacts:
         force, trimming = force - c[FORCE] * c[RISE], trimming - c[FORCE] * c[RISE + 1]
         heeling -= c[FORCE] * c[RISE + 2]
@@ -143,7 +146,7 @@ def carry_on(ship: Ship, site: Site, loaded: Loaded, tide: float, last: Rest, fi
     """
     contacts, pose, wet, strain, first, allowed = site.contacts, last.near, last.wet, 0.0, 0.0, 0.0
     R = clipping.rotation(pose.heel, pose.trim)
-    longest, size = _longest(ship, R, pose.level), ship.forest.nodes[1, 5]
+    longest, size = _longest(ship, R, pose.level), ship.half_depth
     for attempt in range(12):
         energy = energy_of(ship, loaded, site.density, pose, R, wet)[0]
         touch(ship, loaded.mass, contacts, tide, R, pose.level)
@@ -168,7 +171,7 @@ def carry_on(ship: Ship, site: Site, loaded: Loaded, tide: float, last: Rest, fi
             return rest, strain
         pose = rest.pose
         R = clipping.rotation(pose.heel, pose.trim)
-        wet = immerse(ship.forest, HULL, R, pose.level)
+        wet = immerse(ship.bvh, HULL, R, pose.level)
     return last, 2.0
 
 
@@ -179,7 +182,7 @@ def descend(ship: Ship, site: Site, loaded: Loaded, tide: float, last: Rest) -> 
     Also says whether she was unstable on the way. From a knife edge she goes by the head, and the way that she heels;
     if she is upright, away from the side that the ground pushes on, or else to starboard.
     """
-    contacts, depth = site.contacts, 2 * ship.forest.nodes[1, 5]
+    contacts, depth = site.contacts, 2 * ship.half_depth
     moment = loaded.mass * depth
     # Sinkage is hardly damped, so that the water and the ground carry her all the way.
     damping = (1e-4 * loaded.mass / depth, moment, moment)
@@ -193,7 +196,7 @@ def descend(ship: Ship, site: Site, loaded: Loaded, tide: float, last: Rest) -> 
     for _ in range(20_000):
         R = clipping.rotation(pose.heel, pose.trim)
         pose, stored = _set_down(ship, loaded.mass, contacts, tide, R, pose)
-        wet = immerse(ship.forest, HULL, R, pose.level)
+        wet = immerse(ship.bvh, HULL, R, pose.level)
         e, potential = energy_of(ship, loaded, site.density, pose, R, wet)
         if not potential + stored <= least + _NOISE * moment:
             pose, reach, least = lowest, length / 8, math.inf

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sheerleg._cases.grid import Grid
-from sheerleg._cases.rows import Chunk, labelled, split
-from sheerleg._engine.memory import Floats
-from sheerleg._engine.results import dataset, labels
-from sheerleg._ship import sweep
-from sheerleg._ship.vessel import Vessel, deck_points, varied_notes
+from sheerleg._case.grid import Grid
+from sheerleg._case.rows import Chunk, labelled, split
+from sheerleg._statics import sweep
+from sheerleg._statics.vessel import Vessel, deck_points, varied_notes
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.results import dataset, labels
 from sheerleg.grounding import _flags, _plan
 from sheerleg.grounding._actions import actions_of, as_steps
 from sheerleg.grounding._case import SEABEDS, Grounding, Tide

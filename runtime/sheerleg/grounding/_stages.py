@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheerleg._engine.jit import compiled, inlined
-from sheerleg._engine.memory import Codes, Floats
-from sheerleg._ship.afloat import EXACT, NEUTRAL, NOT_FOUND, TOO_HEAVY, Flags, Loaded, balance, least_freeboard, load
-from sheerleg._ship.vessel import AT_HEEL, AT_TRIM, HULL, LEVEL, Ship
+from sheerleg._case.faults import Flags
+from sheerleg._statics.afloat import NEUTRAL, balance, least_freeboard
+from sheerleg._statics.faults import NOT_FOUND, TOO_HEAVY
+from sheerleg._statics.loading import EXACT, Loaded, load
+from sheerleg._statics.vessel import HULL, Ship
+from sheerleg._sweep.jit import compiled, inlined
+from sheerleg._sweep.memory import Codes, Floats
 from sheerleg.grounding import _flags
 from sheerleg.grounding._contacts import AT_STEP, FORCE, copy_forces, is_stable, share_afresh
 from sheerleg.grounding._path import (
@@ -146,7 +149,7 @@ def _put(row: Floats, first: int, values: tuple[float, ...]) -> None:
 @inlined
 def _attitude(ship: Ship, site: Site, pose: Pose, draft_x: float) -> tuple[float, float, float, float, float, float]:
     """Heel, trim, the three drafts and the freeboard."""
-    R, middle, half = clipping.rotation(pose.heel, pose.trim), ship.origin[0], ship.forest.nodes[1, 3]
+    R, middle, half = clipping.rotation(pose.heel, pose.trim), ship.origin[0], ship.half_length
     return (
         pose.heel,
         pose.trim,
@@ -161,7 +164,7 @@ def _attitude(ship: Ship, site: Site, pose: Pose, draft_x: float) -> tuple[float
 def _gm(ship: Ship, rest: Rest, mass: float) -> float:
     """Held by rigid ground on both sides, she has no GM to speak of."""
     gm = gm_of(rest, mass)
-    return gm if gm < 100 * ship.forest.nodes[1, 3] else math.nan
+    return gm if gm < 100 * ship.half_length else math.nan
 
 
 @inlined
@@ -207,7 +210,7 @@ def _tides(
     row[_AFLOAT:], out.seen[i, step, ON_FLOOD] = math.nan, math.nan
     here, flags = noted(ship, site, nothing_seen(), rest, loaded.mass), _flags.SINKS + 0
     copy_forces(site.contacts, FORCE, AT_STEP)
-    if not loaded.status:
+    if not loaded.flags:
         free, seen, float_tide = float_off(ship, site, loaded, tide, rest, here)
         copy_forces(site.contacts, AT_STEP, FORCE)
         if math.isnan(free.pose.level) or free.reaction > 0:
@@ -236,7 +239,7 @@ def _tides(
 def _upright(ship: Ship, loaded: Loaded, afloat: Pose) -> tuple[float, float]:
     """GM and GZ with her held upright. The search starts from how she floats, unless that is far over."""
     trim, sea = afloat.trim if max(abs(afloat.heel), abs(afloat.trim)) < 45 else 0.0, ship.liquids[HULL]
-    sea[LEVEL], sea[AT_HEEL], sea[AT_TRIM] = afloat.level, 0.0, trim
+    sea.pivot[0], sea.pivot[1], sea.pivot[2] = 0.0, 0.0, afloat.level
     found = balance(ship, loaded, 0.0, trim, True)
     return found.gm, found.gz
 
@@ -247,7 +250,7 @@ def _weakest(ship: Ship, density: float, change: Change, pose: Pose) -> float:
     least, weakest = math.inf, math.nan
     for stage in range(1, _SCANNED):
         loaded = loaded_at(ship, density, change, stage / _SCANNED)
-        gm = math.inf if loaded.status else _upright(ship, loaded, pose)[0]
+        gm = math.inf if loaded.flags else _upright(ship, loaded, pose)[0]
         if gm < least:
             least, weakest = gm, stage / _SCANNED
     return weakest
@@ -269,9 +272,9 @@ def _run(ship: Ship, inputs: Inputs, i: int, out: Outputs) -> int:
     density, contacts, start = inputs.survey[i, DENSITY], inputs.contacts[i], inputs.start[i]
     weights, tanks, tides = inputs.weights[i], inputs.tanks[i], inputs.tides[i]
     loaded = load(ship, density, weights[0], tanks[0], EXACT)
-    if loaded.status and loaded.status != TOO_HEAVY:
+    if loaded.flags and loaded.flags != TOO_HEAVY:
         out.stopped[i] = 0
-        return loaded.status
+        return loaded.flags
     if math.isnan(start[0]):
         rest, status = surveyed(ship, inputs.survey[i], inputs.by_marks, loaded, contacts, out.findings[i])
         site = Site(density, contacts, inputs.deck, rest.pose.trim, rest.pose.heel)
@@ -279,7 +282,7 @@ def _run(ship: Ship, inputs: Inputs, i: int, out: Outputs) -> int:
         if status:
             return status
         left = math.hypot(out.findings[i, UNBALANCED], out.findings[i, UNBALANCED + 1])
-        out.flags[i, 0] |= _flags.IMBALANCE if left > 1e-5 * loaded.mass * ship.forest.nodes[1, 3] else 0
+        out.flags[i, 0] |= _flags.IMBALANCE if left > 1e-5 * loaded.mass * ship.half_length else 0
     else:
         site = Site(density, contacts, inputs.deck, start[3], start[4])
         rest = unsolved(ship, Pose(start[0], start[1], start[2]))
@@ -290,9 +293,9 @@ def _run(ship: Ship, inputs: Inputs, i: int, out: Outputs) -> int:
         pumped = not _same(tanks[last], tanks[step])
         if pumped or not _same(weights[last], weights[step]):
             loaded, judged = load(ship, density, weights[step], tanks[step], EXACT), False
-            if loaded.status and loaded.status != TOO_HEAVY:
+            if loaded.flags and loaded.flags != TOO_HEAVY:
                 out.stopped[i] = step
-                return loaded.status
+                return loaded.flags
         for entry in range(3 if pumped else 0):
             _copy(weights[step if entry else last], out.weights[entry])
             _copy(tanks[step if entry else last], out.tanks[entry])

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from sheerleg._cases.table import Name, Table
-from sheerleg._cases.units import Length, Point, Unit
-from sheerleg._ship.keys import Filling, Fraction, Mass, Weight
+from sheerleg._case.ship import Filling, Fraction, Mass, Weight
+from sheerleg._input.keys import Name, Table
+from sheerleg._input.units import Length, Point, Unit
 
 
 class _Part(Table):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sheerleg._cases.rows import Chunk
-from sheerleg._engine.memory import Floats
-from sheerleg._ship.vessel import loading
+from sheerleg._case.rows import Chunk
+from sheerleg._statics.vessel import loading
+from sheerleg._sweep.memory import Floats
 from sheerleg.grounding._case import Grounding
 from sheerleg_kernels.afloat import liquid_mass
 

@@ -5,12 +5,13 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from sheerleg._cases.rows import Chunk
-from sheerleg._engine.jit import inlined
-from sheerleg._engine.memory import Floats
-from sheerleg._hull.pierce import underside
-from sheerleg._ship.afloat import Loaded, carried
-from sheerleg._ship.vessel import FIRST_TANK, HULL, Ship
+from sheerleg._case.rows import Chunk
+from sheerleg._geometry.pierce import underside
+from sheerleg._statics.afloat import moments
+from sheerleg._statics.loading import Loaded
+from sheerleg._statics.vessel import FIRST_TANK, HULL, Ship
+from sheerleg._sweep.jit import inlined
+from sheerleg._sweep.memory import Floats
 from sheerleg.grounding import _flags
 from sheerleg.grounding._case import Grounding
 from sheerleg.grounding._contacts import (
@@ -75,8 +76,8 @@ def surveyed(
     e = energy_of(ship, loaded, read[DENSITY], pose, R, wet)[0]
     reaction, X, Y, _, _ = grounding.reaction_line(0.0, e[0], e[1], e[2])
     known = not math.isnan(contacts[0, 0])
-    Z = level if known or reaction <= 0 else underside(ship.forest, HULL, R, X, Y)
-    aboard = carried(ship, loaded, heel, trim, FIRST_TANK, False)[0]
+    Z = level if known or reaction <= 0 else underside(ship.bvh, HULL, R, X, Y)
+    aboard = moments(ship, loaded, heel, trim, FIRST_TANK, False)[0]
     for column, whole in (
         (CONTACT, (1.0, X, Y, level if math.isinf(Z) else Z)),
         (COG, (loaded.mass,) + aboard[:3]),
@@ -96,7 +97,7 @@ def surveyed(
         c[SURVEYED], c[FORCE], softest = c[SURVEYED] - c[SUNK], reaction / len(contacts), min(softest, c[RATE])
         c[SUNK], c[BEND], c[BEND + 1], c[BEND + 2] = 0.0, 0.0, 0.0, 0.0
     # They share it as springs that all began to press together. Weak springs in trim and heel take what they cannot.
-    weak = 1e-3 * softest * ship.forest.nodes[1, 5] ** 2
+    weak = 1e-3 * softest * ship.half_depth**2
     for attempt in range(8):
         for c in contacts:
             c[PUSH] = c[FORCE] if attempt else 1e-12 * reaction

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheerleg._cases.rows import Chunk
-from sheerleg._engine.jit import compiled, on_arrays
-from sheerleg._engine.memory import Floats
-from sheerleg._hull.immerse import whole_volume
-from sheerleg._ship.afloat import filled
-from sheerleg._ship.vessel import FIRST_TANK, Ship
+from sheerleg._case.rows import Chunk
+from sheerleg._statics.loading import tank_contents
+from sheerleg._statics.vessel import Ship
+from sheerleg._sweep.jit import on_arrays
+from sheerleg._sweep.memory import Floats
 from sheerleg.grounding._actions import actions_of
 from sheerleg.grounding._case import Grounding
 from sheerleg.grounding._stages import (
@@ -27,7 +26,7 @@ from sheerleg.grounding._stages import (
     outputs_for,
     solve_steps,
 )
-from sheerleg_kernels import afloat, refloating
+from sheerleg_kernels import refloating
 
 # The change of a mass that gives a slope, as a share of her own.
 _NUDGE = 2e-5
@@ -74,9 +73,9 @@ class Planner:
 
         weights, tanks = inputs.weights[i, -1], {tank.name: row for row, tank in enumerate(case.tank)}
         self._capacities, held = masses = np.empty((2, len(tanks)))
-        _tank_masses(ship, inputs.tanks[i, -1], masses)
+        tank_contents(ship, inputs.tanks[i, -1], masses)
         self.contents = dict(zip(tanks, held.tolist(), strict=True))
-        self._corners = ship.origin + np.vstack([np.zeros(3), np.diag(ship.forest.nodes[1, 3:6])])
+        self._corners = ship.origin + np.vstack([np.zeros(3), np.diag(ship.bvh.nodes[1, 3:6])])
         self._start = np.r_[weights[:, 0] @ self._shares(weights[:, 1:]), held]
         self._effects = np.zeros((len(self.actions), len(self._start)))
         for effect, action in zip(self._effects, self.actions, strict=True):
@@ -100,7 +99,7 @@ class Planner:
 
     def _shares(self, points: Floats) -> Floats:
         """The four masses that have the mass and moments of a tonne at each point."""
-        along = (points - self._corners[0]) / self._ship.forest.nodes[1, 3:6]
+        along = (points - self._corners[0]) / self._ship.bvh.nodes[1, 3:6]
         return np.concatenate([1 - along.sum(axis=-1, keepdims=True), along], axis=-1)
 
     def attempt(self, tonnages: Floats) -> Trial:
@@ -173,12 +172,3 @@ class Planner:
         reaction = np.where(step["reaction"] == 0, spare, step["reaction"]) - self._target
         rest = np.nan_to_num(np.concatenate([lying, flood, ebb], axis=-1), nan=-np.inf).clip(_FAR_INSIDE)
         return np.concatenate([reaction[..., None], rest], axis=-1)
-
-
-@compiled
-def _tank_masses(ship: Ship, tanks: Floats, masses: Floats) -> None:
-    """What each tank can hold, and what it does."""
-    for row, given in enumerate(tanks):
-        capacity = whole_volume(ship.forest, FIRST_TANK + row)
-        masses[0, row] = afloat.liquid_mass(given[0], capacity)
-        masses[1, row] = afloat.liquid_mass(given[0], min(filled(ship, FIRST_TANK + row, given), capacity))

@@ -3,12 +3,11 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sheerleg._hull.build import build
-from sheerleg._hull.mesh import cones
-from sheerleg._output.limits import MAX, MIN, Extreme
-from sheerleg._report.account import Residual
-from sheerleg._ship import examine
-from sheerleg._ship.drawing import arrangement
+from sheerleg._case.limits import MAX, MIN, Extreme, Residual
+from sheerleg._geometry.build import build
+from sheerleg._geometry.mesh import cones
+from sheerleg._output.plots.arrangement import arrangement
+from sheerleg._statics import examine
 from sheerleg.hydrostatics._case import Hydrostatics
 
 

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import model_validator
 
-from sheerleg._cases.units import Angle, Length
-from sheerleg._ship.keys import ShipCase
+from sheerleg._case.ship import ShipCase
+from sheerleg._input.units import Angle, Length
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from sheerleg._cases.grid import Grid
+    from sheerleg._case.grid import Grid
 
 
 class Hydrostatics(ShipCase):

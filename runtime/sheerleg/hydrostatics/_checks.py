@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from sheerleg._output.limits import MIN, Extreme, Limit
+from sheerleg._case.limits import MIN, Extreme, Limit
 from sheerleg.hydrostatics._case import Hydrostatics
 
 

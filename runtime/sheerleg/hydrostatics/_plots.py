@@ -4,11 +4,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sheerleg._cases.recorded import case_of, require_same_meshes
-from sheerleg._hull.build import build
-from sheerleg._hull.picture import lines_plan
-from sheerleg._plots.style import COLOURS, axis_label, beyond_noise, new_figure
-from sheerleg._plots.sweeps import sweep_figure
+from sheerleg._case.recorded import case_of, require_same_meshes
+from sheerleg._geometry.build import build
+from sheerleg._output.plots.lines_plan import lines_plan
+from sheerleg._output.plots.style import COLOURS, axis_label, beyond_noise, new_figure
+from sheerleg._output.plots.sweeps import sweep_figure
 from sheerleg.hydrostatics._account import attitude
 from sheerleg_kernels.clipping import rotation
 

@@ -5,18 +5,20 @@ import math
 import numpy as np
 import xarray as xr
 
-from sheerleg._cases.grid import Grid
-from sheerleg._cases.rows import Chunk, labelled
-from sheerleg._engine.jit import compiled, inlined
-from sheerleg._engine.memory import Codes, Floats
-from sheerleg._engine.results import dataset
-from sheerleg._engine.status import Fault
-from sheerleg._hull.build import build
-from sheerleg._hull.immerse import Rotation, immerse
-from sheerleg._hull.keel import keel_of
-from sheerleg._ship.afloat import EXACT, NEUTRAL, NOT_FOUND, balance, come_to_rest, heel_on, load, wets_closed_deck
-from sheerleg._ship.sweep import DECK_WET, over_ships
-from sheerleg._ship.vessel import HULL, Ship, Vessel, loading, varied_notes
+from sheerleg._case.grid import Grid
+from sheerleg._case.rows import Chunk, labelled
+from sheerleg._geometry.build import build
+from sheerleg._geometry.immerse import Rotation, immerse
+from sheerleg._geometry.keel import keel_of
+from sheerleg._statics.afloat import NEUTRAL, balance, come_to_rest, heel_to, wets_closed_deck
+from sheerleg._statics.faults import NOT_FOUND
+from sheerleg._statics.loading import EXACT, load
+from sheerleg._statics.sweep import DECK_WET, over_ships
+from sheerleg._statics.vessel import HULL, Ship, Vessel, loading, varied_notes
+from sheerleg._sweep.jit import compiled, inlined
+from sheerleg._sweep.memory import Codes, Floats
+from sheerleg._sweep.results import dataset
+from sheerleg._sweep.status import Fault
 from sheerleg.hydrostatics._case import Hydrostatics
 from sheerleg_kernels import clipping, hydrostatics
 
@@ -98,8 +100,8 @@ def _hold(ship: Ship, water: Floats, attitudes: Floats, results: Floats, status:
 def _float(ship: Ship, water: Floats, weights: Floats, tanks: Floats, results: Floats, status: Codes) -> None:
     for i in range(len(status)):
         loaded = load(ship, water[i, 0], weights[i], tanks[i], EXACT)
-        if loaded.status:
-            status[i], results[i, 0] = loaded.status, loaded.mass
+        if loaded.flags:
+            status[i], results[i, 0] = loaded.flags, loaded.mass
             continue
         upright = balance(ship, loaded, 0.0, 0.0, True)
         lolls = min(upright.gz_slope, upright.gm) < -NEUTRAL
@@ -107,7 +109,7 @@ def _float(ship: Ship, water: Floats, weights: Floats, tanks: Floats, results: F
         either = lolls and abs(upright.gz) < 1e3 * NEUTRAL
         rest = upright
         for way in range(2 if either else 1):
-            start = heel_on(ship, loaded, upright, _NUDGE * (1 - 2 * way), True) if either else upright
+            start = heel_to(ship, loaded, upright, _NUDGE * (1 - 2 * way), True) if either else upright
             fallen = come_to_rest(ship, loaded, start, True)
             if way == 0 or math.isnan(fallen.trim) or abs(fallen.heel) > abs(rest.heel) + _NUDGE:
                 rest = fallen
@@ -125,7 +127,7 @@ def _float(ship: Ship, water: Floats, weights: Floats, tanks: Floats, results: F
 
 @inlined
 def _particulars(ship: Ship, density: float, R: Rotation, level: float, row: Floats) -> int:
-    wet = immerse(ship.forest, HULL, R, level)
+    wet = immerse(ship.bvh, HULL, R, level)
     section, depth, tilt = 0.0, 0.0, 1.0
     for edge in ship.midship:
         width, start, end, tilt = clipping.section_edge(*(R + (level, edge[0, 1], edge[0, 2], edge[1, 1], edge[1, 2])))

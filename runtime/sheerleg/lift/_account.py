@@ -6,12 +6,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sheerleg._cases.grid import Grid
-from sheerleg._cases.rows import Chunk
-from sheerleg._engine.jit import on_arrays
-from sheerleg._engine.memory import Floats
-from sheerleg._output.limits import MAX, Extreme
-from sheerleg._report.account import Residual
+from sheerleg._case.grid import Grid
+from sheerleg._case.limits import MAX, Extreme, Residual
+from sheerleg._case.rows import Chunk
+from sheerleg._sweep.jit import on_arrays
+from sheerleg._sweep.memory import Floats
 from sheerleg.lift._case import ONE_HOOK, Lift
 from sheerleg.lift._drawing import attitude, rigging
 from sheerleg.lift._flags import LEAST_TIPPING, MOST_TILT

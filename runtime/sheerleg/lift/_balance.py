@@ -7,10 +7,10 @@ quadratic programming, and a second-order correction brings each step back to th
 import math
 from typing import NamedTuple
 
-from sheerleg._cases.rows import Record
-from sheerleg._engine.jit import in_loop, inlined
-from sheerleg._engine.linear import downhill
-from sheerleg._engine.memory import Floats
+from sheerleg._statics.linear import downhill
+from sheerleg._sweep.jit import in_loop, inlined
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.records import Record
 from sheerleg.lift._flags import FALLS, NOT_FOUND, TWO_BLOCKED
 from sheerleg.lift._step import STILL, Six, curvature, dot, last_row, least, lever, plus, stiffen, tension_after
 from sheerleg_kernels import _lift, hanging

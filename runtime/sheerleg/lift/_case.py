@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, StrictInt, ValidationInfo, model_validator
 
-from sheerleg._cases.model import Case
-from sheerleg._cases.table import ONE, ONE_OR_SEVERAL, SEVERAL, Name, Table, require_unique
-from sheerleg._cases.units import Angle, Area, Density, Length, Point, Size, Unit
-from sheerleg._tables.keys import FromTable, names_table
+from sheerleg._case.model import Case
+from sheerleg._input.keys import ONE, ONE_OR_SEVERAL, SEVERAL, Name, Table, require_unique
+from sheerleg._input.tables.keys import FromTable, names_table
+from sheerleg._input.units import Angle, Area, Density, Length, Point, Size, Unit
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from sheerleg._cases.grid import Grid
-    from sheerleg._engine.run import Request
-    from sheerleg._engine.tally import Tally
+    from sheerleg._case.grid import Grid
+    from sheerleg._sweep.execute import Request
+    from sheerleg._sweep.tally import Tally
 
 _MOST_ROPES = 64
 # Assumed, in metres: hooks no further apart are one, and hooks that may have been meant as one.

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from sheerleg._cases.grid import Grid
-from sheerleg._engine.memory import Floats
-from sheerleg._engine.program import MARK, Plan, Program
-from sheerleg._engine.results import also_at
-from sheerleg._engine.run import Request, over_grid, tally_grid
-from sheerleg._engine.status import Status
-from sheerleg._engine.tally import Tally
+from sheerleg._case.grid import Grid
+from sheerleg._sweep.execute import Request, over_grid, tally_grid
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.program import MARK, Plan, Program
+from sheerleg._sweep.results import also_at
+from sheerleg._sweep.status import Status
+from sheerleg._sweep.tally import Tally
 from sheerleg.lift import _flags
 from sheerleg.lift._case import Lift
 from sheerleg_kernels import _lift, hanging

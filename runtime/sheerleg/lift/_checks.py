@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from sheerleg._output.limits import MAX, MIN, Extreme, Limit, given, names_in
+from sheerleg._case.limits import MAX, MIN, Extreme, Limit, given, names_in
 from sheerleg.lift._case import Lift
 from sheerleg.lift._flags import LEAST_TIPPING, MOST_TILT
 from sheerleg_kernels.hanging import rotation

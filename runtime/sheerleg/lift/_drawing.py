@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from sheerleg._engine.memory import Floats
-from sheerleg._plots.style import COLOURS, FAULT_COLOUR
+from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR
+from sheerleg._sweep.memory import Floats
 from sheerleg.lift._case import Lift
 from sheerleg_kernels.hanging import rotation
 

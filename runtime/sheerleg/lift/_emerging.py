@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from sheerleg._engine.jit import compiled
-from sheerleg._engine.memory import Floats
+from sheerleg._sweep.jit import compiled
+from sheerleg._sweep.memory import Floats
 from sheerleg.lift import _flags
 from sheerleg.lift._balance import tilt
 from sheerleg.lift._rig import Solved

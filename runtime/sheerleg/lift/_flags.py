@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from sheerleg._engine.memory import Codes
-from sheerleg._engine.status import Fault
+from sheerleg._sweep.memory import Codes
+from sheerleg._sweep.status import Fault
 
 # The closed forms raise the first of these, with messages of their own.
 CLOSED_FORM = [

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from sheerleg._cases.rows import Record
-from sheerleg._engine.jit import compiled, inlined
-from sheerleg._engine.memory import Floats
+from sheerleg._sweep.jit import compiled, inlined
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.records import Record
 from sheerleg.lift._balance import FALL, ORIGIN, Hung, Pose, Rotation, descend, keep, measure, norm, restore, tilt
 from sheerleg.lift._flags import LEAST_TIPPING, NEUTRAL, TOP_HEAVY, TOPPLES
 from sheerleg.lift._tipping import hangs_lowest, tipping_angle

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from sheerleg._cases.rows import Record
-from sheerleg._engine.jit import compiled
-from sheerleg._engine.memory import Floats
+from sheerleg._sweep.jit import compiled
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.records import Record
 from sheerleg.lift._case import ONE_HOOK
 from sheerleg_kernels import _lift, hanging
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc
 
-from sheerleg._engine.memory import Floats
-from sheerleg._engine.results import labels
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.results import labels
 from sheerleg.lift._case import Lift, LoadCells
 from sheerleg_kernels import lift_planning as kernels
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from sheerleg._engine.memory import Floats
-from sheerleg._engine.results import labels
-from sheerleg._engine.threads import in_chunks
 from sheerleg._errors import InputError
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.results import labels
+from sheerleg._sweep.threads import in_chunks
 from sheerleg.lift._case import Lift
 from sheerleg.lift._flags import NOISE
 from sheerleg.lift._margins import lowest, usage

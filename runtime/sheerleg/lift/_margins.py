@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from sheerleg._engine.jit import compiled
-from sheerleg._engine.memory import Floats
+from sheerleg._sweep.jit import compiled
+from sheerleg._sweep.memory import Floats
 from sheerleg.lift._flags import NOISE, TOPPLES, has
 from sheerleg.lift._rig import Rig
 from sheerleg.lift._settle import ALWAYS, NEVER

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from sheerleg._cases.rows import Chunk, Record, records
-from sheerleg._engine.jit import compiled, on_arrays
-from sheerleg._engine.memory import Floats
+from sheerleg._case.rows import Chunk, records
+from sheerleg._sweep.jit import compiled, on_arrays
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.records import Record
 from sheerleg.lift._case import Lift
 from sheerleg.lift._flags import NOISE, OVERLOADED, ROPE_PUSHES, SLACK
 from sheerleg.lift._hang import POSE, hang

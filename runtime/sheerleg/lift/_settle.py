@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from sheerleg._cases.rows import Record
-from sheerleg._engine.jit import compiled, inlined
-from sheerleg._engine.linear import downhill
-from sheerleg._engine.memory import Floats
+from sheerleg._statics.linear import downhill
+from sheerleg._sweep.jit import compiled, inlined
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.records import Record
 from sheerleg.lift._balance import ORIGIN, Hung, Three, norm, tilt
 from sheerleg.lift._flags import LOAD_OFF_LINE, LUG_ABOVE_HOOK, NOISE, OVERTURNS, SETTLES_FAR, TOPPLES
 from sheerleg.lift._hang import signed_tension, take_up, typical

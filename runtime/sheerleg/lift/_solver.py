@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sheerleg._cases.grid import Grid
-from sheerleg._cases.rows import Chunk, at_points, labelled, split
-from sheerleg._engine.jit import on_arrays
-from sheerleg._engine.memory import Floats, require_room
-from sheerleg._engine.results import dataset, labels
-from sheerleg._engine.status import Status, count_faults
-from sheerleg._engine.threads import thread_count
+from sheerleg._case.grid import Grid
+from sheerleg._case.rows import Chunk, at_points, labelled, split
 from sheerleg._errors import InputError
+from sheerleg._sweep.jit import on_arrays
+from sheerleg._sweep.memory import Floats, require_room
+from sheerleg._sweep.results import dataset, labels
+from sheerleg._sweep.status import Status, count_faults
+from sheerleg._sweep.threads import thread_count
 from sheerleg.lift import _emerging, _flags, _margins
 from sheerleg.lift._case import Lift
 from sheerleg.lift._chain import closed_form, doubts, rolls

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from sheerleg._engine.memory import Floats
-from sheerleg._engine.results import also_at
-from sheerleg._engine.status import Fault, Status, count_faults
 from sheerleg._errors import InputError
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.results import also_at
+from sheerleg._sweep.status import Fault, Status, count_faults
 from sheerleg.lift import _flags
 from sheerleg.lift._case import Lift
 

@@ -6,10 +6,10 @@ three turns that are counted as distances.
 
 import math
 
-from sheerleg._cases.rows import Record
-from sheerleg._engine.jit import in_loop, inlined
-from sheerleg._engine.linear import downhill
-from sheerleg._engine.memory import Floats
+from sheerleg._statics.linear import downhill
+from sheerleg._sweep.jit import in_loop, inlined
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.records import Record
 from sheerleg_kernels import hanging
 
 Six = tuple[float, float, float, float, float, float]

@@ -2,8 +2,8 @@
 
 import math
 
-from sheerleg._engine.jit import inlined
-from sheerleg._engine.linear import downhill
+from sheerleg._statics.linear import downhill
+from sheerleg._sweep.jit import inlined
 from sheerleg.lift._balance import FALL, ORIGIN, Hung, Pose, add, descend, keep, measure, restore, scale, scales, tilt
 from sheerleg_kernels import hanging
 

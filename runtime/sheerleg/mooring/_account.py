@@ -6,13 +6,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sheerleg._output.limits import MAX, MIN, Extreme
-from sheerleg._plots.style import COLOURS
-from sheerleg._report.account import Residual
-from sheerleg._ship import examine
-from sheerleg._ship.afloat import FROZEN
-from sheerleg._ship.drawing import arrangement
-from sheerleg._ship.vessel import vessel_of
+from sheerleg._case.limits import MAX, MIN, Extreme, Residual
+from sheerleg._output.plots.arrangement import arrangement
+from sheerleg._output.plots.style import COLOURS
+from sheerleg._statics import examine
+from sheerleg._statics.loading import FROZEN
+from sheerleg._statics.vessel import vessel_of
 from sheerleg.mooring._case import Mooring
 from sheerleg_kernels.mooring import on_heading
 

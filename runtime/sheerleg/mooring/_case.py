@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, StrictInt, model_validator
 
-from sheerleg._cases.table import ONE, ONE_OR_SEVERAL, SEVERAL, Choice, Name, Table, require_unique
-from sheerleg._cases.units import Angle, Area, Length, Point, Size, Unit
-from sheerleg._ship.keys import DeckEdge, Position, ShipCase
+from sheerleg._case.ship import DeckEdge, Position, ShipCase
+from sheerleg._input.keys import ONE, ONE_OR_SEVERAL, SEVERAL, Choice, Name, Table, require_unique
+from sheerleg._input.units import Angle, Area, Length, Point, Size, Unit
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from sheerleg._cases.grid import Grid
+    from sheerleg._case.grid import Grid
 
 _MOST_LINES, _LONGEST = 64, 1e6
 _MOTIONS = ("surge", "heave", "pitch")

@@ -6,13 +6,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from sheerleg._engine.jit import compiled
-from sheerleg._engine.memory import Codes, Floats, allocate
-from sheerleg._engine.results import announce, dataset, labels
-from sheerleg._engine.run import fill
-from sheerleg._engine.status import Fault, Status
 from sheerleg._errors import InputError
-from sheerleg._kernels import plain_numbers, point_dims
+from sheerleg._sweep.execute import fill
+from sheerleg._sweep.jit import compiled
+from sheerleg._sweep.kernels import plain_numbers, point_dims
+from sheerleg._sweep.memory import Codes, Floats, allocate
+from sheerleg._sweep.results import announce, dataset, labels
+from sheerleg._sweep.status import Fault, Status
 from sheerleg.mooring._lines import hang
 from sheerleg_kernels import lines
 

@@ -2,8 +2,8 @@
 
 import xarray as xr
 
-from sheerleg._engine.jit import on_arrays
-from sheerleg._output.limits import MAX, MIN, Extreme, Limit, ends, given, names_in
+from sheerleg._case.limits import MAX, MIN, Extreme, Limit, ends, given, names_in
+from sheerleg._sweep.jit import on_arrays
 from sheerleg.mooring._case import Line, Mooring
 from sheerleg_kernels.lines import allowed_load
 

@@ -1,7 +1,7 @@
 """Why a run stops, and what can be wrong with one that ends. Several of those may hold at once, so each is a bit."""
 
-from sheerleg._engine.status import Fault
-from sheerleg._ship import sweep
+from sheerleg._statics import sweep
+from sheerleg._sweep.status import Fault
 
 TOO_SHORT, AGROUND, CAPSIZES, TOO_STIFF, UNSTABLE = range(len(sweep.FAULTS) + 1, len(sweep.FAULTS) + 6)
 STOPS = [

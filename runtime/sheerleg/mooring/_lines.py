@@ -2,8 +2,8 @@
 
 import math
 
-from sheerleg._cases.rows import Record
-from sheerleg._engine.jit import in_loop, inlined
+from sheerleg._sweep.jit import in_loop, inlined
+from sheerleg._sweep.records import Record
 from sheerleg_kernels import lines
 
 # H, V, tension, uplift and tautness.

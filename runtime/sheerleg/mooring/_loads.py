@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sheerleg._cases.rows import Record
-from sheerleg._engine.jit import in_loop, inlined
+from sheerleg._sweep.jit import in_loop, inlined
+from sheerleg._sweep.records import Record
 from sheerleg.mooring._lines import Pull, pull
 from sheerleg.mooring._pressure import pressure
 from sheerleg.mooring._records import Model, State, Three

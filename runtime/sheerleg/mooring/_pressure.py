@@ -2,9 +2,9 @@
 
 import math
 
-from sheerleg._cases.rows import Record
-from sheerleg._engine.jit import in_loop, inlined
-from sheerleg._engine.memory import Floats
+from sheerleg._sweep.jit import in_loop, inlined
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.records import Record
 from sheerleg.mooring._records import State, Three
 from sheerleg.mooring._sea import CALM, Field, field
 from sheerleg_kernels import mooring

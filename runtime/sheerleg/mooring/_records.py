@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sheerleg._cases.rows import Chunk, Record, records
-from sheerleg._engine.memory import Floats
+from sheerleg._case.rows import Chunk, records
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.records import Record
 
 # X and Z of G, pitch in degrees, and their rates; that of pitch is in radians a second.
 State = tuple[float, float, float, float, float, float]

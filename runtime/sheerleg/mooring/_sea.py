@@ -6,9 +6,9 @@ from typing import Any
 import numba
 import numpy as np
 
-from sheerleg._cases.rows import Record
-from sheerleg._engine.jit import in_loop, inlined
-from sheerleg._engine.memory import Floats
+from sheerleg._sweep.jit import in_loop, inlined
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.records import Record
 from sheerleg.mooring._flags import BREAKING, NOT_FREE
 from sheerleg_kernels import waves as kernels
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheerleg._engine.memory import Floats
-from sheerleg._hull.deck_edge import weather_deck
-from sheerleg._hull.immerse import Three
-from sheerleg._hull.mesh import Mesh, cut
-from sheerleg._hull.polygon import signed_area
+from sheerleg._geometry.deck_edge import weather_deck
+from sheerleg._geometry.immerse import Three
+from sheerleg._geometry.mesh import Mesh, cut
+from sheerleg._geometry.polygon import signed_area
+from sheerleg._sweep.memory import Floats
 
 # A curved section keeps to within this share of the hull's depth.
 _TOLERANCE = 2e-3

@@ -7,10 +7,10 @@ short at that moment.
 import math
 from typing import NamedTuple
 
-from sheerleg._cases.rows import Record
-from sheerleg._engine.jit import compiled, inlined
-from sheerleg._engine.memory import Codes, Floats
-from sheerleg._ship.afloat import Flags
+from sheerleg._case.faults import Flags
+from sheerleg._sweep.jit import compiled, inlined
+from sheerleg._sweep.memory import Codes, Floats
+from sheerleg._sweep.records import Record
 from sheerleg.mooring import _flags, _watch
 from sheerleg.mooring._loads import grown, line_pull
 from sheerleg.mooring._records import Model, State

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sheerleg._cases.grid import Grid
-from sheerleg._cases.rows import Chunk, labelled, split
-from sheerleg._engine.jit import on_arrays
-from sheerleg._engine.memory import Floats
-from sheerleg._engine.results import dataset, labels
-from sheerleg._engine.status import Status
+from sheerleg._case.grid import Grid
+from sheerleg._case.rows import Chunk, labelled, split
 from sheerleg._errors import InputError
-from sheerleg._ship import sweep
-from sheerleg._ship.vessel import Vessel, loading, varied_notes
+from sheerleg._statics import sweep
+from sheerleg._statics.vessel import Vessel, loading, varied_notes
+from sheerleg._sweep.jit import on_arrays
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.results import dataset, labels
+from sheerleg._sweep.status import Status
 from sheerleg.mooring import _flags, _records, _sea, _step, _watch
 from sheerleg.mooring._case import Line, Mooring
 from sheerleg.mooring._sections import sections

@@ -2,13 +2,16 @@
 
 import math
 
-from sheerleg._cases.rows import Record
-from sheerleg._engine.jit import compiled, inlined
-from sheerleg._engine.linear import downhill
-from sheerleg._engine.memory import Codes, Floats
-from sheerleg._hull.immerse import immerse
-from sheerleg._ship.afloat import FROZEN, NEUTRAL, NOT_FOUND, Flags, balance, load
-from sheerleg._ship.vessel import HULL, Ship
+from sheerleg._case.faults import Flags
+from sheerleg._geometry.immerse import immerse
+from sheerleg._statics.afloat import NEUTRAL, balance
+from sheerleg._statics.faults import NOT_FOUND
+from sheerleg._statics.linear import downhill
+from sheerleg._statics.loading import FROZEN, load
+from sheerleg._statics.vessel import HULL, Ship
+from sheerleg._sweep.jit import compiled, inlined
+from sheerleg._sweep.memory import Codes, Floats
+from sheerleg._sweep.records import Record
 from sheerleg.mooring._flags import COARSE, LISTS, TOO_SHORT, UNSTABLE
 from sheerleg.mooring._lines import noise, span_for
 from sheerleg.mooring._loads import line_pull, net_load
@@ -22,8 +25,8 @@ def float_her(ship: Ship, weights: Floats, tanks: Floats, barges: Record, flags:
     """Her mass and her waterplane, from the hull's own mesh."""
     for i, b in enumerate(barges):
         loaded = load(ship, b.density, weights[i], tanks[i], FROZEN)
-        b.mass, status[i] = loaded.mass, loaded.status
-        if loaded.status:
+        b.mass, status[i] = loaded.mass, loaded.flags
+        if loaded.flags:
             continue
         rest = balance(ship, loaded, 0.0, 0.0, True)
         if not (abs(rest.trim) < 90 and rest.gm > -NEUTRAL):
@@ -33,7 +36,7 @@ def float_her(ship: Ship, weights: Floats, tanks: Floats, barges: Record, flags:
         R, level = clipping.rotation(0.0, 0.0), rest.level
         b.xg, _, b.zg = afloat.ship_point(*(R + loaded.solid + ship.origin))
         R = clipping.rotation(0.0, rest.trim)
-        wet = immerse(ship.forest, HULL, R, level)
+        wet = immerse(ship.bvh, HULL, R, level)
         arm = mooring.carried(rest.trim, 0.0, 0.0, 0.0, b.xg, b.zg, ship.origin[0], ship.origin[2])
         b.rest_Z, b.rest_pitch, b.area, b.gml = arm[1] - level, rest.trim, wet.waterplane[0], rest.gml
         b.mean_draft = wet.volume / b.area

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from sheerleg._engine.jit import in_loop, inlined
-from sheerleg._engine.memory import Floats
+from sheerleg._sweep.jit import in_loop, inlined
+from sheerleg._sweep.memory import Floats
 from sheerleg.mooring._loads import accelerations
 from sheerleg.mooring._records import Model, State
 

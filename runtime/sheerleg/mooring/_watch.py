@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from sheerleg._engine.jit import inlined
-from sheerleg._engine.memory import Floats
+from sheerleg._sweep.jit import inlined
+from sheerleg._sweep.memory import Floats
 from sheerleg.mooring._lines import noise
 from sheerleg.mooring._loads import grown, line_pull
 from sheerleg.mooring._records import Model, State

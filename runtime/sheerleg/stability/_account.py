@@ -3,11 +3,10 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sheerleg._jobs.run import Options
-from sheerleg._output.limits import MIN, Extreme
-from sheerleg._report.account import Residual
-from sheerleg._ship import examine
-from sheerleg._ship.drawing import arrangement
+from sheerleg._case.limits import MIN, Extreme, Residual
+from sheerleg._output.plots.arrangement import arrangement
+from sheerleg._statics import examine
+from sheerleg._sweep.run import Options
 from sheerleg.stability._case import Stability
 from sheerleg.stability._solver import FREE_SURFACE
 

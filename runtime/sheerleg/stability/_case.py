@@ -5,21 +5,21 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, StrictBool, model_validator
 
-from sheerleg._cases.table import Choice, Name, Table, require_unique
-from sheerleg._cases.units import Area, Length, Point, Size, Unit
-from sheerleg._ship.keys import Position, ShipCase
+from sheerleg._case.ship import Position, ShipCase
+from sheerleg._input.keys import Choice, Name, Table, require_unique
+from sheerleg._input.units import Area, Length, Point, Size, Unit
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from sheerleg._cases.grid import Grid
+    from sheerleg._case.grid import Grid
 
 _Speed = Annotated[float, Unit("m/s", least=0)]
 _MOST_HEELS = 100_000
 
 
 def _heels(given: Any) -> tuple[float, ...]:
-    from sheerleg._cases.ranges import read_values
+    from sheerleg._input.ranges import read_values
 
     heels = read_values(given, "deg")
     if abs(heels).max() > 180 or len(heels) > _MOST_HEELS:

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from sheerleg._output.limits import MIN, Extreme, Limit, ends
+from sheerleg._case.limits import MIN, Extreme, Limit, ends
 from sheerleg.stability._case import Stability
 from sheerleg.stability._flags import SIDES
 

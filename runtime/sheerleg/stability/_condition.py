@@ -3,11 +3,13 @@
 import math
 from typing import NamedTuple
 
-from sheerleg._engine.jit import inlined
-from sheerleg._engine.memory import Floats
-from sheerleg._hull.immerse import immerse
-from sheerleg._ship.afloat import FROZEN, NEUTRAL, NOT_FOUND, SECOND_MOMENT, Balance, Loaded, balance, load, reloaded
-from sheerleg._ship.vessel import HULL, Ship
+from sheerleg._geometry.immerse import immerse
+from sheerleg._statics.afloat import NEUTRAL, Balance, balance
+from sheerleg._statics.faults import NOT_FOUND
+from sheerleg._statics.loading import FROZEN, SECOND_MOMENT, Loaded, load, set_displacement
+from sheerleg._statics.vessel import HULL, Ship
+from sheerleg._sweep.jit import inlined
+from sheerleg._sweep.memory import Floats
 from sheerleg_kernels import afloat, clipping, hydrostatics, stability
 
 SETTINGS = ["density", "draft_x", "trim", *(f"sinkage.{key}" for key in ("factor", "bow_x", "bow", "stern_x", "stern"))]
@@ -66,8 +68,8 @@ def condition(ship: Ship, inputs: Inputs, i: int, rise: float) -> Condition:
         solid = afloat.add_mass(
             *(afloat.add_mass(*(solid + (-mass,) + G + ship.origin)) + (mass, G[0], G[1], kg) + ship.origin)
         )
-        loaded = Loaded(solid, mass, 0.0, loaded.status)
-        if loaded.status:
+        loaded = Loaded(solid, mass, 0.0, loaded.flags)
+        if loaded.flags:
             upright = Balance(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
             break
         upright = balance(ship, loaded, 0.0, trim, free)
@@ -80,12 +82,12 @@ def condition(ship: Ship, inputs: Inputs, i: int, rise: float) -> Condition:
                 draft, draft_x, upright.trim, row[4], row[3] * row[5], row[6], row[3] * row[7]
             )
             R = clipping.rotation(0.0, sunk)
-            wet = immerse(ship.forest, HULL, R, hydrostatics.level_at(*(R + (draft, draft_x) + ship.origin)))
+            wet = immerse(ship.bvh, HULL, R, hydrostatics.level_at(*(R + (draft, draft_x) + ship.origin)))
             extra = afloat.liquid_mass(density, wet.volume) - mass
-            loaded = reloaded(
+            loaded = set_displacement(
                 ship, density, afloat.add_mass(*(solid + (extra, G[0], G[1], kg) + ship.origin)), mass + extra, 0
             )
-            if loaded.status:
+            if loaded.flags:
                 break
             upright = balance(ship, loaded, 0.0, sunk, False)
             loaded = Loaded(

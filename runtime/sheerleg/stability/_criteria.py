@@ -2,11 +2,11 @@
 
 import math
 
-from sheerleg._engine.jit import compiled, inlined
-from sheerleg._engine.memory import Floats
-from sheerleg._hull.immerse import immerse
-from sheerleg._ship.afloat import Flags
-from sheerleg._ship.vessel import HULL, Ship
+from sheerleg._case.faults import Flags
+from sheerleg._geometry.immerse import immerse
+from sheerleg._statics.vessel import HULL, Ship
+from sheerleg._sweep.jit import compiled, inlined
+from sheerleg._sweep.memory import Floats
 from sheerleg.stability._condition import Condition, Inputs, condition, midship_draft
 from sheerleg.stability._curve import LEVER, crossing, features, heel_under, highest, read, trace
 from sheerleg.stability._flags import BEYOND_WEATHER, CRITERION_FAILS, WINDAGE_UNDER
@@ -68,7 +68,7 @@ def _assess(
     flags, rows = 0, 6
 
     water, depth = midship_draft(ship, inputs, c.upright)
-    wet = immerse(ship.forest, HULL, clipping.rotation(0.0, c.upright.trim), c.upright.level)
+    wet = immerse(ship.bvh, HULL, clipping.rotation(0.0, c.upright.trim), c.upright.level)
     if not math.isnan(rules[0]):
         steady, gust = criteria.wind_levers(rules[0], rules[1], rules[2] - water, depth, c.mass)
         block = hydrostatics.coefficients(wet.volume, 1.0, 1.0, wet.length, wet.breadth, depth).cb
@@ -129,10 +129,10 @@ def solve_criteria(
     flags: Flags,
 ) -> None:
     """`spare` is room for one table."""
-    depth = 2 * ship.forest.nodes[1, 5]
+    depth = 2 * ship.half_depth
     for i in range(len(flags)):
         c = condition(ship, inputs, i, 0.0)
-        if c.loaded.status:
+        if c.loaded.flags:
             continue
         # Come down from where GM just fails, then bisect. A low G can fail too, by rolling further.
         kg, passes, fails, limiting_side = c.kg, math.nan, c.upright.gm - 0.149, 0.0

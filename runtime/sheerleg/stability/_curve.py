@@ -7,10 +7,11 @@ side in question, so that both sides read alike.
 import math
 from typing import NamedTuple
 
-from sheerleg._engine.jit import inlined
-from sheerleg._engine.memory import Floats
-from sheerleg._ship.afloat import NEUTRAL, Balance, Loaded, balance, heel_on, least_freeboard
-from sheerleg._ship.vessel import Ship
+from sheerleg._statics.afloat import NEUTRAL, Balance, balance, heel_to, least_freeboard
+from sheerleg._statics.loading import Loaded
+from sheerleg._statics.vessel import Ship
+from sheerleg._sweep.jit import inlined
+from sheerleg._sweep.memory import Floats
 from sheerleg_kernels import clipping, stability
 
 # Columns of the knots, after the fields of a Balance.
@@ -57,7 +58,7 @@ def _between(ship: Ship, curve: Curve, a: Balance, b: Balance, kind: int, target
         heel = b.heel - at_b * (b.heel - a.heel) / (at_b - at_a)
         if not abs(heel - b.heel) > 1e-7:
             break
-        state = heel_on(ship, curve.loaded, b, heel, curve.free)
+        state = heel_to(ship, curve.loaded, b, heel, curve.free)
         gap = _gap(ship, curve.side, state, kind, target, points)
         if gap * at_b < 0:
             a, at_a = b, at_b
@@ -72,7 +73,7 @@ def trace(ship: Ship, loaded: Loaded, free: bool, side: float, upright: Balance,
     """Follow the curve to `least` degrees, and on until a positive range has ended. A failure leaves no knots."""
     curve = Curve(loaded, free, side, knots, 0)
     last, count, step, area = upright, 0, _LONGEST, 0.0
-    allowed = _STRAY * 2 * ship.forest.nodes[1, 4]
+    allowed = _STRAY * 2 * ship.half_breadth
     state, risen, pending = upright, False, False
     while count < len(knots):
         area += stability.area_between(last.energy, last.trim, state.energy, state.trim)
@@ -83,7 +84,7 @@ def trace(ship: Ship, loaded: Loaded, free: bool, side: float, upright: Balance,
         if angle >= 180 or (risen and side * last.gz < 0 and angle >= least):
             return Curve(loaded, free, side, knots, count)
         while True:
-            state = heel_on(ship, loaded, last, side * min(angle + step, 180.0), free)
+            state = heel_to(ship, loaded, last, side * min(angle + step, 180.0), free)
             width = math.radians(side * state.heel - angle)
             stray = side * (state.gz - last.gz) - width * (state.gz_slope + last.gz_slope) / 2
             # Near a level stretch, even a small stray could hide a hump.
@@ -138,7 +139,7 @@ def heel_under(ship: Ship, curve: Curve, lever: float) -> float:
     if not curve.used or after > 0 or curve.side * state.gz - lever <= NEUTRAL:
         return crossing(ship, curve, LEVER, lever, curve.knots, 1.0, after)
     while abs(state.heel) < 90:
-        last, state = state, heel_on(ship, curve.loaded, state, state.heel - curve.side, curve.free)
+        last, state = state, heel_to(ship, curve.loaded, state, state.heel - curve.side, curve.free)
         if curve.side * state.gz < lever:
             return curve.side * _between(ship, curve, last, state, LEVER, lever, curve.knots).heel
     return math.nan
@@ -147,7 +148,7 @@ def heel_under(ship: Ship, curve: Curve, lever: float) -> float:
 @inlined
 def alike(ship: Ship) -> float:
     """The least difference between her sides that counts, as a lever or as an area under GZ."""
-    half_breadth: float = ship.forest.nodes[1, 4]
+    half_breadth: float = ship.half_breadth
     return _ALIKE * 2 * half_breadth
 
 
@@ -173,7 +174,7 @@ def read(ship: Ship, curve: Curve, angle: float) -> tuple[float, float]:
     state, area = knot(curve, index), curve.knots[index, AREA]
     while state.heel != heel:
         last = state
-        state = heel_on(
+        state = heel_to(
             ship, curve.loaded, last, max(min(heel, last.heel + _LONGEST), last.heel - _LONGEST), curve.free
         )
         area += stability.area_between(last.energy, last.trim, state.energy, state.trim)

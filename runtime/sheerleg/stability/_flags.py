@@ -1,7 +1,7 @@
 """What can be wrong with a ship's stability. Several may hold at once, so each is a bit; the status names the first."""
 
-from sheerleg._engine.status import Fault
-from sheerleg._ship import sweep
+from sheerleg._statics import sweep
+from sheerleg._sweep.status import Fault
 
 (
     CAPSIZED,

@@ -5,10 +5,13 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from sheerleg._engine.jit import compiled, inlined
-from sheerleg._engine.memory import Codes, Floats
-from sheerleg._ship.afloat import NEUTRAL, NOT_FOUND, Balance, Flags, Loaded, heel_on, wets_closed_deck
-from sheerleg._ship.vessel import Ship
+from sheerleg._case.faults import Flags
+from sheerleg._statics.afloat import NEUTRAL, Balance, heel_to, wets_closed_deck
+from sheerleg._statics.faults import NOT_FOUND
+from sheerleg._statics.loading import Loaded
+from sheerleg._statics.vessel import Ship
+from sheerleg._sweep.jit import compiled, inlined
+from sheerleg._sweep.memory import Codes, Floats
 from sheerleg.stability._condition import Condition, Inputs, condition
 from sheerleg.stability._curve import Features, alike, features, is_symmetric, knot, trace
 from sheerleg.stability._flags import CAPSIZED, DECK_UNDER, DECK_WET, LOLL, OPENING_UNDER
@@ -56,7 +59,7 @@ def walk(ship: Ship, loaded: Loaded, free: bool, upright: Balance, state: Balanc
     """Go on to `heel` in steps short enough for the trim to stay on one branch."""
     state = upright if state.heel * heel < 0 or math.isnan(state.trim) else state
     while state.heel != heel:
-        state = heel_on(ship, loaded, state, max(min(heel, state.heel + 10), state.heel - 10), free)
+        state = heel_to(ship, loaded, state, max(min(heel, state.heel + 10), state.heel - 10), free)
     return state
 
 
@@ -68,7 +71,7 @@ def _one_side(ship: Ship, inputs: Inputs, i: int, c: Condition, side: float) -> 
     flags = LOLL if min(c.upright.gz_slope, c.upright.gm) < -NEUTRAL else 0
     flags = CAPSIZED if found.equilibrium > 90 else flags | OPENING_UNDER * (found.downflooding <= found.equilibrium)
     flags |= DECK_UNDER * (found.deck_edge <= found.equilibrium <= 90)
-    has_closed_deck = len(ship.forest.trees) > len(ship.liquids)
+    has_closed_deck = len(ship.bvh.trees) > len(ship.liquids)
     for index in range(curve.used if has_closed_deck else 0):
         state = knot(curve, index)
         flags |= DECK_WET * wets_closed_deck(ship, clipping.rotation(state.heel, state.trim), state.level)
@@ -104,8 +107,8 @@ def solve_levers(
 ) -> None:
     for i in range(len(status)):
         c = condition(ship, inputs, i, 0.0)
-        status[i], scalars[i, 0] = c.loaded.status, c.loaded.mass
-        if c.loaded.status:
+        status[i], scalars[i, 0] = c.loaded.flags, c.loaded.mass
+        if c.loaded.flags:
             continue
         side, (found, flagged, doubt) = c.side, _one_side(ship, inputs, i, c, c.side)
         if doubt:

@@ -9,8 +9,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sheerleg._plots.style import COLOURS, FAULT_COLOUR, SCALE, axis_label, new_figure
-from sheerleg._plots.sweeps import sweep_figure
+from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR, SCALE, axis_label, new_figure
+from sheerleg._output.plots.sweeps import sweep_figure
 from sheerleg.stability._checks import side_of
 
 _MOST_CURVES = 12

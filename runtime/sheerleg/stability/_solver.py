@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from sheerleg._cases.grid import Grid
-from sheerleg._cases.rows import Chunk, labelled, split
-from sheerleg._engine.memory import Floats
-from sheerleg._engine.results import dataset, labels
-from sheerleg._engine.status import Status
-from sheerleg._hull.keel import keel_of
-from sheerleg._ship import sweep
-from sheerleg._ship.afloat import EXACT, FROZEN, SECOND_MOMENT
-from sheerleg._ship.vessel import Vessel, both_sides, deck_points, loading, varied_notes
+from sheerleg._case.grid import Grid
+from sheerleg._case.rows import Chunk, labelled, split
+from sheerleg._geometry.keel import keel_of
+from sheerleg._statics import sweep
+from sheerleg._statics.loading import EXACT, FROZEN, SECOND_MOMENT
+from sheerleg._statics.vessel import Vessel, both_sides, deck_points, loading, varied_notes
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.results import dataset, labels
+from sheerleg._sweep.status import Status
 from sheerleg.stability import _condition, _criteria, _levers, _turn
 from sheerleg.stability._case import Stability
 from sheerleg.stability._curve import KNOTS

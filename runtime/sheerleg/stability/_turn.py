@@ -2,10 +2,12 @@
 
 import math
 
-from sheerleg._engine.jit import compiled, inlined
-from sheerleg._engine.memory import Floats
-from sheerleg._ship.afloat import EXACT, SECOND_MOMENT, Flags, Loaded, balance
-from sheerleg._ship.vessel import Ship
+from sheerleg._case.faults import Flags
+from sheerleg._statics.afloat import balance
+from sheerleg._statics.loading import EXACT, SECOND_MOMENT, Loaded
+from sheerleg._statics.vessel import Ship
+from sheerleg._sweep.jit import compiled, inlined
+from sheerleg._sweep.memory import Floats
 from sheerleg.stability._condition import Condition, Inputs, condition, midship_draft
 from sheerleg.stability._curve import FREEBOARD, Curve, crossing, heel_under, knot, read, trace
 from sheerleg.stability._flags import CAPSIZES_IN_TURN, LURCHES_IN_TURN
@@ -89,7 +91,7 @@ def solve_turn(
 ) -> None:
     for i in range(len(flags)):
         c = condition(ship, inputs, i, 0.0)
-        if c.loaded.status:
+        if c.loaded.flags:
             continue
         worst, least, greatest, safe = -1, math.inf, -math.inf, math.nan
         for side in (c.side, -c.side):

@@ -1,0 +1,33 @@
+"""The case that a result records."""
+
+import importlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from sheerleg._case.load import ANALYSES, kind_of
+from sheerleg._case.sweep import mesh_files
+from sheerleg._errors import InputError
+from sheerleg._sweep import digests
+
+
+def module_of(result: xr.Dataset, name: str) -> Any:
+    """One of the modules of the result's analysis, or None for a kernel's result."""
+    analysis = result.attrs.get("analysis")
+    return importlib.import_module(f"sheerleg.{analysis}.{name}") if analysis in ANALYSES else None
+
+
+def case_of(result: xr.Dataset) -> Any:
+    """Without its own `vary`, which is among the result's axes."""
+    return kind_of(result.attrs["analysis"])._read(json.loads(result.attrs["case"]) | {"vary": None})
+
+
+def require_same_meshes(result: xr.Dataset) -> None:
+    """A result must not be drawn on a hull that it was not worked out for."""
+    recorded = {digest for _, digest in json.loads(result.attrs["files"])}
+    for path in mesh_files(json.loads(result.attrs["case"])):
+        if not os.path.isfile(path) or digests.of_file(path) not in recorded:
+            raise InputError(f"{Path(path)} is missing, or has changed since this result was worked out; run it again")

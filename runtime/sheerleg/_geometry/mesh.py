@@ -1,0 +1,109 @@
+"""Triangles, and what is known of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sheerleg._errors import InputError
+from sheerleg._sweep.jit import compiled
+from sheerleg._sweep.memory import Floats
+from sheerleg_kernels.clipping import cone
+
+Indices = NDArray[np.intp]
+MOST_TRIANGLES = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """A closed surface, as an array of (triangle, corner, axis), anticlockwise seen from outside.
+
+    `deck` holds those of the triangles that we added to close an open deck. `leak` bounds the volume that other repairs
+    can have changed. `notes` tells the user of repairs and doubts.
+    """
+
+    triangles: Floats
+    deck: Floats = field(default_factory=lambda: np.empty((0, 3, 3)))
+    leak: float = 0.0
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def bounds(self) -> Floats:
+        return bounds_of(self.triangles)
+
+    @cached_property
+    def volume(self) -> float:
+        return float(cones(self.triangles, self.bounds.mean(axis=0))[:, 0].sum())
+
+
+class MeshError(InputError):
+    """A mesh that cannot be repaired. It keeps the triangles and the faulty edges, to be drawn."""
+
+    def __init__(self, message: str, triangles: Any = None, edges: Any = None) -> None:
+        super().__init__(message)
+        self.triangles, self.edges = triangles, edges
+
+
+def joined(meshes: Sequence[Mesh]) -> Mesh:
+    triangles, deck = (np.concatenate([getattr(mesh, part) for mesh in meshes]) for part in ("triangles", "deck"))
+    notes = dict.fromkeys(note for mesh in meshes for note in mesh.notes)
+    return Mesh(triangles, deck, sum(mesh.leak for mesh in meshes), tuple(notes))
+
+
+def bounds_of(points: Floats) -> Floats:
+    """The lowest and the highest corner of the box around some points."""
+    return np.array([[extreme(points[..., axis]) for axis in range(points.shape[-1])] for extreme in (np.min, np.max)])
+
+
+def mirrored(triangles: Floats) -> Floats:
+    return triangles[:, ::-1] * [1.0, -1.0, 1.0]
+
+
+def normals(triangles: Floats) -> Floats:
+    """Outward, and twice as long as each triangle's area."""
+    return np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+
+
+def place(points: Floats) -> str:
+    """Where some points are, for a message."""
+    low, high = bounds_of(points).round(3) + 0.0
+    return ", ".join(
+        f"{n} = {a:.6g}" + (f" to {b:.6g}" if b > a else "") for n, a, b in zip("xyz", low, high, strict=True)
+    )
+
+
+def cones(triangles: Floats, origin: Floats) -> Floats:
+    """For each triangle: the volume of its cone from `origin`, that cone's three moments, and its own area."""
+    result = np.empty((len(triangles), 5))
+    _cones(np.ascontiguousarray(triangles), float(origin[0]), float(origin[1]), float(origin[2]), result)
+    return result
+
+
+@compiled
+def _cones(triangles: Floats, x: float, y: float, z: float, result: Floats) -> None:
+    for i in range(len(triangles)):
+        a, b, c = triangles[i, 0], triangles[i, 1], triangles[i, 2]
+        found = cone(a[0] - x, a[1] - y, a[2] - z, b[0] - x, b[1] - y, b[2] - z, c[0] - x, c[1] - y, c[2] - z)
+        for column in range(5):
+            result[i, column] = found[column]
+
+
+def cut(triangles: Floats, normal: Any, distance: float) -> Floats:
+    """Where a plane cuts a mesh, as (segment, end, axis).
+
+    The solid is on a segment's left, seen from the normal's tip.
+    """
+    heights = (triangles.reshape(-1, 3) @ np.asarray(normal, float) - distance).reshape(-1, 3)
+    below = heights < 0
+    crossed = (below[:, 0] != below[:, 1]) | (below[:, 0] != below[:, 2])
+    corners, heights, below = triangles[crossed], heights[crossed], below[crossed]
+    rows, ends = np.arange(len(corners)), []
+    for edge in (~below & np.roll(below, -1, axis=1), below & ~np.roll(below, -1, axis=1)):
+        i = edge.argmax(axis=1)
+        j = (i + 1) % 3
+        share = heights[rows, i] / (heights[rows, i] - heights[rows, j])
+        ends.append(corners[rows, i] + share[:, None] * (corners[rows, j] - corners[rows, i]))
+    return np.stack(ends, axis=1)

@@ -1,0 +1,1 @@
+"""Text, units, keys and tables, as people save them."""

@@ -1,0 +1,212 @@
+"""Run any generated kernel over a grid or over points."""
+
+import importlib
+import json
+import os
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike, NDArray
+
+from sheerleg._errors import InputError, suggest
+from sheerleg._sweep.blocks import Sweep, Window, shape_of
+from sheerleg._sweep.execute import Request, over_grid, over_points, tally_grid
+from sheerleg._sweep.in_memory import text_of
+from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.program import Plan, Program
+from sheerleg._sweep.reduce import Reduce
+from sheerleg._sweep.results import announce, dataset, labels
+from sheerleg._sweep.run import Options, run
+from sheerleg._sweep.source import Source, source_of
+from sheerleg._sweep.status import Status
+from sheerleg._sweep.tally import Tally
+from sheerleg._sweep.vectors import Listed, Vector, given_whole, on_grid, vectors_of
+
+
+def sweep(
+    kernel: Callable[..., object],
+    /,
+    *,
+    threads: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    reduce: Reduce | None = None,
+    client: Any = None,
+    chunk: int | None = None,
+    **inputs: ArrayLike,
+) -> xr.Dataset:
+    """Run a kernel over a grid. Scalars stay fixed, and each 1-D input becomes a dimension, in the order given.
+
+    A declared vector or matrix may be given by its name, and a list of them is one dimension. An entry that is also
+    given by its own name takes that value instead.
+    The result has a variable for each output, and a `status` that is 0 where the answer is an ordinary one.
+    `threads`, `out`, `reduce`, `client` and `chunk` are as for `Case.run`.
+    """
+    (options := Options(threads, out, reduce, client, chunk)).check()
+    vectors = _check_names(kernel, inputs)
+    arrays, listed = on_grid(vectors, _numbers(source_of(kernel), inputs, vectors))
+    for name, array in arrays.items():
+        if array.ndim > 1:
+            raise InputError(f"{name} has {array.ndim} dimensions; sweep takes scalars and 1-D inputs, evaluate any")
+        if array.ndim and name in source_of(kernel).spec.outputs:
+            raise InputError(f"{name} is both an input and an output, so it cannot be a dimension; use evaluate")
+    options.require_room([len(array) for array in arrays.values() if array.ndim])
+    return announce(run(_KernelSweep(kernel, arrays, listed), options))
+
+
+class _KernelSweep(Sweep):
+    def __init__(
+        self, kernel: Callable[..., object], arrays: Mapping[str, NDArray[Any]], listed: Mapping[str, Listed]
+    ) -> None:
+        source = source_of(kernel)
+        self._kernel, self._name, self._code = kernel, (source.namespace["__name__"], source.name), source.digest
+        self._fixed = {name: float(array) for name, array in arrays.items() if not array.ndim}
+        self._listed = listed
+        self.coords = {
+            name: (name, np.array(array, np.float64), labels(*source.spec.inputs.get(name, ("1", "place in the list"))))
+            for name, array in arrays.items()
+            if array.ndim
+        }
+        self.seconds = 1e-9 * (3 + source.spec.operations / 100 + _plan(kernel, ()).searching ** 2)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker imports the kernel for itself, unless it has no file and so pickles as its text."""
+        return {**vars(self), "_kernel": self._kernel if text_of(self._name[0]) else None}
+
+    def on_worker(self, moved: Mapping[str, str]) -> None:
+        module, name = self._name
+        try:
+            self._kernel = getattr(importlib.import_module(module), name)
+        except (ImportError, AttributeError) as error:
+            raise InputError(f"it cannot import the kernel {module}.{name}: {error}") from None
+        if source_of(self._kernel).digest != self._code:
+            raise InputError(f"it has different kernels in {module}")
+
+    def _planned(self, window: Window) -> tuple[Plan, dict[str, Any]]:
+        axes = {name: values[part] for (name, values, _), part in zip(self.coords.values(), window, strict=True)}
+        places = {name: axis for axis, name in enumerate(axes)}
+        inputs = axes | {name: one.values[window[places[one.axis]]] for name, one in self._listed.items()}
+        places |= {name: places[one.axis] for name, one in self._listed.items()}
+        lists = {one.axis for one in self._listed.values()}
+        return _plan(self._kernel, tuple(one for one in places.items() if one[0] not in lists)), self._fixed | inputs
+
+    @property
+    def _given(self) -> dict[str, Any]:
+        """The inputs that are not coordinates of the result."""
+        return self._fixed | {name: one.values.tolist() for name, one in self._listed.items()}
+
+    def solve(self, window: Window, threads: int | None) -> xr.Dataset:
+        plan, inputs = self._planned(window)
+        values, status = over_grid(plan, inputs, shape_of(window), threads)
+        coords = {name: (name, inputs[name], about) for name, _, about in self.coords.values()}
+        return _label(source_of(self._kernel), values, status, list(coords), coords)
+
+    def tally(self, window: Window, request: Request, tally: Tally) -> list[str]:
+        tally_grid(*self._planned(window), shape_of(window), request, tally)
+        return []
+
+    def finished(self, result: xr.Dataset) -> xr.Dataset:
+        result.attrs.update(_origin(source_of(self._kernel)), inputs=json.dumps(self._given))
+        return result
+
+    def identity(self) -> dict[str, str]:
+        return {"kernel": f"{self._name} {self._code}", "fixed inputs": json.dumps(self._given, sort_keys=True)}
+
+
+def evaluate(kernel: Callable[..., object], /, *, threads: int | None = None, **inputs: ArrayLike) -> xr.Dataset:
+    """Run a kernel point by point. Inputs broadcast as in NumPy, or by dimension name if they are DataArrays.
+
+    The dimension is `point`, or `point_0`, `point_1`, ... if there are several.
+    A declared vector or matrix may be given by its name. Its last dimensions are then its entries.
+    """
+    source = source_of(kernel)
+    for name, vector in _check_names(kernel, inputs).items():
+        value = inputs.pop(name)
+        array = _numbers(source, {name: value}, {name: vector})[name] if not isinstance(value, xr.DataArray) else value
+        inputs = vector.split(array) | inputs
+    labelled = {name: value for name, value in inputs.items() if isinstance(value, xr.DataArray) and value.ndim}
+    try:
+        spread = xr.broadcast(*xr.align(*labelled.values(), join="exact", copy=False)) if labelled else ()
+    except ValueError as error:
+        raise InputError(f"the coordinates of {', '.join(labelled)} do not match: {error}") from None
+    arrays = _numbers(source, inputs | {name: one.data for name, one in zip(labelled, spread, strict=True)}, {})
+    shape: tuple[int, ...] = spread[0].shape if spread else ()
+    for name, array in arrays.items():
+        try:
+            shape = np.broadcast_shapes(shape, array.shape)
+        except ValueError:
+            raise InputError(f"{name} has the shape {array.shape}, which does not broadcast with {shape}") from None
+        if spread and shape != spread[0].shape:
+            raise InputError(f"{name} has the shape {array.shape}, which is larger than that of the DataArrays")
+
+    plan = _plan(kernel, tuple((name, 0) for name, array in arrays.items() if array.ndim))
+    values, status = (over_points if shape else over_grid)(plan, arrays, shape, threads)
+    coords = {
+        name: coordinate.variable for one in spread for name, coordinate in one.coords.items() if name in one.dims
+    }
+    return announce(_label(source, values, status, spread[0].dims if spread else point_dims(shape), coords))
+
+
+def point_dims(shape: Sequence[int]) -> list[str]:
+    return ["point"] if len(shape) == 1 else [f"point_{axis}" for axis in range(len(shape))]
+
+
+@lru_cache(maxsize=256)
+def _plan(kernel: Callable[..., object], axes: tuple[tuple[str, int], ...]) -> Plan:
+    program = Program(dict(axes))
+    return program.finish(program.call(kernel, *map(program.input, source_of(kernel).spec.inputs)))
+
+
+def _check_names(kernel: object, inputs: Mapping[str, Any]) -> dict[str, Vector]:
+    """Returns the vectors that are given whole."""
+    source = source_of(kernel)
+    vectors = given_whole(kernel, source.spec.inputs, inputs)
+    known = [*source.spec.inputs, *vectors_of(kernel)]
+    given = {*inputs, *(entry for vector in vectors.values() for entry in vector.entries)}
+    problems = [f"has no input {name!r}; {suggest(name, known)}" for name in inputs if name not in known]
+    if missing := [name for name in source.spec.inputs if name not in given]:
+        problems.append(f"needs {', '.join(missing)}")
+    if problems:
+        raise InputError(f"{source.name} " + " It also ".join(problems))
+    return vectors
+
+
+def _numbers(source: Source, inputs: Mapping[str, Any], vectors: Mapping[str, Vector]) -> dict[str, NDArray[Any]]:
+    units = {name: unit for name, (unit, _) in source.spec.inputs.items()}
+    units |= {name: ", ".join(dict.fromkeys(map(units.__getitem__, one.entries))) for name, one in vectors.items()}
+    return {name: plain_numbers(name, units[name], value) for name, value in inputs.items()}
+
+
+def plain_numbers(name: str, unit: str, value: Any) -> NDArray[Any]:
+    refusal = f"{name} must be plain real numbers" + f", in {unit}" * bool(unit)
+    # NumPy would drop the unit of a Pint quantity, and the mask of a masked array.
+    if hasattr(value, "magnitude"):
+        raise InputError(f"{refusal}, not a quantity with its own unit")
+    if isinstance(value, np.ma.MaskedArray):
+        value = np.ma.filled(value.astype(np.float64), np.nan)
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise InputError(f"{refusal}, in rows of one length") from None
+    if array.dtype.kind not in "iuf":
+        raise InputError(f"{refusal}, not {value!r:.60}")
+    return array
+
+
+def _label(
+    source: Source, values: Floats, status: Status, dims: Sequence[Any], coords: Mapping[Any, Any]
+) -> xr.Dataset:
+    outputs = source.spec.outputs.items()
+    variables = {name: (dims, row, labels(*about)) for (name, about), row in zip(outputs, values, strict=True)}
+    result = dataset(variables, coords, dims, status)
+    result.attrs.update(_origin(source))
+    return result
+
+
+def _origin(source: Source) -> dict[str, str]:
+    module = source.namespace["__name__"]
+    return {"kernel": f"{module}.{source.name}"} | (
+        {} if module.startswith("sheerleg_kernels.") else {"kernels": source.digest}
+    )

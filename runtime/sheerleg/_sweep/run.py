@@ -1,0 +1,205 @@
+"""Run a sweep: at once if it is small, and otherwise block by block."""
+
+import contextlib
+import hashlib
+import importlib.util
+import itertools
+import logging
+import math
+import os
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from sheerleg._case import forces
+from sheerleg._errors import InputError
+from sheerleg._sweep import digests
+from sheerleg._sweep.blocks import Sweep, whole
+from sheerleg._sweep.job import Budget, Job, Piece
+from sheerleg._sweep.local import in_threads
+from sheerleg._sweep.memory import require_room
+from sheerleg._sweep.progress import progress
+from sheerleg._sweep.reduce import Reduce, Reduced
+from sheerleg._sweep.task import Task, Work
+from sheerleg._sweep.threads import thread_count
+
+_log = logging.getLogger("sheerleg.status")
+# Work of fewer seconds than this needs no progress bar, and is solved straight into its result.
+_SHORT = 3.0
+_MOST_POINTS = 10**13
+_Runner = Callable[[Work, Iterator[Task]], Generator[tuple[Task, Piece]]]
+
+
+class Options(NamedTuple):
+    threads: int | None = None
+    out: str | os.PathLike[str] | None = None
+    reduce: Reduce | None = None
+    client: Any = None
+    chunk: int | None = None
+    force_unit: str = "tf"
+
+    def check(self) -> None:
+        thread_count(self.threads)
+        if self.chunk is not None and (not hasattr(self.chunk, "__index__") or self.chunk < 1):
+            raise InputError(f"chunk must be a whole number of at least 1, not {self.chunk!r}")
+        if not isinstance(self.reduce, Reduce | None):
+            raise InputError(f'reduce must be a sheerleg.Reduce, as in Reduce(over=["heel"]), not {self.reduce!r:.60}')
+        if self.client is not None and self.threads is not None:
+            raise InputError("on a cluster the workers have their own threads; leave out `threads`")
+        if self.client is not None and not importlib.util.find_spec("distributed"):
+            raise InputError("a cluster needs Dask; install the extra, sheerleg[cluster]")
+        if self.out is not None:
+            from sheerleg._sweep.store import check_store
+
+            check_store(Path(self.out))
+
+    def require_room(self, sizes: list[int]) -> None:
+        """Refuse a grid before its axes take any memory."""
+        require_room(1, math.prod(sizes) if self.out is None and not self.reduce else sum(sizes))
+        if math.prod(sizes) > _MOST_POINTS:
+            raise InputError(f"a sweep may have at most 10^13 points, and this has {math.prod(sizes):,}")
+
+
+def run(sweep: Sweep, options: Options) -> xr.Dataset:
+    points, threads = math.prod(sweep.shape), thread_count(options.threads)
+    plain = not (options.reduce or options.chunk or options.out is not None or options.client is not None)
+    if plain and points * sweep.seconds < _SHORT:
+        return _judged(_at_once(sweep, options))
+    if not points:
+        raise InputError("there are no points, since an input has no values")
+    with contextlib.ExitStack() as stack:
+        stamps: dict[str, object] = {path: digests.stamp(path) for path in sweep.files}
+        runner: _Runner = partial(in_threads, count=threads)
+        budget = Budget(threads, threads, options.chunk and int(options.chunk))
+        if options.client is not None:
+            from sheerleg._sweep import cluster
+
+            client = stack.enter_context(cluster.connected(options.client))
+            runner = partial(cluster.on_cluster, client=client)
+            budget = budget._replace(slots=cluster.slots(client), threads=1)
+
+        def job_for(budget: Budget) -> Job | None:
+            return Reduced(sweep, budget, options.reduce) if options.reduce else sweep.job(budget)
+
+        job = job_for(budget)
+        if options.out is None:
+            result = _in_memory(Work(job, None, stamps), runner) if job else _at_once(sweep, options)
+            return _judged(forces.forces_in(result, options.force_unit))
+
+        from sheerleg._sweep.store import Store, open_store
+
+        store = Store(Path(options.out), _identity(sweep, job, options.force_unit))
+        if store.is_whole():
+            _log.info(f"{store.name} holds these results already")
+            return open_store(store.path)
+        begun = Budget(*stack.enter_context(store.opened(budget)))
+        if job := job if begun == budget else job_for(begun):
+            _into_store(Work(job, store, stamps), runner, options.force_unit)
+        else:
+            store.finish(_judged(_at_once(sweep, options)), {})
+        return open_store(store.path)
+
+
+def _judged(result: xr.Dataset) -> xr.Dataset:
+    result.attrs["warnings"] = _warnings(result)
+    return result
+
+
+def _warnings(result: xr.Dataset) -> str:
+    if "analysis" not in result.attrs and "reduced" not in result.attrs:
+        # A kernel has no limits of its own, and the checks take a while to import.
+        return str(result.attrs["warnings"])
+    from sheerleg._case.checks import every_warning
+
+    return "\n".join(every_warning(result))
+
+
+def _at_once(sweep: Sweep, options: Options) -> xr.Dataset:
+    result = sweep.solve(whole(sweep.shape), options.threads)
+    result = result.assign(more) if (more := sweep.across(result)) else result
+    return forces.forces_in(sweep.finished(result), options.force_unit)
+
+
+def _identity(sweep: Sweep, job: Job | None, force_unit: str) -> dict[str, str]:
+    axes = hashlib.sha256()
+    for name, values, _ in sweep.coords.values():
+        axes.update(f"{name} {len(values)}".encode())
+        axes.update(np.ascontiguousarray(values).view(np.uint8).data)
+    parts = (job or sweep).identity() | {"unit of force": force_unit}
+    hashed = {name: hashlib.sha256(text.encode()).hexdigest()[:16] for name, text in parts.items()}
+    return hashed | {"varied values": axes.hexdigest()[:16]} | digests.installed()
+
+
+def _in_memory(work: Work, runner: _Runner) -> xr.Dataset:
+    job, frame = work.job, work.job.frame()
+    points = frame["status"].size
+    require_room(sum(one.size for one in frame.values()) // points - 1, points)
+    arrays = {name: np.empty(one.shape, one.dtype) for name, one in frame.items()}
+
+    def keep(block: int, piece: Piece) -> None:
+        for name, values in piece.arrays.items():
+            arrays[name][job.blocks[block]] = values
+
+    result = job.result(arrays, _run(work, runner, keep))
+    return result.assign(job.across(result))
+
+
+def _into_store(work: Work, runner: _Runner, force_unit: str) -> None:
+    job, store, frame = work.job, work.store, work.job.frame()
+    assert store
+    store.lay_out(job.blocks.block, forces.factors(job.template, force_unit), sum(one.nbytes for one in frame.values()))
+
+    def keep(block: int, piece: Piece) -> None:
+        if piece.arrays:
+            store.write_block(block, job.blocks[block], piece)
+
+    said = _run(work, runner, keep)
+    store.require_blocks(len(job.blocks))
+    # The warning of a lone point names its status.
+    codes = {} if job.coords else {"status": np.array(next(iter(said.counts), 0), np.int8)}
+    result = job.result(frame | codes, said)
+    store.finish(forces.converted(result, force_unit, done=frame), frame, job.across, _warnings)
+
+
+def _run(work: Work, runner: _Runner, keep: Callable[[int, Piece], None]) -> Piece:
+    """Hand each block that is still missing to `keep`. Returns the counts and warnings of them all."""
+    job, store, said = work.job, work.store, Piece({}, {}, [])
+    blocks, parts = store.finished() if store else ({}, set())
+    for piece in blocks.values():
+        said = said.joined(piece)
+    total, done = len(job.blocks) * job.parts, len(blocks) * job.parts + len(parts)
+    if done:
+        _log.info(f"resuming, with {done:,} of {total:,} chunks done")
+
+    def missing() -> Iterator[int]:
+        return itertools.filterfalse(blocks.__contains__, range(len(job.blocks)))
+
+    tasks = ((block, part) for block in missing() for part in range(job.parts) if (block, part) not in parts)
+    with progress(total, done) as advance, contextlib.closing(runner(work, tasks)) as ended:
+        if job.parts == 1:
+            for (block, _), piece in ended:
+                keep(block, piece)
+                said = said.joined(piece)
+                advance()
+            return said
+        early: dict[Task, Piece] = {}
+
+        def in_order(block: int) -> Iterator[Piece]:
+            for wanted in zip(itertools.repeat(block), range(job.parts)):
+                if store and wanted in parts and (saved := store.read(*wanted)):
+                    early[wanted] = saved
+                while wanted not in early:
+                    task, early[task] = next(ended)
+                    if store:
+                        store.write_part(*task, early[task])
+                    advance()
+                yield early.pop(wanted)
+
+        for block in missing():
+            keep(block, piece := job.finish(block, in_order(block)))
+            said = said.joined(piece)
+    return said
