@@ -6,14 +6,13 @@ import functools
 import itertools
 import math
 import re
-import typing
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from sheerleg._errors import InputError, suggest
-from sheerleg._input.keys import Choice, Table, folded, within
+from sheerleg._input.keys import Table, declared_keys, folded
 from sheerleg._input.ranges import count_values, read_values
 from sheerleg._input.units import Unit
 from sheerleg._sweep.memory import Floats
@@ -54,12 +53,10 @@ class Grid:
                 sizes.append(count_values(given, getattr(unit, "symbol", "1")))
         require_room(sizes)
         for given_path, given in vary.items():
-            alike = (
-                [one for one in self._numbers if folded(one) == folded(str(given_path))]
-                if given_path not in self._numbers
-                else []
-            )
-            path = alike[0] if len(alike) == 1 and alike[0] not in {*vary, *self.axes} else given_path
+            path = given_path
+            if path not in self._numbers:
+                alike = [one for one in self._numbers if folded(one) == folded(str(path))]
+                path = alike[0] if len(alike) == 1 and alike[0] not in {*vary, *self.axes} else path
             try:
                 self.add(path, self._values(path, given))
             except ValueError as error:
@@ -78,7 +75,7 @@ class Grid:
     def within(self, window: Sequence[slice]) -> "Grid":
         part = copy.copy(self)
         part._whole = self.whole
-        part.axes = {path: values[stretch] for (path, values), stretch in zip(self.axes.items(), window, strict=True)}
+        part.axes = {path: values[span] for (path, values), span in zip(self.axes.items(), window, strict=True)}
         return part
 
     def draw(self, drawn: dict[str, Floats]) -> None:
@@ -171,14 +168,12 @@ class Grid:
 
 
 def _walk(table: Table, prefix: str, location: tuple[str | int, ...]) -> Iterator[tuple[str, _Number]]:
-    for key, field in type(table).model_fields.items():
+    """Each number of a table, by its dotted path. `location` is the table's place in the case's `model_dump`."""
+    for key, declared in declared_keys(type(table)).items():
         value, path, here = getattr(table, key), prefix + key, (*location, key)
-        nested = [*field.metadata, *within(field.annotation)]
-        is_list = any(typing.get_origin(one) is tuple for one in nested)
-        units = [one for one in nested if isinstance(one, Unit)]
-        unit = units[-1 if isinstance(value, tuple) else 0] if units else None
-        if any(isinstance(one, Choice) for one in nested):
-            yield path, _Number(value, typing.get_args(field.annotation), here)
+        unit = declared.units[-1 if isinstance(value, tuple) else 0] if declared.units else None
+        if declared.is_choice:
+            yield path, _Number(value, declared.words, here)
         elif isinstance(value, Table):
             yield from _walk(value, f"{path}.", here)
         elif isinstance(value, tuple):
@@ -193,22 +188,19 @@ def _walk(table: Table, prefix: str, location: tuple[str | int, ...]) -> Iterato
                     parts = unit.parts or ("xz" if len(entry) == 2 else "xyz")
                     for axis, (part, number) in enumerate(zip(parts, entry, strict=True)):
                         yield f"{path}.{index + 1}.{part}", _Number(number, unit, (*here, index, axis))
-        elif unit and (isinstance(value, float | int) or (value is None and not is_list)):
+        elif unit and (isinstance(value, float | int) or (value is None and not declared.entries)):
             yield path, _Number(value, unit, here)
 
 
 @functools.cache
 def numeric_keys(table: type[Table]) -> tuple[str, ...]:
-    """The dotted path of each number that a kind of table can have, but for those in lists and in a hull."""
+    """The dotted path of each number that a kind of table can have, except those in lists and in a hull."""
     found: list[str] = []
-    for key, field in table.model_fields.items():
-        nested = [*field.metadata, *within(field.annotation)]
-        inner = next((one for one in nested if isinstance(one, type) and issubclass(one, Table)), None)
-        unit = next((one for one in nested if isinstance(one, Unit)), None)
-        entries = next((typing.get_args(one) for one in nested if typing.get_origin(one) is tuple), ())
-        if inner and not entries and key not in ("hull", "uncertainty"):
-            found += [f"{key}.{path}" for path in numeric_keys(inner)]
-        elif unit and ... not in entries:
-            parts = (unit.parts or "xyz") if len(entries) == 3 else range(1, len(entries) + 1)
+    for key, declared in declared_keys(table).items():
+        entries = declared.entries
+        if declared.table and not entries and key not in ("hull", "uncertainty"):
+            found += [f"{key}.{path}" for path in numeric_keys(declared.table)]
+        elif declared.units and ... not in entries:
+            parts = (declared.units[0].parts or "xyz") if len(entries) == 3 else range(1, len(entries) + 1)
             found += [f"{key}.{part}" for part in parts] or [key]
     return tuple(found)

@@ -5,7 +5,6 @@ import os
 import re
 import tomllib
 from pathlib import Path
-from typing import Any
 
 from sheerleg._case.examples import example_path
 from sheerleg._case.model import Case
@@ -16,12 +15,12 @@ from sheerleg._input.text import decode, read_bytes
 
 # Each analysis is a package of this name, with this class in it.
 ANALYSES = {name: name.capitalize() for name in ("lift", "hydrostatics", "stability", "grounding", "mooring")}
-_LARGEST = 16_000_000
+_LARGEST_FILE = 16_000_000
 # In "hulls\new.stl", TOML would read a new line.
 _WINDOWS_PATH = re.compile(r"""(?i)(?<=[=,\[\s])"([^"'\n]*\\[^"'\n]*\.(?:stl|obj|ply|gf|gz|csv|tsv|txt|xls[xm]))\"""")
 
 
-def _literal(match: re.Match[str]) -> str:
+def _as_literal_string(match: re.Match[str]) -> str:
     return match[0] if re.fullmatch(r"(?:[^\\]|\\\\|\\u[0-9a-fA-F]{4})*", match[1]) else f"'{match[1]}'"
 
 
@@ -30,25 +29,23 @@ def kind_of(analysis: str) -> type[Case]:
     return kind
 
 
-def json_schema() -> dict[str, Any]:
-    from pydantic.json_schema import models_json_schema
-
-    references, schema = models_json_schema([(kind_of(name), "validation") for name in ANALYSES], title="Sheerleg case")
-    choices = [
-        {"if": {"properties": {"analysis": {"const": name}}, "required": ["analysis"]}, "then": reference}
-        for name, reference in zip(ANALYSES, references.values(), strict=True)
-    ]
-    head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "type": "object", "required": ["analysis"]}
-    return head | {"properties": {"analysis": {"enum": list(ANALYSES)}}, "allOf": choices} | schema
-
-
 def load(path: str | os.PathLike[str]) -> Case:
-    """Read and validate a case. Paths in it are relative to its file."""
+    """Read and validate the case in the TOML file at `path`. Paths in the case are relative to that file.
+
+    The result is a `Lift`, `Hydrostatics`, `Stability`, `Grounding` or `Mooring`, as the file's `analysis` says. A file
+    that is missing or wrong raises `InputError`, which names each wrong key.
+
+    >>> import pathlib, sheerleg
+    >>> text = 'analysis = "hydrostatics"\\nhull.box = [100, 20, 10]\\ndraft = "450 cm"'
+    >>> _ = pathlib.Path("box.toml").write_text(text)
+    >>> sheerleg.load("box.toml").draft
+    4.5
+    """
     path = Path(path)
     try:
         with gathered() as notes, sources() as read:
-            text = decode(source(path, read_bytes(path, _LARGEST)), name=path.name)
-        keys = tomllib.loads(_WINDOWS_PATH.sub(_literal, text))
+            text = decode(source(path, read_bytes(path, _LARGEST_FILE)), name=path.name)
+        keys = tomllib.loads(_WINDOWS_PATH.sub(_as_literal_string, text))
         if not keys:
             raise InputError("the file is empty")
         analysis = next((value for key, value in keys.items() if folded(key) == "analysis"), None)
@@ -67,5 +64,12 @@ def load(path: str | os.PathLike[str]) -> Case:
 
 
 def example(name: str) -> Case:
-    """One of the bundled cases, which `sheerleg example` lists."""
+    """The bundled case called `name`, as `load` gives it. The command `sheerleg example` lists the names.
+
+    An unknown name raises `InputError`.
+
+    >>> import sheerleg
+    >>> [rope.name for rope in sheerleg.example("tanker-upright").rope]
+    ['T1', 'T2', 'T3', 'T4']
+    """
     return load(example_path(name))

@@ -1,8 +1,9 @@
 """The base of every analysis's case."""
 
+import importlib
 import os
 from collections.abc import Container, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 from sheerleg._case.uncertainty import ByPath, Uncertainty
 from sheerleg._input.keys import Table
@@ -19,19 +20,34 @@ if TYPE_CHECKING:
 
 
 class Case(Table):
-    """A validated case. `sheerleg.load` reads one from a file; its subclasses build one in code."""
+    """A validated case: the base of `Lift`, `Hydrostatics`, `Stability`, `Grounding` and `Mooring`.
+
+    `sheerleg.load` reads one from a file. Its subclasses build one in code, from the same keys, and raise `InputError`
+    if a key is wrong. A case cannot be changed once it is built. `run` solves it.
+
+    >>> import sheerleg
+    >>> case = sheerleg.example("tanker-upright")
+    >>> isinstance(case, sheerleg.Case), case.analysis
+    (True, 'lift')
+    """
 
     # A key that is already a list of values, and the last dimension of the result. Varying it replaces that list.
     _own_axis: ClassVar[str] = ""
 
-    # What was in doubt when the case and its tables were read.
+    # The warnings from reading the case and its tables, and the files that were read.
     _notes: tuple[str, ...] = ()
     _sources: Sources = Sources()
 
     analysis: str
+    """The kind of case."""
     title: str = ""
+    """A heading for tables, plots and the report."""
     vary: ByPath | None = None
+    """Numbers to sweep in every run, each by its dotted path, with a list of values or `"START:STOP:STEP"`. Each adds a
+    dimension to the result. Without it, only what the run asks for is varied.
+    """
     uncertainty: Uncertainty | None = None
+    """How far some numbers may be from their given values. Without it, every number is exact."""
 
     @classmethod
     def _read(cls, keys: Mapping[str, Any], context: Any = None) -> Self:
@@ -52,13 +68,24 @@ class Case(Table):
     ) -> "xr.Dataset":
         """Solve the case, or sweep it.
 
-        `vary` maps the dotted path of any number in the case to its values: a sequence, or "START:STOP:STEP". Each
-        becomes a leading dimension of the result, after any in the case's own `vary`, which it may replace.
-        `threads=1` runs serially; the default is one thread a core.
+        `vary` maps the dotted path of any number in the case to its values: a sequence, or "START:STOP:STEP". Plain
+        numbers are in the key's own unit. Each path becomes a leading dimension of the result, after any in the case's
+        own `vary`, which it may replace. `threads=1` runs serially; the default is one thread for each core.
 
         `out="FILE.zarr"` streams the result to a store, resumes an interrupted run, and returns the store unread.
         `reduce` keeps only the envelope. `client`, a `distributed.Client` or a scheduler's address, runs the sweep on a
         Dask cluster. `chunk` sets the most points in a task, and does not change the result.
+
+        The result is an `xarray.Dataset`. A variable's attributes give its `units` and its meaning, `long_name`.
+        `status` is 0 where the answer is an ordinary one. With no answer, a single run raises `NoEquilibriumError`, and
+        a point of a sweep is NaN. A wrong argument raises `InputError`.
+
+        >>> import sheerleg
+        >>> ropes = [{"name": "aft", "lug": (0, 0, 0)}, {"name": "fore", "lug": (10, 0, 0)}]
+        >>> beam = sheerleg.Lift(model="rigid", weight=100, cog=(2, 0, -1), rope=ropes)
+        >>> result = beam.run(vary={"cog.x": "2:6:2"})
+        >>> result["tension"].sel(rope="fore").values.round(3).tolist()  # 100 tf times x / 10 m
+        [20.0, 40.0, 60.0]
         """
         from sheerleg._sweep.results import announce
         from sheerleg._sweep.run import Options
@@ -88,15 +115,16 @@ class Case(Table):
         return run(CaseSweep(case, grid, self), options)
 
     def _solve(self, grid: "Grid", threads: int | None) -> "xr.Dataset":
-        """The grid may be a window of a larger one, and the answers must not depend on which."""
-        raise NotImplementedError
+        """By `solve` in the analysis's `_solver`. The grid may be a window of a larger one, which must not matter."""
+        solver = importlib.import_module(f"sheerleg.{self.analysis}._solver")
+        return cast("xr.Dataset", solver.solve(self, grid, threads))
 
     def _seconds(self, grid: "Grid") -> float:
         """About how long one thread takes over a point."""
         raise NotImplementedError
 
     def _shaping(self, grid: "Grid") -> list[str]:
-        """The varied paths whose every value costs some preparation."""
+        """The varied paths that change a mesh or the method, so that each value must be prepared apart."""
         return []
 
     def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
@@ -115,7 +143,7 @@ class Case(Table):
         return {}
 
     def _tally(self, grid: "Grid", request: "Request", tally: "Tally") -> list[str] | None:
-        """As `Sweep.tally`."""
+        """Reduce the points as they are solved, and return the warnings; or None if the analysis cannot."""
         return None
 
     def _sampled(self) -> Self:
@@ -127,5 +155,5 @@ class Case(Table):
         return None
 
     def _events(self, result: "xr.Dataset") -> "dict[str, xr.DataArray]":
-        """What sampling gives the chance of, besides each status."""
+        """The events whose probability sampling reports, besides each status."""
         return {}

@@ -11,12 +11,13 @@ from sheerleg._geometry.deck_edge import deck_edge, weather_deck
 from sheerleg._geometry.keel import keel_of
 from sheerleg._geometry.mesh import Mesh
 from sheerleg._geometry.outside import distance, spaces
+from sheerleg._sweep.jit import on_arrays
 from sheerleg._sweep.memory import Floats
 from sheerleg_kernels.afloat import liquid_mass, liquid_volume
 
 _MOST_NAMED = 6
 # A tank that follows a curved shell has facets of its own, which put up to this share of it outside.
-_FLUSH = 0.01
+_MOST_OUTSIDE = 0.01
 # Shares of her breadth by which a point may lie outside her outline, and above her top. A mesh seldom has the funnel.
 _ALLOWED = {"opening": (0.1, 2.0), "fairlead": (0.25, 0.5)}
 _OFF_THE_DECK = 0.01
@@ -37,18 +38,18 @@ def tank_notes(hull: Mesh, tanks: tuple[tuple[Tank, Mesh], ...]) -> tuple[str, .
 def _outside(hull: Mesh, tank: Tank, mesh: Mesh) -> Iterator[str]:
     found = spaces(mesh, hull)
     share = found.share_outside()
-    if share <= _FLUSH or (share > 0.9 and _stands_on_deck(hull, mesh)):
+    if share <= _MOST_OUTSIDE or (share > 0.9 and _stands_on_deck(hull, mesh)):
         return
     if tank.sounding is None:
-        fill = tank.fill if tank.mass is None else liquid_volume.py_func(tank.density, tank.mass) / mesh.volume
+        fill = tank.fill if tank.mass is None else on_arrays(liquid_volume)(tank.density, tank.mass) / mesh.volume
         level = found.level_of(fill or 0.0)
     else:
         level = mesh.bounds[0, 2] + tank.sounding
-    liquid = liquid_mass.py_func(tank.density, mesh.volume * found.share_outside(level))
+    liquid = on_arrays(liquid_mass)(tank.density, mesh.volume * found.share_outside(level))
     yield (
         f"tank {tank.name} reaches outside the hull by {100 * share:.0f} % of its volume, or about "
-        f"{_about(share * mesh.volume)} m³"
-        + (f"; about {_about(liquid)} t of its liquid is outside, and is counted as aboard" if liquid else "")
+        f"{_two_figures(share * mesh.volume)} m³"
+        + (f"; about {_two_figures(liquid)} t of its liquid is outside, and is counted as aboard" if liquid else "")
     )
 
 
@@ -61,7 +62,7 @@ def _stands_on_deck(hull: Mesh, tank: Mesh) -> bool:
     return bool(over and edge[:, 2].min() - _OFF_THE_DECK * breadth < low[2] < hull.bounds[1, 2] + breadth / 2)
 
 
-def _about(value: float) -> str:
+def _two_figures(value: float) -> str:
     return f"{float(f'{value:.2g}'):,.10g}"
 
 

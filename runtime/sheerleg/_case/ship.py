@@ -12,7 +12,7 @@ from sheerleg._case.model import Case
 from sheerleg._geometry.keys import Hull, Placed
 from sheerleg._input.keys import Name, Table, require_unique
 from sheerleg._input.tables.keys import FromTable, names_table
-from sheerleg._input.units import Density, Length, Point, Unit
+from sheerleg._input.units import Density, Fraction, Length, Mass, Point, Unit
 
 if TYPE_CHECKING:
     from sheerleg._case.grid import Grid
@@ -21,9 +21,6 @@ if TYPE_CHECKING:
 _SHAPING = re.compile(
     r"free_surface|sea\.wave_force|tide\..*|deck_edge\..*|hull\..*|tank\..*\.(box\.\d|scale|offset\.[xyz])"
 )
-Mass = Annotated[float, Unit("t", least=0)]
-Fraction = Annotated[float, Unit("1", least=0, most=1)]
-# Points on the edge of the weather deck, in place of those found on the hull. Each counts on both sides.
 DeckEdge = Annotated[tuple[Point, ...], Field(max_length=10_000)]
 
 
@@ -36,18 +33,32 @@ class Position(NamedTuple):
 
 
 class Weight(Table):
-    """A mass that stays where it is in the ship. A refloating plan may remove or move any part of a `removable` one."""
+    """A solid mass that stays where it is in the ship.
+
+    >>> import sheerleg
+    >>> sheerleg.Weight(name="cargo", mass="2500 kg", cog=(40, 0, 3)).mass
+    2.5
+    """
 
     name: Name
+    """A name, for steps, messages and varied paths. No two weights may share one."""
     mass: Mass
+    """The mass of this item."""
     cog: Point
+    """Its centre of gravity, in the ship frame."""
     removable: StrictBool = False
+    """Whether a refloating plan may remove or move any part of it. Only a grounding's `plan` uses this."""
 
 
 class Filling(Table):
+    """How much liquid is in a tank."""
+
     fill: Fraction | None = None
+    """The share of the tank's volume that holds liquid. Give exactly one of `fill`, `sounding` and `mass`."""
     sounding: Annotated[float, Unit("m", least=0)] | None = None
+    """The depth of the liquid above the tank's lowest point, with the ship upright. Give this, `fill` or `mass`."""
     mass: Mass | None = None
+    """The mass of the liquid. Give this, `fill` or `sounding`."""
 
     @model_validator(mode="after")
     def _check_filling(self) -> Self:
@@ -56,11 +67,20 @@ class Filling(Table):
 
 
 class Tank(Placed, Filling):
-    """A `box` of [x0, x1, y0, y1, z0, z1] or a mesh `file`, filled by `fill` (a fraction), `sounding` or `mass`."""
+    """A tank of liquid. The liquid adds to the ship's mass, and shifts as she heels and trims.
+
+    >>> import sheerleg
+    >>> tank = sheerleg.Tank(name="ballast", box=(10, 20, -5, 5, 0, 2), density=1.025, fill="50 %")
+    >>> tank.fill
+    0.5
+    """
 
     name: Name
+    """A name, for steps, messages and varied paths. No two tanks may share one."""
     box: tuple[Length, Length, Length, Length, Length, Length] | None = None
+    """The tank as a box, `[x0, x1, y0, y1, z0, z1]` in the ship frame, each pair rising. Give this or a mesh `file`."""
     density: Density
+    """The density of the liquid."""
 
     @model_validator(mode="after")
     def _check_tank(self) -> Self:
@@ -71,11 +91,22 @@ class Tank(Placed, Filling):
 
 
 class ShipCase(Case):
+    """The base of the cases that have a hull."""
+
     hull: Hull
+    """The shape of the watertight hull."""
     density: Density = 1.025
+    """The density of the water that the ship is in."""
     draft_x: Length | None = None
+    """The x at which a draft is given or reported. Without it, the middle of the hull's overall length. A mooring has
+    no use for it.
+    """
     weight: Annotated[tuple[Weight, ...], FromTable("weights")] = ()
+    """The solid masses aboard, the ship's own included. Every case needs a weight or a tank, except hydrostatics at a
+    given `draft`.
+    """
     tank: Annotated[tuple[Tank, ...], FromTable("tanks")] = ()
+    """The tanks of liquid aboard. In a mooring, their liquid does not move."""
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
@@ -83,8 +114,12 @@ class ShipCase(Case):
         require_unique("tank", self.tank)
         return self
 
+    def _require_loading(self) -> None:
+        if not (self.weight or self.tank):
+            raise ValueError("weight: missing; give at least one [[weight]] or [[tank]]")
+
     def _positions(self) -> Iterator[Position]:
-        """What should be on or near the hull."""
+        """The positions that should be on or near the hull."""
         yield from (Position(f"weight.{one.name}.cog", "weight", one.cog) for one in self.weight)
         for number, point in enumerate(getattr(self, "deck_edge", ()), 1):
             yield Position(f"deck_edge.{number}", "deck edge", point)
@@ -92,13 +127,13 @@ class ShipCase(Case):
             yield Position("draft_x", "mark", (self.draft_x,))
 
     def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
-        yield from _unused_spelling(self.hull, "hull")
+        yield from _unused_file_settings(self.hull, "hull")
         # A table of weights may serve a refloating plan in another case.
-        if getattr(self, "plan", None) is None and not any(map(self._is_list, self._sources.digests)):
+        if getattr(self, "plan", None) is None and not any(map(self._is_table_of_entries, self._sources.digests)):
             for one in self.weight:
                 yield f"weight.{one.name}.removable", "only a grounding's [plan] removes weights"
 
-    def _is_list(self, file: str) -> bool:
+    def _is_table_of_entries(self, file: str) -> bool:
         return names_table(file) and file != self.hull.file
 
     def _changes(self, path: str, varied: Container[str]) -> bool:
@@ -110,11 +145,11 @@ class ShipCase(Case):
         return not value and not self._changes(path, varied)
 
     def _immersions(self, grid: "Grid") -> int:
-        """About how many times a point needs what is under a plane."""
+        """About how many times a point clips the hull at a waterplane."""
         raise NotImplementedError
 
     def _seconds(self, grid: "Grid") -> float:
-        """From the benchmarks: an immersion's cost grows with the triangles, and so does that of preparing a mesh."""
+        """From the benchmarks: the time to clip a mesh, and to prepare one, grows with its triangles."""
         from sheerleg._geometry.build import build
 
         triangles = len(build(self.hull).triangles)
@@ -126,7 +161,7 @@ class ShipCase(Case):
         return [path for path in grid.axis_of if _SHAPING.fullmatch(path)]
 
 
-def _unused_spelling(hull: Hull, path: str) -> Iterator[tuple[str, str]]:
+def _unused_file_settings(hull: Hull, path: str) -> Iterator[tuple[str, str]]:
     if not names_table(hull.file):
         for key in ("sheet", "decimal", "encoding"):
             yield f"{path}.{key}", "the hull is not a table of offsets"
@@ -135,4 +170,4 @@ def _unused_spelling(hull: Hull, path: str) -> Iterator[tuple[str, str]]:
     else:
         yield f"{path}.sheet", "only a workbook has sheets"
     for number, body in enumerate(hull.body or (), 1):
-        yield from _unused_spelling(body, f"{path}.body.{number}")
+        yield from _unused_file_settings(body, f"{path}.body.{number}")

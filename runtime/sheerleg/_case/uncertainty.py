@@ -25,16 +25,35 @@ ByPath = Annotated[dict[str, Any], BeforeValidator(_flattened)]
 
 
 class Uncertainty(Table):
-    """How far numbers may be from the case's own: evenly within ± `range`, or normally with a standard `deviation`.
+    """How far some numbers of a case may be from their given values.
 
-    With `samples`, that many are drawn. Without, every combination of `levels` values across each range is run.
+    The case's results then gain the dimension `statistic`, with their least and greatest values, and for samples their
+    mean, deviation and percentiles.
+
+    >>> import sheerleg
+    >>> doubt = sheerleg.Uncertainty(range={"cog": {"x": 0.5}, "weight": "5 %"}, samples=1000)
+    >>> doubt.range
+    {'cog.x': 0.5, 'weight': '5 %'}
     """
 
     range: ByPath = Field(default_factory=dict)
+    """Dotted paths, each with how far either way its number may be: `{ cog.x = 0.5, weight = "5 %" }`. A size is in the
+    number's own unit, or a percentage of its value. Samples are uniform. Give this, `deviation` or both.
+    """
     deviation: ByPath = Field(default_factory=dict)
+    """Dotted paths, each with the standard deviation of a normal distribution. It needs `samples`. As in `range`, a `*`
+    stands for any name: `"rope.*.length_error"` gives each rope its own error.
+    """
     samples: Annotated[StrictInt, Field(ge=2, le=10**10)] | None = None
+    """How many random samples to draw. Without it, every combination of `levels` values is run, which gives an
+    envelope.
+    """
     seed: Annotated[StrictInt, Field(ge=0)] = 0
+    """The seed of the random samples. A number's draws depend only on this and on its path."""
     levels: Annotated[StrictInt, Field(ge=2, le=1000)] = 3
+    """How many evenly spaced values an envelope takes across each `range`, both ends included. It has no effect with
+    `samples`.
+    """
 
     @model_validator(mode="after")
     def _check_uncertainty(self) -> Self:

@@ -13,7 +13,7 @@ def unused_notes(case: Case, read: Case, varied: Container[str]) -> list[str]:
     """A warning for each reason. `read` is the case as the user gave it, before anything was varied."""
     given = set(_given(read, "", bool(read._sources.digests)))
     by_reason: dict[str, list[str]] = {}
-    for path, reason in chain(case._unused_keys(varied), _of_uncertainty(case)):
+    for path, reason in chain(case._unused_keys(varied), _unused_uncertainty(case)):
         if path in given and path not in varied:
             by_reason.setdefault(reason, []).append(path)
     notes = []
@@ -23,7 +23,7 @@ def unused_notes(case: Case, read: Case, varied: Container[str]) -> list[str]:
     return notes
 
 
-def _of_uncertainty(case: Case) -> Iterator[tuple[str, str]]:
+def _unused_uncertainty(case: Case) -> Iterator[tuple[str, str]]:
     if case.uncertainty and case.uncertainty.samples:
         yield "uncertainty.levels", "samples are drawn"
     else:

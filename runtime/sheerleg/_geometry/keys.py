@@ -23,16 +23,30 @@ class Placed(Table):
     """A shape that is turned by `axes`, then scaled, then moved."""
 
     file: File | None = None
+    """The file that holds the shape: STL, OBJ, PLY, GHS `.gf` or a table of offsets (CSV, TSV or xlsx), perhaps
+    gzipped. The path is relative to the case file. Leave it out if another key gives the shape.
+    """
     axes: Annotated[str, AfterValidator(_axes)] = "x,y,z"
+    """The shape's own axes that point forward, to port and up. `"x,-y,-z"` suits a file with z down. The shape is
+    turned first, then scaled, then moved.
+    """
     scale: Size = 1.0
+    """The length of one unit of the shape: `0.001` or `"1 mm"` for a file in millimetres."""
     offset: Point = (0.0, 0.0, 0.0)
+    """How far the shape is moved forward, to port and up, after `axes` and `scale`."""
 
 
 class _Dimensions(Table):
     length: Size
+    """The overall length. The hull runs forward from x = 0."""
     breadth: Size
+    """The greatest breadth. The hull is centred on y = 0."""
     draft: Size
+    """The design draft, above the keel at z = 0. The sides are vertical above it. It shapes the hull, and does not set
+    how deep she floats.
+    """
     depth: Size
+    """The height of the deck above the keel. It may not be less than `draft`."""
 
     @model_validator(mode="after")
     def _check_depth(self) -> Self:
@@ -42,19 +56,34 @@ class _Dimensions(Table):
 
 
 class Wigley(_Dimensions):
-    """Wigley's parabolic hull, wall-sided above its draft."""
+    """Wigley's parabolic hull, wall-sided above its draft. Its block coefficient at that draft is 4/9.
+
+    >>> import sheerleg
+    >>> hull = sheerleg.Hull(wigley=sheerleg.Wigley(length=100, breadth=10, draft=6.25, depth=10))
+    >>> hull.wigley.draft
+    6.25
+    """
 
 
 class ShipForm(_Dimensions):
-    """A simple, double-ended form with given block and waterplane coefficients at its draft.
+    """A simple, double-ended hull with given block and waterplane coefficients at its draft.
 
-    `forecastle` and `poop` are a length and a height above the deck.
+    >>> import sheerleg
+    >>> form = sheerleg.ShipForm(length=80, breadth=13, draft=5, depth=6.5, block=0.7, forecastle=(10, 2.2))
+    >>> sheerleg.Hull(ship=form).ship.block
+    0.7
     """
 
     block: Annotated[float, Unit("1", least=0.35, most=0.92)]
+    """The block coefficient at `draft`: the volume, over length times breadth times draft."""
     waterplane: Annotated[float, Unit("1", least=0.5, most=0.97)] | None = None
+    """The waterplane coefficient at `draft`: its area, over length times breadth. Without it, (1 + 2 `block`) / 3 is
+    assumed.
+    """
     forecastle: tuple[Size, Size] | None = None
+    """A raised deck at the bow, as `[length, height above the deck]`. Without it there is none."""
     poop: tuple[Size, Size] | None = None
+    """A raised deck at the stern, as `[length, height above the deck]`. Without it there is none."""
 
 
 def _check_plan(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
@@ -65,22 +94,39 @@ def _check_plan(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, f
 
 _InPlan = Annotated[float, Unit("m", parts=("x", "breadth"))]
 _Plan = Annotated[tuple[tuple[_InPlan, _InPlan], ...], AfterValidator(_check_plan)]
-_Breadth = Annotated[
-    Annotated[Size, ONE] | Annotated[_Plan, SEVERAL],
-    ONE_OR_SEVERAL,
-]
+_Breadth = Annotated[Annotated[Size, ONE] | Annotated[_Plan, SEVERAL], ONE_OR_SEVERAL]
 
 
 class Hull(Placed, Spelling):
-    """A hull: one of `file`, `box`, `profile` with `breadth`, `wigley`, `ship`, or a list of `body`."""
+    """The shape of a hull: exactly one of `file`, `box`, `profile` with `breadth`, `wigley`, `ship` and `body`.
+
+    A file is read, checked and repaired when the case is run.
+
+    >>> import sheerleg
+    >>> sheerleg.Hull(box=(100, 20, 10), offset=(-50, 0, 0)).box  # with its origin amidships
+    (100.0, 20.0, 10.0)
+    """
 
     box: tuple[Size, Size, Size] | None = None
+    """The hull as a box, `[length, breadth, depth]`. It runs forward from x = 0, centred on y = 0, with its keel at z =
+    0.
+    """
     profile: tuple[tuple[Length, Length], ...] | None = None
+    """The hull as a side view: the `[x, z]` corners of its outline, in order. It is drawn out across the ship to
+    `breadth`.
+    """
     breadth: _Breadth | None = None
+    """The whole breadth of a `profile`, which needs it. A list of `[x, breadth]` in order of x changes it along the
+    ship: straight between points, constant beyond them, and in a step where an x repeats.
+    """
     wigley: Wigley | None = None
+    """The hull as Wigley's parabolic form."""
     ship: ShipForm | None = None
+    """The hull as a simple ship form with a given block coefficient."""
     body: tuple["Hull", ...] | None = None
+    """The hull as several bodies, each with the keys of a hull. They may touch, but should not overlap."""
     mirror: StrictBool = False
+    """Whether the shape is one half, to be completed by its reflection in y = 0. This is done after `offset`."""
 
     @model_validator(mode="after")
     def _check_kind(self) -> Self:

@@ -1,16 +1,24 @@
-"""A table of keys in a case, and the messages for one that is wrong."""
+"""A table of keys in a case, and the messages for one that is wrong.
 
+A key is declared once, as a field of a `Table`. Its type gives its shape and its `Unit`, and the string under it gives
+its meaning. Validation, `vary`, the compiled record, `help`, the schema and the manual all come from that.
+"""
+
+import inspect
 import re
+import textwrap
 import typing
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Tag, ValidationError
 from pydantic_core import ErrorDetails
 
 from sheerleg._errors import InputError, suggest
+from sheerleg._input.meanings import meanings
+from sheerleg._input.units import Unit
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass as _Base
@@ -18,15 +26,34 @@ else:
     _Base = type(BaseModel)
 
 
-class _Checked(_Base):
-    """A table built in Python fails with the same error as one read from a file."""
-
+class _TableType(_Base):
     def __call__(cls: Any, **keys: Any) -> Any:
+        """A table built in Python fails with the same error as one read from a file."""
         return cls._read(keys)
 
+    @property
+    def __doc__(cls: Any) -> str:  # type: ignore[override]
+        """What `help` shows: the table's own docstring, and then its keys."""
+        lines = [inspect.cleandoc(vars(cls)["__doc__"] or ""), "", "Keys:"]
+        for key, field in cls.model_fields.items():
+            default = "" if field.is_required() else f" = {field.get_default(call_default_factory=True)!r}"
+            lines += [f"    {key}{default}", textwrap.indent(textwrap.fill(_description(cls, key), 100), 8 * " ")]
+        return "\n".join(lines)
 
-class Table(BaseModel, metaclass=_Checked):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+def _description(table: type["Table"], key: str) -> str:
+    meaning, symbol = meanings(table).get(key, ""), declared_keys(table)[key].symbol
+    return meaning if symbol == "1" else f"{meaning} In {symbol}, or text with its own unit."
+
+
+def _describe_schema(schema: dict[str, Any], table: type["Table"]) -> None:
+    schema["description"] = (table.__doc__ or "").partition("\n\n")[0]
+    for key, entry in schema["properties"].items():
+        entry["description"] = _description(table, key)
+
+
+class Table(BaseModel, metaclass=_TableType):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, json_schema_extra=_describe_schema)
 
     @classmethod
     def _read(cls, keys: Mapping[str, Any], context: Any = None) -> Self:
@@ -83,16 +110,37 @@ def folded(word: str) -> str:
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", word).strip().casefold())
 
 
+class Key(NamedTuple):
+    """What the type of a key declares."""
+
+    table: type[Table] | None = None  # the kind of table that it holds, alone or in a list
+    units: tuple[Unit, ...] = ()
+    symbol: str = "1"
+    entries: tuple[Any, ...] = ()  # the types in a list, which end in `...` if it has any length
+    words: tuple[str, ...] = ()
+    is_choice: bool = False
+
+
 @cache
-def _kinds(table: type[Table], key: str) -> tuple[type[Table] | None, dict[str, str]]:
-    """The table that a key holds, if any, and the words that it may be."""
-    nested = list(within(table.model_fields[key].annotation)) if key in table.model_fields else []
-    words = [word for one in nested if typing.get_origin(one) is Literal for word in typing.get_args(one)]
-    inner = next((one for one in nested if isinstance(one, type) and issubclass(one, Table)), None)
-    return inner, {folded(word): word for word in words}
+def declared_keys(table: type[Table]) -> dict[str, Key]:
+    found = {}
+    for key, field in table.model_fields.items():
+        nested = [*field.metadata, *within(field.annotation)]
+        # A key with a reader of its own gives its unit in the type that the reader takes.
+        read = [part for one in nested for part in within(getattr(one, "json_schema_input_type", None))]
+        found[key] = Key(
+            next((one for one in nested if isinstance(one, type) and issubclass(one, Table)), None),
+            tuple(one for one in nested if isinstance(one, Unit)),
+            next((one.symbol for one in nested + read if isinstance(one, Unit)), "1"),
+            next((typing.get_args(one) for one in nested if typing.get_origin(one) is tuple), ()),
+            tuple(word for one in nested if typing.get_origin(one) is Literal for word in typing.get_args(one)),
+            any(isinstance(one, Choice) for one in nested),
+        )
+    return found
 
 
 def _normalised(table: type[Table], keys: Any) -> Any:
+    """The keys and choices as the table spells them."""
     if isinstance(keys, list | tuple):
         return [_normalised(table, entry) for entry in keys]
     if not isinstance(keys, Mapping):
@@ -102,9 +150,10 @@ def _normalised(table: type[Table], keys: Any) -> Any:
         key = given if given in table.model_fields or not isinstance(given, str) else folded(given)
         if key in found:
             raise InputError(f"{key}: given twice, in different letter case")
-        inner, words = _kinds(table, key)
-        value = words.get(folded(value), value) if words and isinstance(value, str) else value
-        found[key] = _normalised(inner, value) if inner else value
+        declared = declared_keys(table).get(key, Key())
+        if isinstance(value, str):
+            value = next((word for word in declared.words if folded(word) == folded(value)), value)
+        found[key] = _normalised(declared.table, value) if declared.table else value
     return found
 
 
@@ -123,8 +172,7 @@ def _explain(table: type[Table], keys: Any, problem: ErrorDetails) -> str:
         name = keys.get("name") if isinstance(keys, Mapping) else None
         path.append(step if isinstance(step, str) else name if isinstance(name, str) else f"{step + 1}")
         if index < len(location) - 1 and step in table.model_fields:
-            nested = within(table.model_fields[str(step)].annotation)
-            table = next((one for one in nested if isinstance(one, type) and issubclass(one, Table)), table)
+            table = declared_keys(table)[str(step)].table or table
     where = f"{'.'.join(path)}: " if path else ""
     if kind == "extra_forbidden":
         return f"{where}unknown key; {suggest(path[-1], table.model_fields)}"

@@ -130,7 +130,7 @@ def _registry() -> Any:
 class Unit:
     """Marks a field as a quantity, which may be given with a unit and may be varied.
 
-    `parts` names the entries of a vector that are not x, y and z.
+    A value must be more than `above`, and from `least` to `most`. `parts` names a vector's entries, if not x, y and z.
     """
 
     symbol: str
@@ -154,12 +154,7 @@ class Unit:
 
     def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         bounds = {"exclusiveMinimum": self.above, "minimum": self.least, "maximum": self.most}
-        about = "A number" if self.symbol == "1" else f"In {self.symbol}, or text with its own unit"
-        return {
-            "type": ["number", "string"],
-            "description": about,
-            **{k: v for k, v in bounds.items() if v is not None},
-        }
+        return {"type": ["number", "string"]} | {name: bound for name, bound in bounds.items() if bound is not None}
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.no_info_before_validator_function(self.read, handler(source))
@@ -171,4 +166,12 @@ Area = Annotated[float, Unit("m^2", least=0)]
 Angle = Annotated[float, Unit("deg", least=-360, most=360)]
 # The upper bound catches a density in kg/m³.
 Density = Annotated[float, Unit("t/m^3", above=0, most=25)]
+AirDensity = Annotated[float, Unit("kg/m^3", least=0.1, most=10)]
+Gravity = Annotated[float, Unit("m/s^2", above=0)]
+Mass = Annotated[float, Unit("t", least=0)]
+Force = Annotated[float, Unit("tf", least=0)]
+PositiveForce = Annotated[float, Unit("tf", above=0)]
+Fraction = Annotated[float, Unit("1", least=0, most=1)]
+Coefficient = Annotated[float, Unit("1", least=0)]
+Factor = Annotated[float, Unit("1", least=1)]
 Point = tuple[Length, Length, Length]

@@ -21,9 +21,9 @@ def unread_keys(case: Lift) -> Keys:
             elif rope.tension is not None:
                 yield f"rope.{rope.name}.{key}", "a held rope keeps its tension, whatever its stiffness and length"
     current, wind = (any(getattr(one, key) is not None for one in case.side_load) for key in ("speed", "wind_speed"))
-    if not case.weight_in_air:
-        keys = ["material_density", *["density"] * (not current), *["submerged"] * (not (current or wind))]
-        yield from ((key, "her buoyancy is found only from `weight_in_air`") for key in keys)
+    for key, for_drag in (("material_density", False), ("density", current), ("submerged", current or wind)):
+        if not (case.weight_in_air or for_drag):
+            yield key, "her buoyancy is found only from `weight_in_air`"
     if not wind:
         yield "air_density", "there is no wind"
     for load in case.side_load:

@@ -6,56 +6,104 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, StrictBool, StrictInt, model_validator
 
 from sheerleg._case.ship import DeckEdge, Position, ShipCase
+from sheerleg._input import units
 from sheerleg._input.keys import ONE, ONE_OR_SEVERAL, SEVERAL, Choice, Name, Table, require_unique
-from sheerleg._input.units import Angle, Area, Length, Point, Size, Unit
+from sheerleg._input.units import Unit
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from sheerleg._case.grid import Grid
 
-_MOST_LINES, _LONGEST = 64, 1e6
+_MOST_LINES, _LONGEST_TIME = 64, 1e6
 _MOTIONS = ("surge", "heave", "pitch")
-_Time = Annotated[float, Unit("s", least=0, most=_LONGEST)]
-_Interval = Annotated[float, Unit("s", above=0, most=_LONGEST)]
+_Time = Annotated[float, Unit("s", least=0, most=_LONGEST_TIME)]
+_Interval = Annotated[float, Unit("s", above=0, most=_LONGEST_TIME)]
 _Speed = Annotated[float, Unit("m/s")]
-_Coefficient = Annotated[float, Unit("1", least=0)]
-_Force = Annotated[float, Unit("tf", above=0)]
-_Added = Annotated[float, Unit("1", least=0, parts=_MOTIONS)]
+_AddedMass = Annotated[float, Unit("1", least=0, parts=_MOTIONS)]
 _Damping = Annotated[float, Unit("s^-1", least=0, parts=_MOTIONS)]
 
 
 class Motion(Table):
-    """The run, and her inertia and damping. Peaks and means are taken from `settle` to `duration`."""
+    """The length and accuracy of a mooring's run, and the hull's inertia and damping.
+
+    >>> import sheerleg
+    >>> sheerleg.Motion(duration="10 min", settle=100).duration
+    600.0
+    """
 
     duration: _Interval
+    """The time to simulate."""
     settle: _Time = 0.0
+    """The time from which peaks, means and counts are taken. It must be less than `duration`."""
     start: Literal["calm", "steady"] | None = None
-    pitch_gyradius: Size | None = None
-    added_mass: tuple[_Added, _Added, _Added] | None = None
+    """`"calm"` starts at rest where she floats, and the wind and current then strike. `"steady"` starts in balance with
+    them and the lines. Without it, steady if any line is a catenary, and otherwise calm.
+    """
+    pitch_gyradius: units.Size | None = None
+    """The radius of gyration in pitch, about G. Without it, a quarter of the hull's overall length."""
+    added_mass: tuple[_AddedMass, _AddedMass, _AddedMass] | None = None
+    """The added mass in surge, heave and pitch, as shares of her own mass or inertia. Without it, a rough estimate from
+    her waterplane.
+    """
     damping: tuple[_Damping, _Damping, _Damping] | None = None
+    """The linear damping in surge, heave and pitch: this times the velocity is taken off each acceleration. Without it,
+    rough assumed values.
+    """
     relative: StrictBool | None = None
-    heave_drag: _Coefficient = 0.0
+    """Whether added mass and damping act on her motion through the water, rather than over the ground. Without it, true
+    unless the case gives `added_mass` or `damping`. Only Froude-Krylov waves move the water.
+    """
+    heave_drag: units.Coefficient = 0.0
+    """The drag coefficient for vertical motion through the water, on the area of the waterplane."""
     tolerance: Annotated[float, Unit("1", least=1e-11, most=1e-3)] = 1e-5
+    """The error that the integrator allows in one step."""
     check: StrictBool = True
+    """Whether to repeat the run with 30 times the tolerance, which gives `peak_error`."""
     samples: Annotated[StrictInt, Field(ge=0, le=10_000_000)] | None = None
+    """The number of points in each history, or 0 for no histories. Without it, about 40 for each wave period, from 401
+    to 5,001.
+    """
     sections: Annotated[StrictInt, Field(ge=1, le=200)] = 8
+    """The number of lengthwise sections on each side of a curved hull, over which the pressure is integrated."""
 
 
 class Sea(Table):
-    """Head seas. With `spectrum = "jonswap"`, the height is the significant one and the period is the peak's."""
+    """The depth of water, and the waves, which come from ahead.
 
-    depth: Size
+    >>> import sheerleg
+    >>> sheerleg.Sea(depth=10, wave_height=2, wave_period=8, spectrum="jonswap", seeds=20).gamma
+    3.3
+    """
+
+    depth: units.Size
+    """The depth of calm water over a flat seabed."""
     wave_height: Annotated[float, Unit("m", least=0)] = 0.0
+    """The height from crest to trough, or the significant height of a spectrum. At 0 there are no waves."""
     wave_period: _Interval | None = None
-    wavelength: Size | None = None
+    """The period of the waves, or of a spectrum's peak. A `wave_height` needs it."""
+    wavelength: units.Size | None = None
+    """The length of a regular wave. Without it, that of a free wave of this period at this depth."""
     wave_force: Annotated[Literal["froude-krylov", "buoyancy"], Choice()] = "froude-krylov"
+    """`"froude-krylov"` is the pressure of the undisturbed waves on the hull. `"buoyancy"` is the weight of the water
+    that the hull displaces under their surface, straight up. This can be varied like a number.
+    """
     ramp: tuple[_Time, _Time] = (1.0, 3.0)
+    """The two times between which the waves grow from nothing to their full height. A longer ramp, with
+    `motion.settle`, leaves out the jolt of the start.
+    """
     spectrum: Literal["regular", "jonswap"] = "regular"
+    """`"regular"` is one sine wave. `"jonswap"` is a random sea with that spectrum."""
     gamma: Annotated[float, Unit("1", least=1, most=20)] = 3.3
+    """The peak enhancement factor of a JONSWAP spectrum. At 1 it has the Pierson-Moskowitz shape."""
     seed: Annotated[int, Unit("1", least=0, most=2**52, whole=True)] = 0
+    """The seed of the first random sea."""
     seeds: Annotated[StrictInt, Field(ge=1, le=1_000_000)] = 1
+    """How many random seas to run, with seeds counting up from `seed`. More than one adds the dimension `sea.seed`, and
+    statistics of the peak tension. It has no effect if `seed` is varied.
+    """
     components: Annotated[StrictInt, Field(ge=16, le=4096)] = 192
+    """The number of sine waves that make up each random sea."""
 
     @model_validator(mode="after")
     def _check_waves(self) -> Self:
@@ -69,37 +117,80 @@ class Sea(Table):
 
 
 class Wind(Table):
-    """A steady wind from ahead, on the frontal `area`. It acts at the height `centre` in the ship frame, or at G."""
+    """A steady wind along a moored hull. Its force does not depend on her motion.
+
+    >>> import sheerleg
+    >>> sheerleg.Wind(speed=20, area=100).drag
+    1.2
+    """
 
     speed: _Speed
-    area: Area
-    drag: _Coefficient = 1.2
-    centre: Length | None = None
+    """The wind's speed, positive from ahead and negative from astern."""
+    area: units.Area
+    """The frontal area above the water."""
+    drag: units.Coefficient = 1.2
+    """The drag coefficient on that area."""
+    centre: units.Length | None = None
+    """The z at which the wind acts, in the ship frame. Without it, at G."""
 
 
 class Current(Table):
-    """A steady current from ahead, and the drag of water on the frontal `area`, which is by default the hull's own."""
+    """A steady current along a moored hull, and the drag of the water that flows past her, in waves too.
+
+    >>> import sheerleg
+    >>> round(sheerleg.Current(speed="2 kn").speed, 3)  # 2 * 1852 / 3600
+    1.029
+    """
 
     speed: _Speed
-    area: Area | None = None
-    drag: _Coefficient = 1.0
+    """The current's speed, positive from ahead and negative from astern. At 0, the water still resists her surge."""
+    area: units.Area | None = None
+    """The frontal area under water. Without it, her mean breadth times her draft."""
+    drag: units.Coefficient = 1.0
+    """The drag coefficient on that area."""
 
 
 class Line(Table):
-    """A line from a `fairlead` to an anchor on the seabed, which bears `heading` from the bow towards port."""
+    """A mooring line, from a fairlead to an anchor on the seabed.
+
+    >>> import sheerleg
+    >>> chain = sheerleg.Line(model="catenary", length=100, weight="50 kg/m", ea="200 MN", fairlead=(40, 0, 5))
+    >>> round(chain.weight, 3), round(chain.ea)  # in tf/m and tf
+    (0.05, 20394)
+    """
 
     name: Name | None = None
+    """A name for a line in a list, for results and varied paths. Without it, the line goes by its number, from 1."""
     model: Literal["spring", "catenary"] = "spring"
-    length: Size
-    ea: _Force
-    fairlead: Point
+    """A `"spring"` is straight and weightless, and never pushes. A `"catenary"` hangs, and lies on a seabed with no
+    friction.
+    """
+    length: units.Size
+    """The unstretched length."""
+    ea: units.PositiveForce
+    """The axial stiffness EA: the tension over the strain."""
+    fairlead: units.Point
+    """Where the line leaves the hull, in the ship frame."""
     weight: Annotated[float, Unit("tf/m", above=0)] | None = None
+    """The weight in water of one metre, such as `"43 kg/m"`. A catenary needs it, and a spring may not have it."""
     damping: _Time = 0.0
-    heading: Angle = 0.0
+    """The damping of a spring, which pulls with EA times (strain + `damping` times the rate of strain). A catenary has
+    none.
+    """
+    heading: units.Angle = 0.0
+    """The bearing of the anchor from the fairlead: 0 is ahead, and 90 is to port."""
     span: Annotated[float, Unit("m", least=0)] | None = None
-    pretension: Annotated[float, Unit("tf", least=0)] | None = None
-    breaking_load: _Force | None = None
-    safety_factor: Annotated[float, Unit("1", least=1)] = 1.0
+    """The horizontal distance from the fairlead to the anchor, while she floats free. With neither this nor
+    `pretension`, the line is just about to pull.
+    """
+    pretension: units.Force | None = None
+    """The horizontal pull while she is held where she floats free. It places the anchor, in place of `span`."""
+    breaking_load: units.PositiveForce | None = None
+    """The tension at which the line would part. The run goes on as if it held. Without it, the line has no
+    `utilisation`.
+    """
+    safety_factor: units.Factor = 1.0
+    """The line is overloaded above `breaking_load` divided by this."""
 
     @model_validator(mode="after")
     def _check_line(self) -> Self:
@@ -116,27 +207,49 @@ class Line(Table):
         return self
 
 
-_Lines = Annotated[
-    Annotated[Line, ONE] | Annotated[tuple[Line, ...], SEVERAL, Field(min_length=1)],
-    ONE_OR_SEVERAL,
-]
+_Lines = Annotated[Annotated[Line, ONE] | Annotated[tuple[Line, ...], SEVERAL, Field(min_length=1)], ONE_OR_SEVERAL]
 
 
 class Mooring(ShipCase):
-    """A hull on one `line`, or on a list of them. With a list, a line's results have the dimension `line`.
+    """A moored hull in head seas, followed through time in surge, heave and pitch.
 
-    `deck_edge` lists points [x, y, z] in metres, for the freeboard, in place of the edge that is found on the hull.
+    `run` gives the peak tension of each line, the ranges of motion and their histories. Here the wind pushes with 0.5 *
+    1.225 * 1.2 * 100 * 20² N, or 2.998 tf, and the fairlead also carries 12.98 m of chain:
+
+    >>> import sheerleg
+    >>> case = sheerleg.Mooring(
+    ...     hull={"box": (40, 10, 5)},
+    ...     weight=[{"name": "barge", "mass": 820, "cog": (20, 0, 2)}],
+    ...     motion={"duration": 20},
+    ...     sea={"depth": 10},
+    ...     wind={"speed": 20, "area": 100},
+    ...     line={"model": "catenary", "length": 100, "weight": 0.05, "ea": "200 MN", "fairlead": (40, 0, 5)},
+    ... )
+    >>> round(case.run()["peak_tension"].item(), 2)
+    3.65
     """
 
     analysis: Literal["mooring"] = "mooring"
-    gravity: Annotated[float, Unit("m/s^2", above=0)] = 9.80665
-    air_density: Annotated[float, Unit("kg/m^3", least=0.1, most=10)] = 1.225
+    """The kind of case: a moored hull in waves. A file must give it."""
+    gravity: units.Gravity = 9.80665
+    """The acceleration of gravity."""
+    air_density: units.AirDensity = 1.225
+    """The density of the air, for the wind's force."""
     deck_edge: DeckEdge = ()
+    """Points on the edge of the weather deck, in the ship frame, for the freeboard. Give her lower side. They are
+    joined in order of x, and nothing past the first or the last is watched. Without them, the edge is found on the
+    hull.
+    """
     motion: Motion
+    """The length of the run, and the hull's inertia and damping."""
     sea: Sea
+    """The depth of water, and the waves."""
     wind: Wind | None = None
+    """A steady wind. Without it there is none."""
     current: Current | None = None
+    """A steady current. Without this table, the water has no drag in surge at all."""
     line: _Lines
+    """One mooring line, or a list of up to 64. With a list, a line's results have the dimension `line`."""
 
     @property
     def _lines(self) -> dict[str, Line]:
@@ -147,8 +260,7 @@ class Mooring(ShipCase):
 
     @model_validator(mode="after")
     def _check_mooring(self) -> Self:
-        if not (self.weight or self.tank):
-            raise ValueError("weight: missing; give at least one [[weight]] or [[tank]]")
+        self._require_loading()
         if isinstance(self.line, tuple):
             require_unique("line", self.line)
         if len(self._lines) > _MOST_LINES:
@@ -162,37 +274,32 @@ class Mooring(ShipCase):
     def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
         yield from super()._unused_keys(varied)
         yield "draft_x", "a mooring gives no draft"
-        sea, spectral, idle = self.sea, "sea.gamma sea.seed sea.seeds sea.components", {}
+        sea, spectral, unused = self.sea, "sea.gamma sea.seed sea.seeds sea.components", {}
         if self._stays_zero("sea.wave_height", sea.wave_height, varied):
             waves = "sea.wave_period sea.wavelength sea.wave_force sea.ramp sea.spectrum motion.relative"
-            idle["with no sea.wave_height, there are no waves"] = f"{waves} {spectral}"
+            unused["with no sea.wave_height, there are no waves"] = f"{waves} {spectral}"
         else:
             if sea.spectrum == "regular":
-                idle["the waves are regular"] = spectral
+                unused["the waves are regular"] = spectral
             if sea.wave_force == "buoyancy" and "sea.wave_force" not in varied:
-                idle['with wave_force = "buoyancy", the water does not move'] = "motion.relative"
+                unused['with wave_force = "buoyancy", the water does not move'] = "motion.relative"
         if not self.wind or self._stays_zero("wind.speed", self.wind.speed, varied):
-            idle["there is no wind"] = "air_density wind.drag wind.centre"
+            unused["there is no wind"] = "air_density wind.drag wind.centre"
         if self.current and self._stays_zero("current.drag", self.current.drag, varied):
-            idle["current.drag is 0"] = "current.area"
+            unused["current.drag is 0"] = "current.area"
         if self.hull.box or isinstance(self.hull.breadth, float):
-            idle["one section is exact for this hull"] = "motion.sections"
-        yield from ((path, reason) for reason, paths in idle.items() for path in paths.split())
+            unused["one section is exact for this hull"] = "motion.sections"
+        yield from ((path, reason) for reason, paths in unused.items() for path in paths.split())
         for path, line in self._lines.items():
             if line.model == "catenary":
                 yield f"{path}.damping", "a catenary has no damping"
             if line.breaking_load is None:
                 yield f"{path}.safety_factor", "the line has no breaking_load"
 
-    def _solve(self, grid: "Grid", threads: int | None) -> "xr.Dataset":
-        from sheerleg.mooring._solver import solve
-
-        return solve(self, grid, threads)
-
     def _immersions(self, grid: "Grid") -> int:
-        """What a run is worth."""
+        """As many as would take the time of one run."""
         duration = max(grid["motion.duration"]) if "motion.duration" in grid.axis_of else self.motion.duration
-        return max(1, int(5 * duration * (1 + 10 * (self.sea.spectrum == "jonswap"))))
+        return max(1, int(5 * duration * (11 if self.sea.spectrum == "jonswap" else 1)))
 
     def _seconds(self, grid: "Grid") -> float:
         return 7e-6 * self._immersions(grid)

@@ -14,7 +14,7 @@ from sheerleg._input.paths import File
 from sheerleg._input.units import Length
 
 
-def _known(encoding: str) -> str:
+def _known_encoding(encoding: str) -> str:
     try:
         b"".decode(codecs.lookup(encoding).name), "a".encode(encoding)
     except (LookupError, ValueError):
@@ -23,24 +23,38 @@ def _known(encoding: str) -> str:
 
 
 class Spelling(Table):
-    """What a table's file may leave open."""
+    """How to read a table, where its file does not make that clear."""
 
     sheet: str | None = None
+    """The sheet of a workbook that holds the table. It is needed only if several sheets have such a header."""
     decimal: Literal[".", ","] | None = None
-    encoding: Annotated[str, AfterValidator(_known)] | None = None
+    """The decimal mark of a table's numbers. Without it, the mark is worked out from all of them."""
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    """The code page of a table in a text file, such as `"cp1251"`. Without it, Unicode is tried, and then Korean
+    (cp949) or Western (cp1252) with a warning.
+    """
 
 
 class Source(Spelling):
+    """A file that holds some entries of a list, one in each row."""
+
     table: File
+    """The CSV, TSV or xlsx file. The path is relative to the case file."""
 
 
 class TideSource(Source):
+    """A file that holds a tide table."""
+
     dates: Literal["day-first", "month-first"] | None = None
+    """The order of day and month. It is needed only if a date such as `03/04` could be either."""
     survey_level: Length | None = None
+    """The table's level at the time of the survey, which is taken off every row. Without it, the levels must already be
+    measured from the survey's.
+    """
 
 
 def names_table(given: Any) -> bool:
-    """For a key that otherwise holds a quantity."""
+    """Whether a value names the file of a table, where it could also be a quantity or a mesh."""
     if isinstance(given, str | os.PathLike):
         from sheerleg._input.tables.sheet import KINDS
 
@@ -54,6 +68,10 @@ class FromTable:
 
     kind: str
 
+    @property
+    def source(self) -> type[Source]:
+        return TideSource if self.kind == "tides" else Source
+
     def expand(self, given: Any, info: ValidationInfo) -> Any:
         def is_source(one: Any) -> bool:
             return isinstance(one, str | os.PathLike) or (isinstance(one, Mapping) and "table" in one)
@@ -62,7 +80,7 @@ class FromTable:
             from sheerleg._input.tables import entries
 
             keys = one if isinstance(one, Mapping) else {"table": one}
-            return entries.read(self.kind, (TideSource if self.kind == "tides" else Source)._read(keys, info.context))
+            return entries.read(self.kind, self.source._read(keys, info.context))
 
         if is_source(given):
             return read(given)
@@ -74,7 +92,7 @@ class FromTable:
         return core_schema.with_info_before_validator_function(self.expand, handler(source))
 
     def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
-        plain, source = handler(schema), (TideSource if self.kind == "tides" else Source).model_json_schema()
+        plain, source = handler(schema), self.source.model_json_schema()
         named = [{"type": "string"}, source]
         if "items" in plain:
             plain = plain | {"items": {"anyOf": [plain["items"], *named]}}
