@@ -18,11 +18,13 @@ check: .venv/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/sheerleg derive --check
+	$(BIN)/python tools/reference.py --check
 	$(BIN)/sheerleg papers > /dev/null
 
 generate: .venv/dev
 	$(BIN)/sheerleg derive
 	$(BIN)/sheerleg schema > docs/case.schema.json
+	$(BIN)/python tools/reference.py
 
 # Jupytext's setting makes a double click open each file as a notebook.
 notebooks: .venv/notebooks

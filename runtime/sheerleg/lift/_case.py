@@ -26,6 +26,7 @@ ONE_HOOK, _NEAR_HOOK = 0.1, 0.5
 # Following her out of the water takes this many solves. By default, a run does so only within this time.
 _EMERGING_STAGES, _MOST_EMERGING_SECONDS = 33, 30.0
 _SignedForce = Annotated[float, Unit("tf")]
+_Tensions = Annotated[dict[str, units.Force], ONE] | Annotated[tuple[units.Force, ...], SEVERAL]
 
 
 class Rope(Table):
@@ -74,7 +75,7 @@ class Rope(Table):
 class Factors(Table):
     """Factors between the static load and a rope's utilisation.
 
-    They apply in the order of their keys, and each adds a line to the result `load`.
+    Contingency, breakout, dynamic and skew apply in that order, and each adds a line to the result `load`.
 
     >>> import sheerleg
     >>> sheerleg.Factors(contingency=1.1, dynamic=1.3).skew
@@ -160,9 +161,7 @@ class Reading(Table):
     {'aft': 80.0, 'fore': 20.0}
     """
 
-    tensions: Annotated[
-        Annotated[dict[str, units.Force], ONE] | Annotated[tuple[units.Force, ...], SEVERAL], ONE_OR_SEVERAL
-    ]
+    tensions: Annotated[_Tensions, ONE_OR_SEVERAL]
     """The tension in every rope: a list in the ropes' order, or a table by their names."""
     heel: units.Angle | None = None
     """The measured heel, positive starboard down. Give every reading both angles, to find the weight and G; or give
