@@ -9,6 +9,8 @@ import numba
 from numba.extending import get_cython_function_address
 from scipy.special import cython_special
 
+from ._support import JIT_IS_OFF, interpret_if_asked
+
 
 def _from_scipy(name: str, count: int) -> Any:
     """A function of `count` doubles and a last argument, 0, that Cython adds.
@@ -20,7 +22,7 @@ def _from_scipy(name: str, count: int) -> Any:
         if exported.removeprefix("__pyx_fuse_").lstrip("0123456789") == name and signature in repr(capsule):
             address = get_cython_function_address(cython_special.__name__, exported)
             llvmlite.binding.add_symbol(f"sheerleg_scipy_{name}", address)
-            if vars(numba.config)["DISABLE_JIT"]:
+            if JIT_IS_OFF:
                 return lambda *arguments: getattr(cython_special, name)(*map(float, arguments[:-1]))
             types = numba.float64(*[numba.float64] * count, numba.intc)
             return numba.types.ExternalFunction(f"sheerleg_scipy_{name}", types)
@@ -179,3 +181,6 @@ def _elliptic_e_incomplete(angle: float, m: float) -> float:
     carlson = _elliprd(math.cos(angle) ** 2, 1.0 - m * sine * sine, 1.0, 0)
     beyond: float = _elliptic_f(angle, m) - m * sine**3 * carlson / 3.0
     return beyond
+
+
+interpret_if_asked(globals())

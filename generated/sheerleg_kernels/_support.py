@@ -5,9 +5,14 @@ Each says `fastmath=False`, or Numba would compile it with the setting of whiche
 """
 
 import math
+import sys
+import warnings
 
 import numba
 import numpy as np
+
+JIT_IS_OFF = bool(vars(numba.config)["DISABLE_JIT"])
+_FALLBACKS: list[Exception] = []
 
 
 class Spec:
@@ -52,8 +57,30 @@ class _Page:
         return None
 
 
+def warn_of_fallback(error: Exception) -> None:
+    """Warn, the first time only, that this Numba lacks some of the internals that Sheerleg uses."""
+    _FALLBACKS.append(error)
+    if len(_FALLBACKS) == 1:
+        warnings.warn(
+            f"Numba {numba.__version__} lacks an internal part that Sheerleg uses ({error}), so plain njit is used "
+            "instead. The answers are the same, but they take longer; update Sheerleg, or install an older Numba",
+            # This package must work without Sheerleg.
+            getattr(sys.modules.get("sheerleg"), "SheerlegWarning", UserWarning),
+            stacklevel=2,
+        )
+
+
+def interpret_if_asked(module: dict[str, object]) -> None:
+    """Under NUMBA_DISABLE_JIT=1, have a module's functions give the numbers that they would give if compiled."""
+    if JIT_IS_OFF:
+        from ._interpreted import interpret_all
+
+        interpret_all(module)
+
+
 def describe(module: dict[str, object]) -> None:
-    """Have Jupyter show each kernel of a module as its equations."""
+    """Have Jupyter show each kernel of a module as its equations. Every module of kernels ends with this call."""
+    interpret_if_asked(module)
     for name, kernel in module.items():
         if getattr(kernel, "__module__", None) == module["__name__"]:
             vars(kernel)["_repr_markdown_"] = _Page(str(module["__file__"]), name)
@@ -193,3 +220,6 @@ def _sinc(x: float) -> float:
 def _sincd(degrees: float) -> float:
     """The same for an angle in degrees, and exactly zero at each half turn."""
     return 1.0 if abs(degrees) < 1e-7 else sind(degrees) / (degrees * (math.pi / 180.0))
+
+
+interpret_if_asked(globals())

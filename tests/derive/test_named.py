@@ -272,7 +272,7 @@ def test_a_users_cache_and_no_jit(python, tmp_path, monkeypatch):
 def test_a_module_with_no_file_or_name_works(monkeypatch):
     files, loaded = render([model_module(product)], "nowhere"), {}
     with monkeypatch.context() as patch:
-        for name in ("_support", "_named", "test_named"):
+        for name in ("_support", "_named", "_internals", "test_named"):
             module = loaded[name] = types.ModuleType(f"nowhere.{name}")
             module.__package__ = "nowhere"
             patch.setitem(sys.modules, "nowhere", types.ModuleType("nowhere"))

@@ -48,7 +48,7 @@ def changes(differences: Sequence[Difference], derivations: Mapping[str, Derivat
         except (SyntaxError, ValueError):
             yield Change(module, "the file as it stands cannot be read", "unknown")
             continue
-        if module in ("_named", "_newton", "_searches", "_special", "_support"):
+        if module in ("_internals", "_interpreted", "_named", "_newton", "_searches", "_special", "_support"):
             yield Change(module, _of_support(*texts) if all(texts) else difference.kind.replace("missing", "new"), "")
             continue
         if all(texts) and _surroundings(texts[0], before) != _surroundings(texts[1], after):

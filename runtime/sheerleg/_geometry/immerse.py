@@ -7,11 +7,10 @@ level by level and uses the answer as a number, not as a branch.
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from sheerleg._geometry.hierarchy import LANES, ROWS, Hierarchy
-from sheerleg._sweep.jit import inlined
+from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg_kernels import clipping
 
@@ -168,7 +167,7 @@ def _clip(lanes: Floats, count: float, R: Rotation, level: float, near: float) -
             lanes[(_EXTENTS + row) * LANES + n] = reaches[row] if reaches[row] > most else most
 
 
-@numba.njit(error_model="numpy", fastmath=False, forceinline=True)
+@in_loop
 def _height(R: Rotation, point: Three, level: float, near: float) -> float:
     height = R[6] * point[0] + R[7] * point[1] + R[8] * point[2] - level
     return height if height < -near else abs(height)

@@ -6,13 +6,19 @@ import importlib.util
 import linecache
 import sys
 import threading
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 # Such a module is a member of our own package, so that it shares the functions that are compiled there.
 PREFIX = "sheerleg_kernels._memory_"
 _TEXTS: dict[str, str] = {}
 _LOADING = threading.Lock()
+
+
+def with_source(text: str, file: str) -> CodeType:
+    """Compile text so that a traceback or a debugger can show its lines."""
+    linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
+    return compile(text, file, "exec", dont_inherit=True)
 
 
 def _module_from(text: str) -> ModuleType:
@@ -22,8 +28,7 @@ def _module_from(text: str) -> ModuleType:
         if name not in _TEXTS:
             module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
             module.__file__ = file = f"<{name}>"
-            linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
-            exec(compile(text, file, "exec", dont_inherit=True), vars(module))
+            exec(with_source(text, file), vars(module))
             sys.modules[name], _TEXTS[name] = module, text
     return sys.modules[name]
 

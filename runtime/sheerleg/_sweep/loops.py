@@ -12,10 +12,9 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numba.extending import intrinsic
 
-from sheerleg._sweep import lanes
-from sheerleg._sweep.jit import compiled
+from sheerleg._sweep import jit, lanes
+from sheerleg._sweep.in_memory import with_source
 from sheerleg._sweep.program import Plan, needed
 from sheerleg._sweep.tally import TILE, add_tile, survey
 
@@ -127,7 +126,7 @@ def _write(plan: Plan, order: list[int], tables: dict[str, int], tallied: bool =
         begin = f"unsigned(select(low{d} > first{d}, low{d}, first{d}))"
         end = f"unsigned(select(high{d} < end{d}, high{d}, end{d}))"
         header, solved, rows = [f"for n{d} in range({begin}, {end}):"], dict[str, int](), 0
-        if d == last and searches:
+        if d == last and searches and jit.internals:
             # A tile's searches are set up, and then finished together, one search after another.
             each = ["for lane in range(points):", f"    n{d} = tile + lane"]
             header = [f"for tile in range({begin}, {end}, {(whole := f'unsigned({lanes.TILE})')}):"]
@@ -174,14 +173,12 @@ def _compile(source: str, functions: tuple[tuple[str, object], ...]) -> Callable
     # Loops cached by different processes must not share a symbol.
     name = f"loop_{hashlib.sha256(source.encode()).hexdigest()[:16]}"
     namespace: dict[str, Any] = {"__name__": __name__, "math": math, "signed": np.int64, "unsigned": np.uint64}
-    namespace.update(functions, select=_select, add_tile=add_tile, survey=survey, **lanes.FUNCTIONS)
-    exec(compile(f"def {name}{source}", __file__, "exec"), namespace)
-    loop: Callable[..., None] = compiled(namespace[name])
+    namespace.update(functions, select=jit.select, add_tile=add_tile, survey=survey)
+    if jit.internals:
+        namespace |= jit.internals.LANES
+        # Numba caches only the functions of a real file.
+        exec(compile(f"def {name}{source}", __file__, "exec"), namespace)
+    else:
+        exec(with_source(f"def {name}{source}", f"<{name}>"), namespace)
+    loop: Callable[..., None] = jit.compiled(namespace[name])
     return loop
-
-
-@intrinsic
-def _select(typing: Any, condition: Any, yes: Any, no: Any) -> Any:
-    """`yes if condition else no` as one instruction."""
-    kind = typing.unify_types(yes, no)
-    return kind(condition, kind, kind), lambda context, builder, signature, values: builder.select(*values)

@@ -8,12 +8,10 @@ That is within 2e-15 of the largest value, and adding integers does not depend o
 import math
 from typing import Any, NamedTuple, Self
 
-import numba
 import numpy as np
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from sheerleg._sweep.jit import compiled, in_loop, inlined
+from sheerleg._sweep.jit import compiled, greater, in_loop, inlined, lesser
 from sheerleg._sweep.memory import Codes, Floats
 
 # Points are tallied this many at a time, while they are still in the processor's cache.
@@ -58,22 +56,6 @@ class Tally(NamedTuple):
             return np.where(one["place"] > _HIGHEST - _LOWEST, beyond, mean.clip(one["least"], one["greatest"]))
 
 
-def _extreme(operator: str) -> Any:
-    """LLVM vectorises a running minimum only if it is promised that there is no NaN."""
-
-    def typed(typing: Any, a: Any, b: Any) -> Any:
-        def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            promise = ("nnan", "nsz")
-            return builder.select(builder.fcmp_ordered(operator, *values, flags=promise), *values, flags=promise)
-
-        return a(a, b), code
-
-    return intrinsic(typed)
-
-
-_lesser, _greater = _extreme("<"), _extreme(">")
-
-
 @in_loop
 def _bits(value: float) -> Any:
     return np.float64(value).view(np.int64)
@@ -82,7 +64,7 @@ def _bits(value: float) -> Any:
 @inlined
 def add_tile(values: Floats, where: Indices, count: int, start: int, below: float, above: float, one: Any) -> None:
     """Tally the first `count` values in the record `one`. NaN is left out. `start` is the least of `where`."""
-    size = numba.uint64(count)
+    size = np.uint64(count)
     # Nearly always there is no NaN and the digits stay in their place, so one pass is enough.
     least, greatest, coarse, fine, known = _scan(values, size, one.place, False)
     if known < count:
@@ -100,9 +82,9 @@ def add_tile(values: Floats, where: Indices, count: int, start: int, below: floa
     if greatest > one.greatest or (greatest == one.greatest and start < one.greatest_at):
         _raise(one, greatest, _first(values, where, size, greatest))
     over, under = known * (least > above), known * (greatest < below)
-    for i in range(size if least <= above < greatest else numba.uint64(0)):
+    for i in range(size if least <= above < greatest else np.uint64(0)):
         over += values[i] > above
-    for i in range(size if least < below <= greatest else numba.uint64(0)):
+    for i in range(size if least < below <= greatest else np.uint64(0)):
         under += values[i] < below
     one.above, one.below = one.above + over, one.below + under
 
@@ -118,10 +100,8 @@ def _scan(values: Floats, size: Any, place: int, careful: bool) -> tuple[float, 
     for i in range(size):
         value, missing = values[i], careful & (values[i] != values[i])
         known += value == value
-        least, greatest = (
-            _lesser(least, math.inf if missing else value),
-            _greater(greatest, -math.inf if missing else value),
-        )
+        least = lesser(least, math.inf if missing else value)
+        greatest = greater(greatest, -math.inf if missing else value)
         value = 0.0 if missing else value
         shifted = value + coarse_shift
         coarse += _bits(shifted)
@@ -167,7 +147,7 @@ def _deposit(one: Any, place: int, coarse_high: int, coarse_low: int, fine_high:
 @inlined
 def survey(status: Codes, where: Indices, count: int, codes: Indices) -> int:
     """Count a tile's codes, and give its least index."""
-    size, lowest, highest, start = numba.uint64(count), np.int8(127), np.int8(0), _NOWHERE
+    size, lowest, highest, start = np.uint64(count), np.int8(127), np.int8(0), _NOWHERE
     for i in range(size):
         start = min(start, where[i])
     for i in range(size):

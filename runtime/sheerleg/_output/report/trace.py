@@ -15,8 +15,6 @@ from typing import Any
 
 import numba
 import numpy as np
-from llvmlite import binding, ir
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from sheerleg._output.equations import kernel_names
@@ -27,17 +25,7 @@ from sheerleg_kernels._named import attach
 
 def _marking(kernel: Any, name: str, mark: NDArray[np.uint8]) -> Any:
     """The kernel, made to set `mark` whether it is called compiled or as Python."""
-    # Cached machine code finds the mark by this name, wherever it lies in a later process.
-    symbol, byte = f"sheerleg.ran.{name}", ir.IntType(8)
-    binding.add_symbol(symbol, mark.ctypes.data)
-
-    def store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(byte(1), builder.module.globals.get(symbol) or ir.GlobalVariable(builder.module, byte, symbol))
-        return context.get_dummy_value()
-
-    @intrinsic
-    def leave_mark(typing: Any) -> Any:
-        return numba.void(), store
+    leave_mark = jit.flag_setter(f"sheerleg.ran.{name}", mark.ctypes.data)
 
     @functools.wraps(kernel.py_func)
     def in_python(*arguments: Any, **named: Any) -> Any:
@@ -70,7 +58,6 @@ def _mark_kernels() -> Callable[[], list[str]]:
         return chain(program, kernel, *arguments)
 
     Program.call = call  # type: ignore[method-assign, assignment]
-    jit.VARIANTS.append("marked")
     return lambda: [name for name, mark in zip(names, marks, strict=True) if mark[0]]
 
 
