@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 import sheerleg
 from sheerleg._case.grid import Grid
-from sheerleg._case.rows import Chunk
+from sheerleg._case.points import Chunk
 from sheerleg.lift import _flags
 from sheerleg.lift._rig import Rig
 
@@ -57,9 +57,9 @@ def solved(rig, steps=1):
     """With every load raised from nothing in equal steps."""
     whole = part = records(rig)
     for share in np.arange(1, steps + 1) / steps:
-        part = part.taken([0])
+        part = part.copy()
         part.bodies["weight"], part.ropes["tension"] = share * whole.bodies["weight"], share * whole.ropes["tension"]
-        for name in ("F_X", "F_Y", "F_Z"):
+        for name in ("force_x", "force_y", "force_z"):
             part.sides[name] = share * whole.sides[name]
         found = part.solve(tips=share == 1)
         part = found.rig
@@ -67,13 +67,13 @@ def solved(rig, steps=1):
 
 
 def turn(found):
-    return Rotation.from_euler("ZYX", found.poses[0, 2::-1], degrees=True)
+    return Rotation.from_euler("ZYX", found.poses[["yaw", "trim", "heel"]].item(), degrees=True)
 
 
 def apart(first, second, mirror=(1, 1, 1)):
     """Degrees between two attitudes. Yaw counts unless she is free to spin."""
     a, b = turn(first).as_matrix(), np.outer(mirror, mirror) * turn(second).as_matrix()
-    if first.poses[0, 4] or second.poses[0, 4]:
+    if first.poses["free_to_spin"][0] or second.poses["free_to_spin"][0]:
         return np.degrees(np.arctan2(np.linalg.norm(np.cross(a[2], b[2])), a[2] @ b[2]))
     return np.degrees(Rotation.from_matrix(a @ b.T).magnitude())
 
@@ -96,7 +96,7 @@ def plain_statics(rig, place, rotation):
 
 def balances(rig, found):
     """The loads cancel, each rope obeys Hooke's law, and a plain search nearby finds no lower energy."""
-    place, rotation, tensions = found.poses[0, 5:8], turn(found), np.maximum(found.tensions[0, 0], 0)
+    place, rotation, tensions = found.rig.bodies["position"][0], turn(found), np.maximum(found.tensions[0, 0], 0)
     energy, stretch, levers, load = plain_statics(rig, place, rotation)
     misfit = np.where(np.isnan(rig["held"]), tensions * rig["lengths"] / rig["ea"] - stretch, 0)
 
@@ -116,24 +116,24 @@ def tried(seed):
     """A rig's status, and the checks that it fails."""
     rig = harsh_rig(rng := np.random.default_rng(seed))
     found, order, shift = solved(rig), rng.permutation(len(rig["lugs"])), rng.uniform(-1e3, 1e3, 3)
-    flags = _flags.present(found.flags)
-    status = _flags.FAULTS[flags[0]].name if flags else "ok"
+    flags = _flags.FAULTS.present(found.flags)
+    status = _flags.FAULTS.by_flag[flags[0]].name if flags else "ok"
     others = {
         "forty steps": solved(rig, 40),
         "mirror": solved(rig | {key: rig[key] * [1, -1, 1] for key in ("cog", "lugs", "hooks", "force", "at")}),
         "origin": solved(rig | {key: rig[key] + shift for key in ("cog", "lugs", "hooks", "at")}),
         "order": solved(rig | {key: rig[key][order] for key in ("lugs", "hooks", "lengths", "held", "ea")}),
     }
-    if any(_flags.has(one.flags, _flags.NOT_FOUND) for one in (found, *others.values())):
+    if any(one.flags[0] & _flags.NOT_FOUND for one in (found, *others.values())):
         return status, ["found"]
-    answered = {name: not _flags.has(one.flags, *_flags.FATAL) for name, one in others.items()}
-    if _flags.has(found.flags, *_flags.FATAL):
+    answered = {name: not one.flags[0] & _flags.FAULTS.fatal for name, one in others.items()}
+    if found.flags[0] & _flags.FAULTS.fatal:
         return status, [name for name in others if answered[name]]
     failed = [] if balances(rig, found) else ["balance"]
     for name, other in others.items():
         if not (answered[name] and apart(found, other, (1, -1, 1) if name == "mirror" else (1, 1, 1)) < 0.01):
             failed.append(name)
-        elif not np.allclose(found.poses[0, 3], other.poses[0, 3], 0, 0.01, True):
+        elif not np.allclose(found.poses["tipping_angle"], other.poses["tipping_angle"], 0, 0.01, True):
             failed.append(f"tipping angle, {name}")
     return status, failed
 
@@ -176,5 +176,5 @@ def test_a_plain_solver_in_forty_steps_follows_the_same_path():
         rig = harsh_rig(rng := np.random.default_rng(seed))
         rig["ea"] = rig["weight"] * rng.uniform(20, 200, len(rig["ea"]))
         found, up = solved(rig), plain_path(rig).as_matrix()[2]
-        assert _flags.has(found.flags, _flags.TOPPLES) == (seed == 0)
+        assert bool(found.flags[0] & _flags.TOPPLES) == (seed == 0)
         assert np.degrees(np.linalg.norm(turn(found).as_matrix()[2] - up)) < 0.01, seed

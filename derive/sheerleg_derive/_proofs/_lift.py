@@ -3,7 +3,17 @@
 from sympy import Expr, Matrix, Rational, cos, diag, pi, sqrt
 
 from sheerleg_derive._proofs import proof, statuses
-from sheerleg_derive._proofs._geometry import FORWARD, PORT, UP, not_negative, rate, small_turn, unbalanced, vector
+from sheerleg_derive._proofs._geometry import (
+    FORWARD,
+    PORT,
+    UP,
+    attitude,
+    not_negative,
+    rate,
+    small_turn,
+    unbalanced,
+    vector,
+)
 from sheerleg_derive._proofs._subject import Residuals, Subject
 from sheerleg_derive.models import _lift
 
@@ -107,3 +117,25 @@ statuses(
     ("ok", {"yg": 0.9e-6, "zg": 0}),
     ("settles_far", {"yg": 1.1e-6, "zg": 0}),
 )
+
+
+@proof(_lift.cell_resultant, "it gives the rope's force and its moment about the origin, whichever way is up")
+def _(at: Subject, tension: Expr, lug: Matrix, origin: Matrix) -> Residuals:
+    found = at().resultant
+    for up in (FORWARD, PORT, UP):
+        yield Matrix([found[0] * up, found[1:, :].cross(up)]) - unbalanced((lug - origin, tension * up))
+
+
+@proof(_lift.reading_balance, "these are the force and moments of the resultant, and their derivatives")
+def _(at: Subject, heel: Expr, trim: Expr, resultant: Matrix) -> Residuals:
+    found = at()
+    yield found.load - Matrix([resultant[0], unbalanced((attitude(heel, trim) * resultant[1:, :], UP))[3:5, :]])
+    yield found.by_angle - found.load.jacobian([heel, trim]).reshape(6, 1)
+    yield found.by_resultant - found.load.jacobian(resultant).reshape(12, 1)
+
+
+@proof(_lift.centre_of_resultant, "the whole force at this point has that first moment, and these are its derivatives")
+def _(at: Subject, resultant: Matrix, origin: Matrix) -> Residuals:
+    found = at()
+    yield resultant[0] * (found.centre - origin) - resultant[1:, :]
+    yield found.by_resultant - found.centre.jacobian(resultant).reshape(12, 1)

@@ -1,15 +1,28 @@
-"""What only the lift's solvers need: a rope's lever, G's movement on elastic ropes, and the roll of a tandem lift."""
+"""What only the lift's solvers need: a rope's lever, G's movement on elastic ropes, a tandem's roll, and load cells."""
 
 from typing import Annotated, NamedTuple
 
-from sympy import Dummy, Expr, Matrix, Max, Piecewise, Rational, diag, eye, integrate, sqrt, zeros
+from sympy import Dummy, Expr, Matrix, Max, Piecewise, Rational, diag, eye, integrate, pi, sqrt, zeros
 
 from sheerleg_derive import Quantity, definition, derivation, flag_if, let, prove_zero
 from sheerleg_derive.mechanics.balance import resultant, square, symmetric, vertical_load
 from sheerleg_derive.mechanics.ropes import eliminate_sinkage, stiffness_matrix, stretch_at
-from sheerleg_derive.mechanics.rotation import Z_UP
+from sheerleg_derive.mechanics.rotation import Z_UP, ship_to_world
+from sheerleg_derive.models._ship import Heel, Trim
 
-__all__ = ["exposed", "first_moment", "hook_load", "rolled", "rope_lever", "swing", "swung_tension"]
+__all__ = [
+    "cell_resultant",
+    "centre_of_resultant",
+    "exposed",
+    "first_moment",
+    "hook_load",
+    "reading_balance",
+    "rolled",
+    "rope_lever",
+    "swing",
+    "swung_tension",
+    "tilt_excess",
+]
 
 # A sweep's closed form has no status code to spare, and hands every point with this one to the solver.
 _TO_SOLVER = "settles_far"
@@ -18,6 +31,41 @@ _Weight = Annotated[Expr, Quantity("tf", "weight of the body")]
 _Tension = Annotated[Expr, Quantity("tf", "tension")]
 _Moment = Annotated[Matrix, Quantity("tf m", "sum of upward forces times their places", "M_x M_y M_z")]
 _Swing = Annotated[Matrix, Quantity("m, rad, rad", "further settlement", "more_sinkage more_tilt_x more_tilt_y")]
+_Origin = Annotated[Matrix, Quantity("m", "where levers start", "x0 y0 z0")]
+_Resultant = Annotated[
+    Matrix, Quantity("tf, tf m, tf m, tf m", "sum of upward forces, and of each times its place", "F M_x M_y M_z")
+]
+
+
+def _rates(units: str, description: str, rows: str, columns: str) -> Quantity:
+    """A Jacobian, row by row."""
+    return Quantity(units, description, " ".join(f"{a}_by_{b}" for a in rows.split() for b in columns.split()))
+
+
+class Resultant(NamedTuple):
+    resultant: _Resultant
+
+
+class Balance(NamedTuple):
+    load: Annotated[Matrix, Quantity("tf, tf m, tf m", "upward force, and moments about level axes", "Z N_X N_Y")]
+    by_angle: Annotated[
+        Matrix, _rates("tf, tf, tf m, tf m, tf m, tf m", "their rates per radian", "Z N_X N_Y", "heel trim")
+    ]
+    by_resultant: Annotated[
+        Matrix,
+        _rates("1, 1/m, 1/m, 1/m, m, 1, 1, 1, m, 1, 1, 1", "their rates with the resultant", "Z N_X N_Y", "F x y z"),
+    ]
+
+
+class Centre(NamedTuple):
+    centre: Annotated[Matrix, Quantity("m", "the point that the resultant acts through", "xg yg zg")]
+    by_resultant: Annotated[
+        Matrix, _rates(", ".join(["m/tf, 1/tf, 1/tf, 1/tf"] * 3), "its rates with the resultant", "xg yg zg", "F x y z")
+    ]
+
+
+class TiltExcess(NamedTuple):
+    excess: Annotated[Expr, Quantity("1", "how many radians the tilt is past 2 degrees")]
 
 
 class Lever(NamedTuple):
@@ -94,7 +142,7 @@ def exposed(
 def first_moment(
     tension: _Tension,
     point: Annotated[Matrix, Quantity("m", "the lug", "x y z")],
-    origin: Annotated[Matrix, Quantity("m", "where levers start", "x0 y0 z0")],
+    origin: _Origin,
 ) -> FirstMoment:
     """A vertical rope's energy falls by this for each unit that the vertical moves in the frame of its lug."""
     up = Matrix([Dummy() for _ in range(3)])
@@ -165,8 +213,8 @@ def swung_tension(
         "the limit is 1 % either way",
         [excess.subs({tension: 100, swung: to, weight: 0}) - past for to, past in ((101, 0), (99, 0), (103, 2))],
     )
-    doubtful = (excess > 0) | (tension <= weight / 10**9)
-    flag_if(doubtful, _TO_SOLVER, "G's movement changes a tension by over 1 %, or the rope is slack")
+    needs_solver = (excess > 0) | (tension <= weight / 10**9)
+    flag_if(needs_solver, _TO_SOLVER, "G's movement changes a tension by over 1 %, or the rope is slack")
     return Swung(swung, excess)
 
 
@@ -207,3 +255,35 @@ def rolled(
     prove_zero("this is the roll", [(sqrt(2) / 2 - excess.subs(turns, True)) * reach**2 - radius.dot(found)])
     flag_if(excess > 0, _TO_SOLVER, "she rolls over about the line of the lugs")
     return Rolled(to, excess)
+
+
+@derivation("an assumed limit of 2 degrees")
+def tilt_excess(tilt: Annotated[Matrix, Quantity("rad", "tilt on the ropes", "tilt_x tilt_y")]) -> TiltExcess:
+    """Positive if she has settled too far for small angles. `lift.settlement` flags the same limit."""
+    definition("an assumed limit, of 2 degrees")
+    return TiltExcess(sqrt(square(tilt)) - 2 * pi / 180)
+
+
+@derivation("moment of a force")
+def cell_resultant(
+    tension: _Tension, lug: Annotated[Matrix, Quantity("m", "the lug", "x y z")], origin: _Origin
+) -> Resultant:
+    """What one load cell's reading adds to the resultant of the vertical ropes, in the ship's frame."""
+    rise, up = Dummy(), Matrix([Dummy() for _ in range(3)])
+    work = tension * (rise + (lug - origin).dot(up))
+    return Resultant(Matrix([work]).jacobian([rise, *up]).T)
+
+
+@derivation("balance of forces and moments")
+def reading_balance(heel: Heel, trim: Trim, resultant: _Resultant) -> Balance:
+    """The load of a resultant of vertical forces, and its Jacobian. A true reading less her weight has none."""
+    moments = vertical_load(1, ship_to_world(heel, trim) * resultant[1:, :], Z_UP)[1:, :]
+    load = Matrix([resultant[0], *moments])
+    return Balance(load, load.jacobian([heel, trim]), load.jacobian(resultant))
+
+
+@derivation("balance of moments at every attitude")
+def centre_of_resultant(resultant: _Resultant, origin: _Origin) -> Centre:
+    """G, from her weight and its first moment; and the Jacobian that carries their errors to it."""
+    centre = origin + resultant[1:, :] / resultant[0]
+    return Centre(centre, centre.jacobian(resultant))

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from sheerleg._case.grid import Grid
 from sheerleg._case.limits import MAX, Extreme, Residual
-from sheerleg._case.rows import Chunk
+from sheerleg._case.points import Chunk
 from sheerleg._sweep.jit import on_arrays
 from sheerleg._sweep.memory import Floats
 from sheerleg.lift._case import ONE_HOOK, Lift
@@ -78,7 +78,7 @@ def residuals(case: Lift, single: xr.Dataset) -> tuple[str, list[Residual]]:
     if case.model != "hanging":
         # Elastic ropes balance her before she settles, unless G's movement is allowed for.
         heel, trim = rig.solve().rig.bodies[["found_heel", "found_trim"]].item()
-        turn = np.array(hanging.rotation.py_func(heel, trim, 0.0)).reshape(3, 3)
+        turn = np.array(on_arrays(hanging.rotation)(heel, trim, 0.0)).reshape(3, 3)
 
     def arm_to(point: Sequence[float]) -> Floats:
         return np.array(on_arrays(hanging.arm)(*turn.ravel(), *point, *case.cog or ()))
@@ -86,11 +86,11 @@ def residuals(case: Lift, single: xr.Dataset) -> tuple[str, list[Residual]]:
     arms = [arm_to(rope.lug) for rope in case.rope]
     loads = [((0.0, 0.0, -weight), np.zeros(3))]
     for rope, arm, tension in zip(case.rope, arms, single["tension"].values, strict=True):
-        direction = hanging.reach.py_func(*rope.hook, *centre, *arm)[1:] if rope.hook else (0, 0, 1)
+        _, *direction = on_arrays(hanging.reach)(*rope.hook, *centre, *arm) if rope.hook else (0, 0, 0, 1)
         loads.append((tension * np.array(direction), arm))
     for side in rig.sides[0]:
-        loads.append((side[["F_X", "F_Y", "F_Z"]].item(), arm_to(side[["x", "y", "z"]].item())))
-    left = np.sum([hanging.pull.py_func(1.0, 0.0, 0.0, *force, *arm)[:6] for force, arm in loads], axis=0)
+        loads.append((side[["force_x", "force_y", "force_z"]].item(), arm_to(side[["at_x", "at_y", "at_z"]].item())))
+    left = np.sum([on_arrays(hanging.pull)(1.0, 0.0, 0.0, *force, *arm)[:6] for force, arm in loads], axis=0)
     return "The static tensions as reported, summed again with the loads on her", [
         Residual("force", float(np.linalg.norm(left[:3])), "tf", weight),
         Residual(

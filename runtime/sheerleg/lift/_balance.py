@@ -66,10 +66,10 @@ def tilt(R: Rotation, before: Rotation) -> float:
 def measure(rig: Hung, pose: Pose) -> float:
     """The energy of all but the links. This leaves each rope's arm and lead in its record, and each link's stretch."""
     body, first, (place, R) = rig.body, rig.ropes[0], pose
-    cog = (body.x, body.y, body.z)
+    cog = (body.cog_x, body.cog_y, body.cog_z)
     energy = hanging.load_energy(*((0.0, 0.0, -body.load) + place + ORIGIN))
     for i, rope in enumerate(rig.ropes):
-        rope.X, rope.Y, rope.Z = arm = hanging.arm(*(R + (rope.x, rope.y, rope.z) + cog))
+        rope.X, rope.Y, rope.Z = arm = hanging.arm(*(R + (rope.lug_x, rope.lug_y, rope.lug_z) + cog))
         hook = (rope.hook_x - first.hook_x, rope.hook_y - first.hook_y, rope.hook_z - first.hook_z)
         if rig.plumb:
             rope.distance, rope.nX, rope.nY, rope.nZ = rope.hook_z - place[2] - arm[2], 0.0, 0.0, 1.0
@@ -78,7 +78,7 @@ def measure(rig: Hung, pose: Pose) -> float:
         rig.links[i].stretch = rope.distance - rope.slack_length
         energy += hanging.rope_energy(rope.distance, 0.0, 0.0, rope.held).energy
     for side in rig.sides:
-        side.X, side.Y, side.Z = arm = hanging.arm(*(R + (side.x, side.y, side.z) + cog))
+        side.X, side.Y, side.Z = arm = hanging.arm(*(R + (side.at_x, side.at_y, side.at_z) + cog))
         energy += hanging.load_energy(*((side.load_X, side.load_Y, side.load_Z) + place + arm))
     if len(rig.links) > len(rig.ropes):
         rig.links[-1].stretch = -hanging.arm(*(R + (body.level_x, body.level_y, body.level_z) + ORIGIN))[2]
@@ -206,7 +206,7 @@ def _advance(
 
 @inlined
 def descend(rig: Hung, pose: Pose, turns: bool, farthest_turn: float) -> tuple[Pose, int, float]:
-    """The balance, a status, and the degrees that she tilted while unstable. The links keep the tensions.
+    """The balance, a fault's flag, and the degrees that she tilted while unstable. The links keep the tensions.
 
     Without `turns` her attitude is held. The search gives up once she has turned by `farthest_turn` radians.
     """

@@ -14,16 +14,17 @@ from sheerleg._sweep.status import Status
 from sheerleg._sweep.tally import Tally
 from sheerleg.lift import _flags
 from sheerleg.lift._case import Lift
+from sheerleg.lift._flags import code_of
 from sheerleg_kernels import _lift, hanging
 from sheerleg_kernels import lift as kernels
 from sheerleg_kernels.lift_planning import factored_tension, plumb_attitude, weight_in_water
 
 
-def doubts(case: Lift) -> list[int]:
+def codes_for_solver(case: Lift) -> list[int]:
     """The codes at which the closed form hands a point to the solver."""
     if case.model == "elastic":
-        return [_flags.ROPE_PUSHES, _flags.LOAD_OFF_LINE, _flags.SETTLES_FAR]
-    return [_flags.ROPE_PUSHES, _flags.SETTLES_FAR] if rolls(case) else []
+        return [code_of(flag) for flag in (_flags.ROPE_PUSHES, _flags.LOAD_OFF_LINE, _flags.SETTLES_FAR)]
+    return [code_of(_flags.ROPE_PUSHES), code_of(_flags.SETTLES_FAR)] if rolls(case) else []
 
 
 def rolls(case: Lift) -> bool:
@@ -42,13 +43,13 @@ def tallied(case: Lift, grid: Grid, request: Request, tally: Tally) -> list[str]
     codes = np.zeros((len(tally.codes), 2, MARK), np.int64)
     plan, inputs = _planned(case, grid, case._rated)
     tally_grid(plan, inputs, grid.shape, request, tally._replace(codes=codes.reshape(len(codes), -1)))
-    if codes[..., doubts(case)].any():
+    if codes[..., codes_for_solver(case)].any():
         return None
     overloaded = codes[:, 1]
     tally.codes[:, :MARK] = codes.sum(axis=1)
-    tally.codes[:, 0], tally.codes[:, _flags.OVERLOADED] = codes[:, 0, 0], overloaded[:, 0]
+    tally.codes[:, 0], tally.codes[:, code_of(_flags.OVERLOADED)] = codes[:, 0, 0], overloaded[:, 0]
     also = overloaded[:, 1:].sum()
-    return [also_at(also, _flags.FAULTS[_flags.OVERLOADED].message)] if also else []
+    return [also_at(also, _flags.FAULTS.by_flag[_flags.OVERLOADED].message)] if also else []
 
 
 def _planned(case: Lift, grid: Grid, rated: bool) -> tuple[Plan, dict[str, Any]]:
@@ -80,7 +81,7 @@ def _plan(
         up = program.call(hanging.rotation, *attitude, "0.0")[6:]
         moments = [program.call(_lift.first_moment, T, *lugs[name], *origin) for name, T in tensions.items()]
         held = program.totals(moments) or ["0.0"] * 3
-        up = program.call(_lift.rolled, weight, *up, *cog, *held, *origin, *lugs[free[0]])[:3]
+        *up, _ = program.call(_lift.rolled, weight, *up, *cog, *held, *origin, *lugs[free[0]])
         attitude = rolled = program.call(plumb_attitude, *up)
     levers = {name: program.call(kernels.lever, *attitude, *lug, *origin) for name, lug in lugs.items()}
     weight_lever = program.call(kernels.lever, *attitude, *cog, *origin)
@@ -98,25 +99,27 @@ def _plan(
             )
             for name in free
         ]
+        rates = [rate for rate, *_ in springs]
         errors = [number(f"rope.{name}.length_error") for name in free]
         unsettled = [
-            program.call(kernels.error_load, spring[0], error, *levers[name])
-            for name, spring, error in zip(free, springs, errors, strict=True)
+            program.call(kernels.error_load, rate, error, *levers[name])
+            for name, rate, error in zip(free, rates, errors, strict=True)
         ]
         load = program.totals([load, *unsettled])
-        stiffness = program.totals(spring[1:] for spring in springs)
+        stiffness = program.totals(terms for _, *terms in springs)
         settled = program.call(kernels.settlement, weight, *load, *stiffness)
         solved = [
-            program.call(kernels.elastic_tension, weight, spring[0], error, *levers[name], *settled)[0]
-            for name, spring, error in zip(free, springs, errors, strict=True)
+            program.call(kernels.elastic_tension, weight, rate, error, *levers[name], *settled)[0]
+            for name, rate, error in zip(free, rates, errors, strict=True)
         ]
     tensions.update(zip(free, solved, strict=True))
     if model == "elastic":
         # These only hand the solver the points at which G's movement matters.
         moments = [program.call(_lift.first_moment, T, *levers[name], *weight_lever) for name, T in tensions.items()]
-        swing = program.call(_lift.swing, program.totals(moments)[2], *stiffness, *settled[1:])[:3]
-        for name, spring in zip(free, springs, strict=True):
-            program.call(_lift.swung_tension, weight, tensions[name], spring[0], *levers[name], *swing)
+        (_, _, righting), (_, *tilt) = program.totals(moments), settled
+        *swing, _ = program.call(_lift.swing, righting, *stiffness, *tilt)
+        for name, rate in zip(free, rates, strict=True):
+            program.call(_lift.swung_tension, weight, tensions[name], rate, *levers[name], *swing)
     used = [
         program.call(factored_tension, tensions[name], "1.0", "1.0", number(f"rope.{name}.capacity"))[2]
         for name in (lugs if rated else ())

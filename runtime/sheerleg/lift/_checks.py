@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from sheerleg._case.limits import MAX, MIN, Extreme, Limit, given, names_in
+from sheerleg._sweep.jit import on_arrays
 from sheerleg.lift._case import Lift
 from sheerleg.lift._flags import LEAST_TIPPING, MOST_TILT
 from sheerleg_kernels.hanging import rotation
@@ -29,19 +30,19 @@ def limits(case: Lift, result: xr.Dataset) -> list[Limit]:
     found = [
         Limit(Extreme("highest utilisation", "utilisation", MAX), 1.0),
         Limit(Extreme("highest utilisation of a crane", "hook_utilisation", MAX), 1.0),
-        *taut * bool(free["rope"]),
+        *(taut if free["rope"] else []),
         Limit(Extreme("least tipping angle", "tipping_angle", MIN), LEAST_TIPPING),
         Limit(Extreme(f"highest utilisation {_OUT}", "emerging_utilisation", MAX), 1.0),
         Limit(Extreme(f"greatest tilt {_OUT}", "emerging_tilt", MAX), MOST_TILT),
         Limit(Extreme(f"least tipping angle {_OUT}", "emerging_tipping_angle", MIN), LEAST_TIPPING),
-        *drawn * (not case.factors),
+        *([] if case.factors else drawn),
     ]
     return [limit._replace(flagged=True) for limit in found]
 
 
 def unchecked(case: Lift, result: xr.Dataset) -> str:
     wet = case.submerged > 0 or np.any(given(result, "submerged", 0.0) != 0)
-    up = np.array(rotation.py_func(case.heel, case.trim, 0.0)[6:])
+    up = np.array(on_arrays(rotation)(case.heel, case.trim, 0.0)[6:])
     high = case.cog and up @ case.cog > min(up @ rope.lug for rope in case.rope)
     found = {
         'how far she can tilt before she topples, since G is above a lug; model = "hanging" finds that': (

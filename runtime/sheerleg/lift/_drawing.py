@@ -8,6 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR
+from sheerleg._sweep.jit import on_arrays
 from sheerleg._sweep.memory import Floats
 from sheerleg.lift._case import Lift
 from sheerleg_kernels.hanging import rotation
@@ -23,7 +24,7 @@ def attitude(result: xr.Dataset, case: Lift) -> tuple[Floats, Floats]:
     hangs = case.model == "hanging"
     given = {"heel": case.heel, "trim": case.trim, "yaw": 0.0}
     angles = [result[name].item() if name in result.data_vars else angle for name, angle in given.items()]
-    turn = np.reshape(rotation.py_func(*angles), (3, 3))
+    turn = np.reshape(on_arrays(rotation)(*angles), (3, 3))
     return turn, result["position"].values if hangs else turn @ _cog(case)
 
 
@@ -48,7 +49,7 @@ def _view(axes: Axes, result: xr.Dataset, case: Lift, view: str) -> None:
     for rope, lug, hook, tension in zip(case.rope, lugs, hooks, tensions, strict=True):
         colour = FAULT_COLOUR if tension <= 0 else COLOURS[rope.tension is not None]
         axes.plot(*np.array([lug, hook])[:, shown].T, ":" if tension <= 0 else "-", color=colour, linewidth=1.2)
-        axes.plot(*hook[shown], "v", color=COLOURS[5], markersize=4 * (case.model != "rigid"))
+        axes.plot(*hook[shown], "v", color=COLOURS[5], markersize=0 if case.model == "rigid" else 4)
         axes.plot(*lug[shown], "o", color=colour, markersize=5)
         near = next((at for at in names if np.hypot(*(lug[shown] - at)) < 0.05 * size), tuple(lug[shown]))
         names.setdefault(near, []).append(rope.name)

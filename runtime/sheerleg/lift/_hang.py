@@ -11,13 +11,6 @@ from sheerleg.lift._flags import LEAST_TIPPING, NEUTRAL, TOP_HEAVY, TOPPLES
 from sheerleg.lift._tipping import hangs_lowest, tipping_angle
 from sheerleg_kernels import hanging
 
-POSE = {
-    "heel": ("deg", "heel, starboard down"),
-    "trim": ("deg", "trim, bow down"),
-    "yaw": ("deg", "yaw, bow to port"),
-    "tipping_angle": ("deg", "tilt from her rest at which she most easily goes over"),
-    "free_to_spin": ("1", "1 if nothing holds her in yaw"),
-}
 # The load is taken up from where the ropes stretch by this share of her size.
 _LIGHT = 1e-4
 # A change of load is halved until she turns by less than this many radians, or it is this share of the whole.
@@ -32,9 +25,9 @@ def _load(rig: Hung, share: float) -> None:
     for rope in rig.ropes:
         rope.held = 0.0 if rope.rate else rope.had + share * (rope.tension - rope.had)
     for side in rig.sides:
-        side.load_X = side.had_X + share * (side.F_X - side.had_X)
-        side.load_Y = side.had_Y + share * (side.F_Y - side.had_Y)
-        side.load_Z = side.had_Z + share * (side.F_Z - side.had_Z)
+        side.load_X = side.had_X + share * (side.force_x - side.had_X)
+        side.load_Y = side.had_Y + share * (side.force_y - side.had_Y)
+        side.load_Z = side.had_Z + share * (side.force_z - side.had_Z)
 
 
 @inlined
@@ -53,13 +46,13 @@ def _start(rig: Hung, R: Rotation) -> Pose:
             aside = math.hypot(rope.hook_x - first.hook_x - rope.X - X, rope.hook_y - first.hook_y - rope.Y - Y)
             drop = rope.slack_length if rig.plumb else math.sqrt(max(rope.slack_length**2 - aside**2, 0.0))
             Z = max(Z, rope.hook_z - rope.Z - drop)
-    Z = Z if -math.inf < Z else min(rig.body.z, below - rig.size)
+    Z = Z if -math.inf < Z else min(rig.body.cog_z, below - rig.size)
     return Pose((0.0, 0.0, Z) if rig.plumb else (X, Y, Z - first.hook_z), R)
 
 
 @inlined
 def _follow(rig: Hung, pose: Pose, share: float) -> tuple[Pose, int, bool]:
-    """From her balance at a share of the change of load to the whole of it. Also a status, and whether she fell."""
+    """From her balance at a share of the change of load to the whole of it. Also a flag, and whether she fell."""
     stride, fell = 1.0, False
     while share < 1:
         stride = min(stride, 1 - share)
@@ -113,10 +106,10 @@ def typical(body: Record, ropes: Record, sides: Record) -> tuple[float, float]:
     """Her `force` and `size`."""
     force, size, count = body.weight, 0.0, len(ropes)
     for rope in ropes:
-        size += norm((rope.x - body.x, rope.y - body.y, rope.z - body.z)) / count
+        size += norm((rope.lug_x - body.cog_x, rope.lug_y - body.cog_y, rope.lug_z - body.cog_z)) / count
         size += 1e-3 * abs(rope.slack_length) / count
     for side in sides:
-        force += norm((side.F_X, side.F_Y, side.F_Z))
+        force += norm((side.force_x, side.force_y, side.force_z))
     return force, size or 1.0
 
 
@@ -145,7 +138,7 @@ def _remember(rig: Hung, pose: Pose, state: Floats) -> None:
     for i, rope in enumerate(rig.ropes):
         rope.had, rope.pull = rope.held, rig.links[i].tension
     for side in rig.sides:
-        side.had_X, side.had_Y, side.had_Z = side.F_X, side.F_Y, side.F_Z
+        side.had_X, side.had_Y, side.had_Z = side.force_x, side.force_y, side.force_z
 
 
 @compiled
@@ -158,10 +151,10 @@ def hang(
     links: Record,
     scratch: Floats,
     tensions: Floats,
-    poses: Floats,
+    poses: Record,
     flags: Any,
 ) -> None:
-    """A row of `poses` is those of `POSE`, then G in the world, then each rope's angle from the vertical.
+    """`poses` are blank records of `POSE`. Each body gets its `position`, and each rope its `lean`.
 
     A body that `had` a weight goes on from its row of `states`. Without `tips` no tipping angle is sought.
     """
@@ -175,26 +168,27 @@ def hang(
         rig = Hung(body, ropes[point], sides[point], links[:count], scratch[0], scratch[1], force, size, False)
         given = hanging.rotation(body.heel, body.trim, body.yaw)
         if math.isnan(body.had):  # An earlier load had no balance, and its flag says why.
-            tensions[point], poses[point] = math.nan, math.nan
+            tensions[point] = math.nan
             continue
         pose, code, fell, lowest = _resume(rig, states[point]) if body.had else take_up(rig, given)
         if code:
-            tensions[point], poses[point], flags[point], body.had = math.nan, math.nan, 1 << code, math.nan
+            tensions[point], flags[point], body.had = math.nan, code, math.nan
             continue
         _remember(rig, pose, states[point])
         spins, neutral, kept = body.spins > 0, body.firmness < 1, rig.force == body.weight
         for i, rope in enumerate(rig.ropes):
-            tensions[point, i], poses[point, 8 + i] = signed_tension(rig, i), hanging.lean(rope.nX, rope.nY, rope.nZ)
+            tensions[point, i], rope.lean = signed_tension(rig, i), hanging.lean(rope.nX, rope.nY, rope.nZ)
             kept &= rope.hook_x == first.hook_x and rope.hook_y == first.hook_y
         tipping = math.nan
         if tips and not (lowest or hangs_lowest(rig)):
             pushed = Hung(body, rig.ropes, rig.sides, links, rig.model, rig.system, force, size, False)
             tipping = tipping_angle(pushed, pose)
             measure(rig, pose)
-        heel, trim, yaw = hanging.attitude(*pose.R)
-        place = (pose.place[0] + first.hook_x, pose.place[1] + first.hook_y, pose.place[2] + first.hook_z)
+        found = poses[point]
+        found.heel, found.trim, yaw = hanging.attitude(pose.R)
         # On one hook any yaw will do, so the given one is kept.
-        for column, value in enumerate((heel, trim, body.yaw if spins and kept else yaw, tipping, 1.0 * spins) + place):
-            poses[point, column] = value
-        topples = fell or tilt(pose.R, given) > 45
-        flags[point] = topples << TOPPLES | (tipping < LEAST_TIPPING) << TOP_HEAVY | (neutral and not spins) << NEUTRAL
+        found.yaw, found.tipping_angle, found.free_to_spin = body.yaw if spins and kept else yaw, tipping, spins
+        for axis, hook in enumerate((first.hook_x, first.hook_y, first.hook_z)):
+            body.position[axis] = pose.place[axis] + hook
+        flags[point] = TOPPLES if fell or tilt(pose.R, given) > 45 else 0
+        flags[point] |= (TOP_HEAVY if tipping < LEAST_TIPPING else 0) | (NEUTRAL if neutral and not spins else 0)

@@ -12,34 +12,34 @@ from sheerleg_kernels import _lift, hanging
 
 @compiled
 def share_hooks(ropes: Record, hooks: Floats, cranes: Any) -> None:
-    """Number each rope's `hook`, and give it that crane's capacity. `cranes` numbers their names, with -1 for none."""
+    """Give each rope its `hook_number` and `hook_capacity`. `cranes` numbers the cranes' names, with -1 for none."""
     for point, rig in enumerate(ropes):
         at = hooks[point]
         for i, rope in enumerate(rig):
-            rope.hook = i
+            rope.hook_number = i
             for j in range(i):
                 apart = (at[i, 0] - at[j, 0]) ** 2 + (at[i, 1] - at[j, 1]) ** 2 + (at[i, 2] - at[j, 2]) ** 2
                 if cranes[i] == cranes[j] if min(cranes[i], cranes[j]) >= 0 else apart <= ONE_HOOK**2 + 1e-12:
-                    mine, theirs = rope.hook, rig[j].hook
+                    mine, theirs = rope.hook_number, rig[j].hook_number
                     for other in rig[: i + 1]:
-                        other.hook = theirs if other.hook == mine else other.hook
+                        other.hook_number = theirs if other.hook_number == mine else other.hook_number
         for rope in rig:
             stated = implied = math.inf
             for other in rig:
-                if other.hook == rope.hook:
+                if other.hook_number == rope.hook_number:
                     stated = other.crane_capacity if other.crane_capacity < stated else stated
                     implied = other.capacity if other.capacity < implied else implied
             rope.hook_capacity = stated if stated < math.inf else implied if implied < math.inf else math.nan
 
 
 @compiled
-def hook_loads(ropes: Record, tensions: Floats, loads: Floats) -> None:
+def sum_hook_loads(ropes: Record, tensions: Floats, loads: Floats) -> None:
     """For each rope, the size of the vector sum of the pulls on its hook."""
     for point, rig in enumerate(ropes):
         for i, rope in enumerate(rig):
             X = Y = Z = 0.0
             for j, other in enumerate(rig):
-                if other.hook == rope.hook and not tensions[point, j] < 0:
-                    force = hanging.pull(tensions[point, j], 0.0, 0.0, other.nX, other.nY, other.nZ, 0.0, 0.0, 0.0)
-                    X, Y, Z = X + force[0], Y + force[1], Z + force[2]
-            loads[point, i] = _lift.hook_load(X, Y, Z)
+                if other.hook_number == rope.hook_number and not tensions[point, j] < 0:
+                    pull = hanging.pull(tensions[point, j], 0.0, 0.0, (other.nX, other.nY, other.nZ), (0.0, 0.0, 0.0))
+                    X, Y, Z = X + pull.F_X, Y + pull.F_Y, Z + pull.F_Z
+            loads[point, i] = _lift.hook_load((X, Y, Z))

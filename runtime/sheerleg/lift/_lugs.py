@@ -2,38 +2,37 @@
 
 import itertools
 import math
-from typing import Any
 
 import numpy as np
 
 from sheerleg._errors import InputError
 from sheerleg._sweep.memory import Floats
-from sheerleg._sweep.results import labels
 from sheerleg._sweep.threads import in_chunks
 from sheerleg.lift._case import Lift
 from sheerleg.lift._flags import NOISE
-from sheerleg.lift._margins import lowest, usage
+from sheerleg.lift._margins import SLACK_PRICE, golden_section, usage
+from sheerleg.lift._results import Found
 from sheerleg.lift._rig import Rig
 
 _MOST_CHOICES, _ANGLES = 100_000, 5
 
 
-def ranked(rig: Rig, threads: int | None) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Variables and coordinates. If one rope is held, each choice gets its own best tension for it."""
+def ranked(rig: Rig, threads: int | None) -> Found:
+    """The best choices first. If one rope is held, each choice gets its own best tension for it."""
     case, search = rig.case, rig.case.lug_search
     assert search
     choices = _choices(case)
     ranges = [given or (angle, angle) for given, angle in ((search.heel, case.heel), (search.trim, case.trim))]
     attitudes = np.array(list(itertools.product(*(np.unique(np.linspace(*ends, _ANGLES)) for ends in ranges))))
     held = [i for i, rope in enumerate(case.rope) if rope.tension is not None]
-    found = np.full((3, len(choices)), np.nan)
+    utilisations, least_tensions, held_tensions = np.full((3, len(choices)), np.nan)
 
     def work(start: int, stop: int) -> None:
         count = stop - start
-        tried = rig.taken(np.zeros(count * len(attitudes), np.intp))
+        tried = rig.copy(np.zeros(count * len(attitudes), np.intp))
         tried.bodies["heel"], tried.bodies["trim"] = np.tile(attitudes, (count, 1)).T
         for axis, part in enumerate("xyz"):
-            tried.ropes[part] = np.repeat(choices[start:stop, :, axis], len(attitudes), axis=0)
+            tried.ropes[f"lug_{part}"] = np.repeat(choices[start:stop, :, axis], len(attitudes), axis=0)
 
         def worst() -> tuple[Floats, Floats]:
             used, least = usage(tried, may_push=True)
@@ -42,31 +41,25 @@ def ranked(rig: Rig, threads: int | None) -> tuple[dict[str, Any], dict[str, Any
         def merit(tensions: Floats) -> Floats:
             tried.ropes["tension"][:, held[0]] = np.repeat(tensions, len(attitudes))
             used, least = worst()
-            return np.nan_to_num(used + 1e3 * np.maximum(10 * NOISE - least, 0), nan=np.inf)
+            return np.nan_to_num(used + SLACK_PRICE * np.maximum(10 * NOISE - least, 0), nan=np.inf)
 
         if len(held) == 1:
-            found[2, start:stop] = lowest(merit, np.zeros(count), np.full(count, 2 * rig.heaviest()[0]), 45)
-            merit(found[2, start:stop])
-        found[:2, start:stop] = worst()
+            best = golden_section(merit, np.zeros(count), np.full(count, 2 * rig.heaviest()[0]), 45)
+            held_tensions[start:stop], tried.ropes["tension"][:, held[0]] = best, np.repeat(best, len(attitudes))
+        utilisations[start:stop], least_tensions[start:stop] = worst()
 
     in_chunks(work, len(choices), 256, threads)
-    usable = np.flatnonzero(found[1] >= -NOISE)
-    counts = {
-        "choices": ((), len(choices), labels("1", "choices of lugs that were tried")),
-        "usable_choices": ((), len(usable), labels("1", "those with no slack rope")),
-    }
+    usable = np.flatnonzero(least_tensions >= -NOISE)
+    found: Found = {"choices": len(choices), "usable_choices": len(usable)}
     if not len(usable):
-        return counts, {}
-    order = usable[np.argsort(found[0, usable].round(7), kind="stable")][: search.top]
-    variables = {
-        "choice_utilisation": ("rank", found[0, order], labels("1", "highest utilisation at any attitude or depth")),
-        "choice_least_tension": ("rank", found[1, order] * rig.bodies["weight"], labels("tf", "least in a free rope")),
-        **({"choice_held": ("rank", found[2, order], labels("tf", "best held tension"))} if len(held) == 1 else {}),
-        **counts,
-    }
-    for axis, part in enumerate("x" if search.bulkheads else "xyz"):
-        variables[f"lug_{part}"] = ["rank", "rope"], choices[order, :, axis], labels("m", f"{part} of the lug")
-    return variables, {"rank": ("rank", np.arange(1, len(order) + 1))}
+        return found
+    order = usable[np.argsort(utilisations[usable].round(7), kind="stable")][: search.top]
+    found["choice_utilisation"] = utilisations[order]
+    found["choice_least_tension"] = least_tensions[order] * rig.bodies["weight"]
+    if len(held) == 1:
+        found["choice_held"] = held_tensions[order]
+    parts = "x" if search.bulkheads else "xyz"
+    return found | {f"lug_{part}": choices[order, :, axis] for axis, part in enumerate(parts)}
 
 
 def _choices(case: Lift) -> Floats:

@@ -11,14 +11,14 @@ from matplotlib.patches import Patch
 
 from sheerleg._case.forces import shown
 from sheerleg._case.grid import Grid
+from sheerleg._case.points import Chunk
 from sheerleg._case.recorded import case_of
-from sheerleg._case.rows import Chunk
 from sheerleg._errors import SheerlegWarning
 from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR, axis_label, new_figure
 from sheerleg._output.plots.sweeps import sweep_figure
 from sheerleg.lift._case import Lift
 from sheerleg.lift._drawing import rigging
-from sheerleg.lift._flags import NOISE, TOPPLES
+from sheerleg.lift._flags import NOISE, TOPPLES, code_of
 from sheerleg.lift._rig import Rig
 
 _SAFE, _SLACK, _OVER = "#cdeadf", "#e8e8e8", "#f7dfcc"
@@ -49,10 +49,14 @@ def beside_arrangement(result: xr.Dataset) -> Figure:
 def _one_lift(result: xr.Dataset, case: Lift, views: int) -> Figure:
     held = [rope.name for rope in case.rope if rope.tension is not None]
     apart = any(rope.crane_capacity for rope in case.rope)
-    extras = [_hooks] * ("hook_load" in result and (apart or len(_cranes(case)) < len(case.rope)))
-    extras += [_window] * (case.model != "hanging" or bool(held))
-    extras += [_emerging] * ("emerged" in result.dims) + [_emerging_attitude] * ("emerging_tilt" in result)
-    extras += [_ranking] * ("rank" in result.dims)
+    wanted = {
+        _hooks: "hook_load" in result and (apart or len(_cranes(case)) < len(case.rope)),
+        _window: case.model != "hanging" or held,
+        _emerging: "emerged" in result.dims,
+        _emerging_attitude: "emerging_tilt" in result,
+        _ranking: "rank" in result.dims,
+    }
+    extras = [panel for panel, needed in wanted.items() if needed]
     figure, panels = new_figure(result, views + 1 + len(extras))
     figure.set_size_inches(figure.get_size_inches() * 1.15)
     if views:
@@ -69,17 +73,12 @@ def _tensions(axes: Axes, result: xr.Dataset, case: Lift) -> None:
         axes.bar_label(bars, fmt="%.0f", fontsize=8)
     colours = [FAULT_COLOUR if T < 0 else COLOURS[0] for T in tension]
     bars = axes.bar(places, tension, color=colours, label="static")
-    axes.bar_label(
-        bars,
-        fmt="%.1f",
-        fontsize=8,
-        label_type="center" if "load" in result else "edge",
-        color="white" if "load" in result else "black",
-    )
+    style: dict[str, Any] = {"label_type": "center", "color": "white"} if "load" in result else {"color": "black"}
+    axes.bar_label(bars, fmt="%.1f", fontsize=8, **style)
     if case.rope[0].capacity:
         capacities = [(rope.capacity or 0.0) * shown(result)[1] for rope in case.rope]
         axes.hlines(capacities, places - 0.45, places + 0.45, FAULT_COLOUR, "dashed", label="capacity")
-    names = [rope.name + "\n(held)" * (rope.tension is not None) for rope in case.rope]
+    names = [rope.name if rope.tension is None else f"{rope.name}\n(held)" for rope in case.rope]
     crowded = len(names) * max(len(line) + 1 for name in names for line in name.splitlines()) > 36
     if crowded:
         axes.set_xticks(places, [name.replace("\n", " ") for name in names], rotation=30, ha="right")
@@ -88,7 +87,11 @@ def _tensions(axes: Axes, result: xr.Dataset, case: Lift) -> None:
     status = result["status"]
     flag = dict(zip(status.attrs["flag_values"], status.attrs["flag_meanings"].split(), strict=True))[status.item()]
     axes.set(ylabel=axis_label(result["tension"]))
-    axes.set_title("Tensions" + f": {flag.replace('_', ' ')}" * bool(status), color=FAULT_COLOUR if status else "black")
+    _finish_bars(axes, "Tensions", flag.replace("_", " ") if status else "")
+
+
+def _finish_bars(axes: Axes, title: str, fault: str) -> None:
+    axes.set_title(f"{title}: {fault}" if fault else title, color=FAULT_COLOUR if fault else "black")
     axes.margins(y=0.25)
     axes.grid(False, axis="x")
     axes.legend(loc="upper center", ncols=3, fontsize=8, columnspacing=0.8, handlelength=1.4)
@@ -97,7 +100,7 @@ def _tensions(axes: Axes, result: xr.Dataset, case: Lift) -> None:
 def _cranes(case: Lift) -> list[tuple[Any, float]]:
     """Each hook's ropes, and its crane's capacity."""
     ropes = Rig.of(case, Chunk.single(Grid(case, {}))).ropes[0]
-    groups = [np.flatnonzero(ropes["hook"] == hook) for hook in dict.fromkeys(ropes["hook"])]
+    groups = [np.flatnonzero(ropes["hook_number"] == hook) for hook in dict.fromkeys(ropes["hook_number"])]
     return [(group, float(ropes["hook_capacity"][group[0]])) for group in groups]
 
 
@@ -116,10 +119,7 @@ def _hooks(axes: Axes, result: xr.Dataset, case: Lift) -> None:
     names = [case.rope[group[0]].crane or "\n".join(case.rope[i].name for i in group) for group in groups]
     axes.set_xticks(places, names)
     axes.set(ylabel=axis_label(result["hook_load"], "hook load"))
-    axes.set_title("Hooks" + ": overloaded" * bool(over.any()), color=FAULT_COLOUR if over.any() else "black")
-    axes.margins(y=0.25)
-    axes.grid(False, axis="x")
-    axes.legend(loc="upper center", ncols=3, fontsize=8, columnspacing=0.8, handlelength=1.4)
+    _finish_bars(axes, "Hooks", "overloaded" if over.any() else "")
 
 
 def _swept(case: Lift, vary: dict[str, Any], in_air: bool) -> tuple[Any, Any]:
@@ -127,7 +127,7 @@ def _swept(case: Lift, vary: dict[str, Any], in_air: bool) -> tuple[Any, Any]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SheerlegWarning)
         swept = case.model_copy(update={"margins": False, "lug_search": None}).run(vary)
-    taut = ~case._events(swept)["slack"].any("rope").values & (swept["status"].values != TOPPLES)
+    taut = ~case._events(swept)["slack"].any("rope").values & (swept["status"].values != code_of(TOPPLES))
     used = swept["utilisation"].max("rope", skipna=False).values if "utilisation" in swept else 0.0 * taut
     if not in_air:
         return used, taut
@@ -142,10 +142,8 @@ def _window(axes: Axes, result: xr.Dataset, case: Lift) -> None:
     if held:
         across, now = f"rope.{held.name}.tension", held.tension or 0.0
         unit, size = shown(result)
-        xs, label = (
-            np.linspace(0, 1.1 * max(held.capacity or 0.7 * weight / size, now), 241),
-            f"{held.name} held [{unit}]",
-        )
+        xs = np.linspace(0, 1.1 * max(held.capacity or 0.7 * weight / size, now), 241)
+        label = f"{held.name} held [{unit}]"
     else:
         size = 1.0
         across, now, xs, label = "trim", case.trim, case.trim + np.linspace(-45, 45, 241), "trim [deg]"
@@ -181,12 +179,8 @@ def _window(axes: Axes, result: xr.Dataset, case: Lift) -> None:
 
 def _emerging(axes: Axes, result: xr.Dataset, case: Lift) -> None:
     for index, rope in enumerate(case.rope):
-        tensions = result["emerging_tension"].values[:, index]
-        axes.plot(
-            *_from_start(result, case, result["tension"].values[index], tensions),
-            color=COLOURS[index % len(COLOURS)],
-            label=rope.name,
-        )
+        start, tensions = result["tension"].values[index], result["emerging_tension"].values[:, index]
+        axes.plot(*_from_start(result, case, start, tensions), color=COLOURS[index % len(COLOURS)], label=rope.name)
     axes.set(
         title="Leaving the water", xlabel="emerged [%]", ylabel=axis_label(result["emerging_tension"], "static tension")
     )
@@ -212,12 +206,8 @@ def _ranking(axes: Axes, result: xr.Dataset, case: Lift) -> None:
     axes.barh(best["rank"], best["choice_utilisation"], color=COLOURS[0])
     axes.axvline(1, color=FAULT_COLOUR, linestyle="--", linewidth=1)
     axes.set_yticks(best["rank"], [", ".join(f"{x:g}" for x in dict.fromkeys(row)) for row in best["lug_x"].values])
-    axes.set(
-        title="Choices of lugs",
-        xlabel="worst utilisation",
-        ylabel="x of the lugs [m]",
-        ylim=(best.sizes["rank"] + 0.6, 0.4),
-    )
+    axes.set(title="Choices of lugs", xlabel="worst utilisation", ylabel="x of the lugs [m]")
+    axes.set_ylim(best.sizes["rank"] + 0.6, 0.4)
     axes.grid(False, axis="y")
 
 
@@ -232,21 +222,10 @@ def _readings(result: xr.Dataset) -> Figure:
         axes.set(xlabel="heel [deg]", ylabel="trim [deg]", title="Attitude, ± two standard deviations")
         return figure
     figure, panels = new_figure(result, 4)
-    found = zip(
-        result["found_cog"].values, result["cog_error"].values, (f"{part} of G [m]" for part in "xyz"), strict=True
-    )
-    for axes, (value, error, label) in zip(
-        panels,
-        [
-            (
-                result["found_weight"].item(),
-                result["weight_error"].item(),
-                axis_label(result["found_weight"], "weight"),
-            ),
-            *found,
-        ],
-        strict=True,
-    ):
+    values = np.r_[result["found_weight"].item(), result["found_cog"].values]
+    errors = np.r_[result["weight_error"].item(), result["cog_error"].values]
+    names = [axis_label(result["found_weight"], "weight"), *(f"{part} of G [m]" for part in "xyz")]
+    for axes, value, error, label in zip(panels, values, errors, names, strict=True):
         axes.errorbar(0, value, 2 * error, fmt="o", color=COLOURS[0], capsize=6)
         axes.set(ylabel=label, xticks=[], title="not settled" if np.isnan(value) else f"{value:.2f} ± {2 * error:.2f}")
     return figure

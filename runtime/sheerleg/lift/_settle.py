@@ -1,4 +1,4 @@
-"""Vertical ropes: roll the body about a line of lugs, settle it on the ropes, and let go of those that would push."""
+"""Vertical ropes: roll the body about a line of lugs, settle it on the ropes, and slacken those that would push."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ from sheerleg._statics.linear import downhill
 from sheerleg._sweep.jit import compiled, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
-from sheerleg.lift._balance import ORIGIN, Hung, Three, norm, tilt
+from sheerleg.lift._balance import ORIGIN, Hung, Rotation, Three, norm, tilt
 from sheerleg.lift._flags import LOAD_OFF_LINE, LUG_ABOVE_HOOK, NOISE, OVERTURNS, SETTLES_FAR, TOPPLES
 from sheerleg.lift._hang import signed_tension, take_up, typical
 from sheerleg.lift._step import STILL, Six
@@ -26,58 +26,57 @@ def settle(
     moving: int,
     system: Floats,
     tensions: Floats,
-    poses: Floats,
+    poses: Record,
     flags: Any,
 ) -> None:
     """A slack rope's tension is the negative one that would close its slack. Rigid ropes may always push.
 
-    A row of `poses` is her heel and trim. A body that is `doubtful` is left for `swing_out`.
+    Each of `poses` gets her heel and trim. Where small angles will not do, a body's `needs_exact` asks for `swing_out`.
     """
     for point, body in enumerate(bodies):
-        rig, code, weight = ropes[point], 0, body.weight
-        body.found_heel, body.found_trim, rolls_over = _rolled(body, rig)
-        origin, attitude = (rig[0].x, rig[0].y, rig[0].z), (body.found_heel, body.found_trim)
-        cog = lift.lever(*(attitude + (body.x, body.y, body.z) + origin))
-        preload = load = lift.weight_load(weight, *cog)
+        rig, pose, fault, weight = ropes[point], poses[point], 0, body.weight
+        heel, trim, rolls_over = _rolled(body, rig)
+        body.found_heel, body.found_trim = pose.heel, pose.trim = heel, trim
+        origin = _lug(rig[0])
+        cog = lift.lever(heel, trim, (body.cog_x, body.cog_y, body.cog_z), origin).lever
+        preload = load = lift.weight_load(weight, cog).load
         stiffness = STILL
         for rope in rig:
-            lug = (rope.x, rope.y, rope.z)
-            rope.X, rope.Y, rope.Z = lever = lift.lever(*(attitude + lug + origin))
+            rope.X, rope.Y, rope.Z = lever = lift.lever(heel, trim, _lug(rope), origin).lever
             if not math.isnan(rope.tension):
-                held = lift.held_load(rope.tension, *lever)
+                held = lift.held_load(rope.tension, lever).load
                 load, preload, rope.rate = _plus(load, held), _plus(preload, held), 0.0
                 continue
             # Balance alone fixes rigid ropes, so any rate will do.
             rope.rate = 1.0
             if elastic:
-                rope.rate = lift.rope_stiffness(*((body.heel, body.trim, body.hook_height, rope.ea) + lug + lever))[0]
-                code = LUG_ABOVE_HOOK if math.isnan(rope.rate) else code
-            preload = _plus(preload, lift.error_load(rope.rate, rope.length_error, *lever))
-            stiffness = _stiffer(stiffness, rope)
-        settled = lift.settlement(*((weight,) + preload + stiffness))
-        code = code or LOAD_OFF_LINE * math.isnan(settled[0])
+                rope.rate = lift.rope_stiffness(body.heel, body.trim, body.hook_height, rope.ea, _lug(rope), lever).rate
+                fault = LUG_ABOVE_HOOK if math.isnan(rope.rate) else fault
+            preload = _plus(preload, lift.error_load(rope.rate, rope.length_error, lever).load)
+            stiffness = _add_stiffness(stiffness, rope)
+        settled = lift.settlement(weight, preload, stiffness).settlement
+        if math.isnan(settled[0]) and not fault:
+            fault = LOAD_OFF_LINE
         swing, stable, moves, least = ORIGIN, True, False, 0.0
-        if elastic and moving != NEVER and not code:
+        if elastic and moving != NEVER and not fault:
             swing, stable, moves, least = _swing(rig, weight, cog, settled, -math.inf)
             rolls_over |= not stable
             if stable and least < -NOISE * weight and not may_push:
-                settled = _let_go(rig, weight, load, settled, stiffness, system)
-                code = OVERTURNS * math.isnan(settled[0])
+                settled = _settle_with_slack(rig, weight, load, settled, stiffness, system)
+                fault = OVERTURNS if math.isnan(settled[0]) else 0
                 swing, stable, moves, _ = _swing(rig, weight, cog, settled, -NOISE * weight)
         # A search only needs to know roughly how hard a rope would push.
         pushes = may_push and stable and least < -0.01 * weight
-        body.doubtful = (moves or not stable or moving == ALWAYS) and elastic and not (pushes or code)
-        far = elastic and math.degrees(math.hypot(settled[1], settled[2])) > 2
-        flags[point] = 1 << code if code else far << SETTLES_FAR | rolls_over << TOPPLES
+        body.needs_exact = (moves or not stable or moving == ALWAYS) and elastic and not (pushes or fault)
+        far = elastic and _lift.tilt_excess(settled[1:]) > 0
+        flags[point] = fault or (SETTLES_FAR if far else 0) | (TOPPLES if rolls_over else 0)
         settled = _plus(settled, swing) if pushes else settled
         for i, rope in enumerate(rig):
-            tensions[point, i] = math.nan if code else rope.tension if rope.rate == 0 else _tension(rope, settled)
+            tensions[point, i] = math.nan if fault else rope.tension if rope.rate == 0 else _tension(rope, settled)
         if elastic:
-            R = hanging.turned(
-                *(hanging.rotation(body.found_heel, body.found_trim, 0.0) + (-settled[1], -settled[2], 0.0))
-            )
-            attitude = lift_planning.plumb_attitude(R[6], R[7], R[8])
-        poses[point, 0], poses[point, 1] = attitude
+            _, tilt_x, tilt_y = settled
+            turned = hanging.turned(hanging.rotation(heel, trim, 0.0).rotation, (-tilt_x, -tilt_y, 0.0))
+            pose.heel, pose.trim = lift_planning.plumb_attitude(_vertical(turned.rotation))
 
 
 @compiled
@@ -88,12 +87,12 @@ def swing_out(
     links: Record,
     scratch: Floats,
     tensions: Floats,
-    poses: Floats,
+    poses: Record,
     flags: Any,
 ) -> None:
-    """Solve the doubtful bodies again with no small angles, as hanging from hooks that stay above their lugs."""
+    """Solve each body that `needs_exact` with no small angles, as hanging from hooks that stay above their lugs."""
     for point, body in enumerate(bodies):
-        if not body.doubtful:
+        if not body.needs_exact:
             continue
         for rope in ropes[point]:
             rope.hook_z, rope.slack_length = rope.Z, rope.length_error
@@ -101,11 +100,11 @@ def swing_out(
         rig = Hung(body, ropes[point], sides[point], links, scratch[0], scratch[1], force, size, True)
         given = hanging.rotation(body.found_heel, body.found_trim, 0.0)
         pose, code, fell, _ = take_up(rig, given)
-        flags[point] = 1 << code if code else flags[point] | (fell or tilt(pose.R, given) > 45) << TOPPLES
+        flags[point] = code or flags[point] | (TOPPLES if fell or tilt(pose.R, given) > 45 else 0)
         for i in range(len(links)):
             tensions[point, i] = math.nan if code else signed_tension(rig, i)
-        body.found_heel, body.found_trim = lift_planning.plumb_attitude(pose.R[6], pose.R[7], pose.R[8])
-        poses[point, 0], poses[point, 1] = body.found_heel, body.found_trim
+        body.found_heel, body.found_trim = lift_planning.plumb_attitude(_vertical(pose.R))
+        poses[point].heel, poses[point].trim = body.found_heel, body.found_trim
 
 
 @inlined
@@ -115,21 +114,21 @@ def _rolled(body: Record, rig: Record) -> tuple[float, float, bool]:
     span = -1.0
     for rope in rig:
         if math.isnan(rope.tension):
-            lug = (rope.x, rope.y, rope.z)
+            lug = _lug(rope)
             first = lug if span < 0 else first
             apart = norm(_minus(lug, first))
             second, span = lug if apart > span else second, max(apart, span)
     axis = _minus(second, first)
     for rope in rig:
-        lug = (rope.x, rope.y, rope.z)
+        lug = _lug(rope)
         if not math.isnan(rope.tension):
-            held = _plus(held, _lift.first_moment(rope.tension, *(lug + first)))
-        elif not norm(_lift.rope_lever(*(axis + _minus(lug, first)))[3:]) < 1e-6 * span**2:
+            held = _plus(held, _lift.first_moment(rope.tension, lug, first).moment)
+        elif not norm(_lift.rope_lever(axis, _minus(lug, first)).lever[3:]) < 1e-6 * span**2:
             return body.heel, body.trim, False
-    up = hanging.rotation(body.heel, body.trim, 0.0)[6:]
-    x, y, z, past = _lift.rolled(body.weight, *(up + (body.x, body.y, body.z) + held + first + second))
-    heel, trim = lift_planning.plumb_attitude(x, y, z)
-    return heel, trim, past > 0
+    up = _vertical(hanging.rotation(body.heel, body.trim, 0.0).rotation)
+    found = _lift.rolled(body.weight, up, (body.cog_x, body.cog_y, body.cog_z), held, first, second)
+    heel, trim = lift_planning.plumb_attitude(found.rolled)
+    return heel, trim, found.excess > 0
 
 
 @inlined
@@ -142,17 +141,30 @@ def _swing(rig: Record, weight: float, cog: Three, settled: Three, slack: float)
     for rope in rig:
         tension = _tension(rope, settled) if rope.rate else rope.tension
         if tension > slack:
-            righting += _lift.first_moment(tension, rope.X, rope.Y, rope.Z, *cog)[2]
-            stiffness = _stiffer(stiffness, rope)
-    sinkage, tilt_x, tilt_y, stable = _lift.swing(righting, *(stiffness + settled[1:]))
-    swing, moves, least = (sinkage, tilt_x, tilt_y), False, math.inf
+            righting += _lift.first_moment(tension, _lever(rope), cog).M_z
+            stiffness = _add_stiffness(stiffness, rope)
+    found, moves, least = _lift.swing(righting, stiffness, settled[1:]), False, math.inf
     for rope in rig:
         if rope.rate:
-            swung, past = _lift.swung_tension(
-                weight, _tension(rope, settled), rope.rate, rope.X, rope.Y, rope.Z, *swing
-            )
-            moves, least = moves or past > 0, min(least, swung)
-    return swing, stable > 0, moves, least
+            swung, excess = _lift.swung_tension(weight, _tension(rope, settled), rope.rate, _lever(rope), found.swing)
+            moves, least = moves or excess > 0, min(least, swung)
+    return found.swing, found.stable > 0, moves, least
+
+
+@inlined
+def _lug(rope: Record) -> Three:
+    return rope.lug_x, rope.lug_y, rope.lug_z
+
+
+@inlined
+def _lever(rope: Record) -> Three:
+    return rope.X, rope.Y, rope.Z
+
+
+@inlined
+def _vertical(rotation: Rotation) -> Three:
+    """The world's vertical in the ship's frame is the last row."""
+    return rotation[6:]
 
 
 @inlined
@@ -166,14 +178,14 @@ def _plus(a: Three, b: Three) -> Three:
 
 
 @inlined
-def _stiffer(K: Six, rope: Record) -> Six:
-    k = lift.rate_stiffness(rope.rate, rope.X, rope.Y, rope.Z)
+def _add_stiffness(K: Six, rope: Record) -> Six:
+    k = lift.rate_stiffness(rope.rate, _lever(rope)).stiffness
     return K[0] + k[0], K[1] + k[1], K[2] + k[2], K[3] + k[3], K[4] + k[4], K[5] + k[5]
 
 
 @inlined
 def _tension(rope: Record, settled: Three) -> float:
-    return lift.elastic_tension(0.0, rope.rate, rope.length_error, rope.X, rope.Y, rope.Z, *settled)
+    return lift.elastic_tension(0.0, rope.rate, rope.length_error, _lever(rope), settled)
 
 
 @inlined
@@ -182,12 +194,13 @@ def _imbalance(rig: Record, load: Three, settled: Three) -> tuple[Three, Six]:
     for rope in rig:
         tension = _tension(rope, settled)
         if tension > 0:
-            load, stiffness = _plus(load, lift.held_load(tension, rope.X, rope.Y, rope.Z)), _stiffer(stiffness, rope)
+            load = _plus(load, lift.held_load(tension, _lever(rope)).load)
+            stiffness = _add_stiffness(stiffness, rope)
     return load, stiffness
 
 
 @inlined
-def _let_go(rig: Record, weight: float, load: Three, settled: Three, whole: Six, system: Floats) -> Three:
+def _settle_with_slack(rig: Record, weight: float, load: Three, settled: Three, whole: Six, system: Floats) -> Three:
     """The energy is convex, so Newton's steps, each taken to the lowest point on its line, find any minimum."""
     size, error = math.sqrt((whole[3] + whole[5]) / whole[0]), math.inf
     for _ in range(60):
@@ -200,7 +213,7 @@ def _let_go(rig: Record, weight: float, load: Three, settled: Three, whole: Six,
         system[3, 0], system[3, 1], system[3, 2] = -left[0], -left[1] / size, -left[2] / size
         downhill(system, 3, 1e-10 * whole[0])
         step = (system[3, 0], system[3, 1] / size, system[3, 2] / size)
-        share = _lowest(rig, settled, step, left[0] * step[0] + left[1] * step[1] + left[2] * step[2])
+        share = _line_search(rig, settled, step, left[0] * step[0] + left[1] * step[1] + left[2] * step[2])
         if not 0 < share < math.inf:
             break
         settled = _plus(settled, (share * step[0], share * step[1], share * step[2]))
@@ -209,13 +222,13 @@ def _let_go(rig: Record, weight: float, load: Three, settled: Three, whole: Six,
 
 
 @inlined
-def _lowest(rig: Record, settled: Three, step: Three, slope: float) -> float:
+def _line_search(rig: Record, settled: Three, step: Three, slope: float) -> float:
     """The share of the step at which the energy's slope, now negative, is zero. It bends where each rope changes."""
     share = 0.0
     while True:
         bend, change = 0.0, math.inf
         for rope in rig:
-            rate = lift.elastic_tension(0.0, rope.rate, 0.0, rope.X, rope.Y, rope.Z, *step)
+            rate = lift.elastic_tension(0.0, rope.rate, 0.0, _lever(rope), step)
             if rate:
                 at = -_tension(rope, settled) / rate
                 bend += rate**2 / rope.rate if (at <= share) == (rate > 0) else 0.0
