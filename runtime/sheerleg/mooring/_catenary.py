@@ -7,13 +7,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from sheerleg._errors import InputError
+from sheerleg._statics.catenary import catenary_pull
 from sheerleg._sweep.execute import fill
 from sheerleg._sweep.jit import compiled
 from sheerleg._sweep.kernels import plain_numbers, point_dims
 from sheerleg._sweep.memory import Codes, Floats, allocate
 from sheerleg._sweep.results import announce, dataset, labels
 from sheerleg._sweep.status import Fault, Status
-from sheerleg.mooring._lines import hang
 from sheerleg_kernels import lines
 
 _UNITS = {"span": "m", "height": "m", "length": "m", "weight": "tf/m", "ea": "tf"}
@@ -68,7 +68,7 @@ def catenary(
 def _solve(rows: Floats, values: Floats, start: int, status: Codes) -> None:
     for i in range(len(status)):
         length, weight, ea = rows[2, i], rows[3, i], rows[4, i]
-        H, V = hang(rows[0, i], rows[1, i], length, weight, ea, 0.0, 0.0)
+        H, V = catenary_pull(rows[0, i], rows[1, i], length, weight, ea, 0.0, 0.0)
         found = lines.catenary_loads(H, V, length, weight)[:4] + (lines.catenary(H, V, length, weight, ea)[5],)
         status[i] = math.isnan(H)
         for row, value in enumerate(found):

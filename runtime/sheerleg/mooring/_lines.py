@@ -2,6 +2,7 @@
 
 import math
 
+from sheerleg._statics.catenary import catenary_pull
 from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.records import Record
 from sheerleg_kernels import lines
@@ -10,32 +11,12 @@ from sheerleg_kernels import lines
 Pull = tuple[float, float, float, float, float]
 
 
-@inlined
-def hang(
-    span: float, height: float, length: float, weight: float, ea: float, H: float, V: float
-) -> tuple[float, float]:
-    """A catenary's H and V, or NaN. The search starts from those given if H is positive."""
-    hanging, slack_span = lines.plumb(height, length, weight, ea)
-    if span <= slack_span + 1e-15 * length:
-        return 0.0, hanging
-    for attempt in range(100):
-        if attempt == 20 or not H > 0:
-            H, V = lines.catenary_guess(span, height, length, weight, ea)
-        x, z, span_by_H, span_by_V, height_by_V, _ = lines.catenary(H, V, length, weight, ea)
-        dH, dV = lines.catenary_step(span - x, height - z, span_by_H, span_by_V, height_by_V)
-        if abs(span - x) + abs(height - z) <= 1e-15 * (length + height + span):
-            return H, V
-        if abs(dH) <= 1e-8 * H and abs(dV) <= 1e-8 * V:
-            return H + dH, V + dV
-        H, V = max(H + dH, H / 8), max(V + dV, V / 8, 0.99 * hanging)
-    return math.nan, math.nan
-
-
 @in_loop
 def pull(line: Record, span: float, height: float, span_rate: float, height_rate: float) -> Pull:
     if math.isnan(line.weight):
         return lines.spring(span, height, span_rate, height_rate, line.length, line.ea, line.damping, line.taut)
-    line.H, line.V = hang(span, max(height, 1e-9 * line.length), line.length, line.weight, line.ea, line.H, line.V)
+    height = max(height, 1e-9 * line.length)
+    line.H, line.V = catenary_pull(span, height, line.length, line.weight, line.ea, line.H, line.V)
     return lines.catenary_loads(line.H, line.V, line.length, line.weight)
 
 
