@@ -12,6 +12,7 @@ from sheerleg._output.plots.style import COLOURS
 from sheerleg._statics import examine
 from sheerleg._statics.loading import FROZEN
 from sheerleg._statics.vessel import vessel_of
+from sheerleg._sweep.jit import on_arrays
 from sheerleg.mooring._case import Mooring
 from sheerleg_kernels.mooring import on_heading
 
@@ -41,9 +42,10 @@ def drawing(case: Mooring, single: xr.Dataset) -> Figure:
     seabed, anchors = at.draft - case.sea.depth, [aft, fore]
     axes.fill([aft, fore, fore, aft], [keel, keel, deck, deck], color="#cccccc")
     for (name, line), span in zip(lines.items(), np.atleast_1d(single["span"].values), strict=True):
-        anchors.append(line.fairlead[0] + on_heading.py_func(float(span), line.heading)[0])
+        ahead, _ = on_arrays(on_heading)(float(span), line.heading)
+        anchors.append(line.fairlead[0] + ahead)
         axes.plot([line.fairlead[0], anchors[-1]], [line.fairlead[2], seabed], "--v", color=COLOURS[1], markevery=[1])
-        label = f"{name}: {span:.1f} m away" + f", bearing {line.heading:g}°" * bool(line.heading)
+        label = f"{name}: {span:.1f} m away" + (f", bearing {line.heading:g}°" if line.heading else "")
         axes.annotate(
             label, (anchors[-1], seabed), (0, -8), textcoords="offset points", ha="center", va="top", size=7.5
         )
@@ -56,14 +58,13 @@ def drawing(case: Mooring, single: xr.Dataset) -> Figure:
 
 
 def assumptions(case: Mooring) -> list[str]:
-    found = {
-        "She moves in surge, heave and pitch alone, in head seas. Sheering on one line can govern, and is left out.": 1,
-        "Waves are linear, and the hull does not disturb them. Gusts, drift forces and slamming are left out.": 1,
-        "Lines have no mass or drag of their own, anchors hold, and the seabed is flat and has no friction.": 1,
-        "Added mass and damping are constant. Those that the case leaves out are rough defaults: see Results.": 1,
-        "The liquid in tanks does not move.": case.tank,
-    }
-    return [examine.ASSUMPTIONS[0], *(text for text, holds in found.items() if holds)]
+    always = [
+        "She moves in surge, heave and pitch alone, in head seas. Sheering on one line can govern, and is left out.",
+        "Waves are linear, and the hull does not disturb them. Gusts, drift forces and slamming are left out.",
+        "Lines have no mass or drag of their own, anchors hold, and the seabed is flat and has no friction.",
+        "Added mass and damping are constant. Those that the case leaves out are rough defaults: see Results.",
+    ]
+    return [examine.ASSUMPTIONS[0], *always, *(["The liquid in tanks does not move."] if case.tank else [])]
 
 
 def residuals(case: Mooring, single: xr.Dataset) -> tuple[str, list[Residual]]:

@@ -12,18 +12,13 @@ from sheerleg._sweep.execute import fill
 from sheerleg._sweep.jit import compiled
 from sheerleg._sweep.kernels import plain_numbers, point_dims
 from sheerleg._sweep.memory import Codes, Floats, allocate
-from sheerleg._sweep.results import announce, dataset, labels
+from sheerleg._sweep.records import Record
+from sheerleg._sweep.results import announce, dataset
 from sheerleg._sweep.status import Fault, Status
+from sheerleg.mooring._results import CATENARY
 from sheerleg_kernels import lines
 
 _UNITS = {"span": "m", "height": "m", "length": "m", "weight": "tf/m", "ea": "tf"}
-_RESULTS = {
-    "horizontal": ("tf", "horizontal pull"),
-    "vertical": ("tf", "vertical pull at the fairlead"),
-    "tension": ("tf", "tension at the fairlead"),
-    "anchor_uplift": ("tf", "upward pull on the anchor"),
-    "grounded": ("m", "unstretched length on the seabed"),
-}
 _FAULTS = {1: Fault("not_found", "no shape was found for the line")}
 
 
@@ -38,7 +33,29 @@ def catenary(
 ) -> xr.Dataset:
     """The pull of a line whose fairlead is `span` from its anchor and `height` above a flat, frictionless seabed.
 
-    `weight` is that of a metre in water. Inputs are in metres and tonnes-force, and broadcast as in NumPy.
+    The inputs broadcast as in NumPy.
+
+    Args:
+        span: Horizontal distance from the anchor to the fairlead, in m. It may be 0.
+        height: Height of the fairlead above the seabed, in m.
+        length: Unstretched length of the line, in m.
+        weight: Weight of the line in water, in tf/m.
+        ea: Axial stiffness, in tf.
+        threads: How many threads to use. The default is one for each core.
+
+    Returns:
+        A Dataset in the inputs' shape. `horizontal`, `vertical` and `tension` are the pull at the fairlead, and
+        `anchor_uplift` is the upward pull on the anchor, all in tf. `grounded` is the unstretched length that lies on
+        the seabed, in m. `status` is 0 where a shape was found.
+
+    Raises:
+        InputError: An input is not finite or is out of range, or the shapes do not broadcast.
+
+    Example:
+        >>> import sheerleg
+        >>> chain = sheerleg.catenary(span=95, height=20, length=100, weight=0.05, ea=40_000)
+        >>> print(f"{chain['tension']:.2f} tf, with {chain['grounded']:.1f} m on the seabed")
+        X
     """
     given = dict(zip(_UNITS, (span, height, length, weight, ea), strict=True))
     arrays = [plain_numbers(name, _UNITS[name], value) for name, value in given.items()]
@@ -50,26 +67,27 @@ def catenary(
     except ValueError:
         raise InputError(f"the shapes {', '.join(str(a.shape) for a in arrays)} do not broadcast") from None
     shape = arrays[0].shape
-    values, codes = allocate(len(_RESULTS), math.prod(shape))
+    values, codes = allocate(len(CATENARY.declared), math.prod(shape))
+    found = values.reshape(-1).view(CATENARY.dtype)
 
     def work(start: int, stop: int, status: Codes) -> None:
-        rows = np.array([array.flat[start:stop] for array in arrays], np.float64)
-        _solve(rows, values, start, status)
+        span, height, length, weight, ea = np.array([array.flat[start:stop] for array in arrays], np.float64)
+        _solve(span, height, length, weight, ea, found[start:stop], status)
 
     counts, dims = fill(work, codes, _FAULTS, 2**12, threads), point_dims(shape)
-    variables = {
-        name: (dims, row.reshape(shape), labels(*about))
-        for (name, about), row in zip(_RESULTS.items(), values, strict=True)
-    }
-    return announce(dataset(variables, {}, dims, Status(codes.reshape(shape), _FAULTS, counts)))
+    status = Status(codes.reshape(shape), _FAULTS, counts)
+    return announce(dataset(CATENARY.variables(found.reshape(shape), dims), {}, dims, status))
 
 
 @compiled
-def _solve(rows: Floats, values: Floats, start: int, status: Codes) -> None:
-    for i in range(len(status)):
-        length, weight, ea = rows[2, i], rows[3, i], rows[4, i]
-        H, V = catenary_pull(rows[0, i], rows[1, i], length, weight, ea, 0.0, 0.0)
-        found = lines.catenary_loads(H, V, length, weight)[:4] + (lines.catenary(H, V, length, weight, ea)[5],)
-        status[i] = math.isnan(H)
-        for row, value in enumerate(found):
-            values[row, start + i] = math.nan if status[i] else value
+def _solve(
+    span: Floats, height: Floats, length: Floats, weight: Floats, ea: Floats, found: Record, status: Codes
+) -> None:
+    for i, line in enumerate(found):
+        H, V = catenary_pull(span[i], height[i], length[i], weight[i], ea[i], 0.0, 0.0)
+        loads, shape = (
+            lines.catenary_loads(H, V, length[i], weight[i]),
+            lines.catenary(H, V, length[i], weight[i], ea[i]),
+        )
+        line.horizontal, line.vertical, line.tension, status[i] = H, V, loads.tension, math.isnan(H)
+        line.anchor_uplift, line.grounded = (math.nan, math.nan) if status[i] else (loads.uplift, shape.grounded)

@@ -1,5 +1,7 @@
 """Figures of a mooring: the histories of one run, or the peak against what was varied."""
 
+from collections.abc import Callable
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
@@ -40,6 +42,11 @@ def draw(result: xr.Dataset) -> Figure:
     return sweep_figure(result, series, whole)
 
 
+def _mark_allowed(draw_line: Callable[..., object], result: xr.Dataset, allowed: list[float]) -> None:
+    for load in allowed:
+        draw_line(load, color=FAULT_COLOUR, ls="--", lw=1, label=f"allowed: {load:.4g} {shown(result)[0]}")
+
+
 def _histories(result: xr.Dataset, case: Mooring, allowed: list[float]) -> Figure:
     if "time" not in result.dims:
         raise InputError("there is nothing to plot, since motion.samples is 0 and no input is varied")
@@ -57,16 +64,13 @@ def _histories(result: xr.Dataset, case: Mooring, allowed: list[float]) -> Figur
             np.insert(time, at, when), np.insert(one["tension"].values, at, peak), color=colour, lw=1, label=label
         )
         loads.plot(when, peak, "o", color=colour)
-    for load in allowed:
-        loads.axhline(
-            load, color=FAULT_COLOUR, linestyle="--", linewidth=1, label=f"allowed: {load:.4g} {shown(result)[0]}"
-        )
+    _mark_allowed(loads.axhline, result, allowed)
     heave.plot(time, result["wave"], color=COLOURS[4], linewidth=0.8, label="wave at G")
     for axes, name in ((surge, "surge"), (heave, "heave"), (pitch, "pitch")):
         axes.plot(time, result[name], color=COLOURS[5], linewidth=1)
         axes.set(ylabel=axis_label(result[name]), ylim=beyond_noise(axes.get_ylim()))
     for axes in panels if case.motion.settle else ():
-        axes.axvspan(0, case.motion.settle, color="#eeeeee", zorder=0, label="settling" * (axes is loads))
+        axes.axvspan(0, case.motion.settle, color="#eeeeee", zorder=0, label="settling" if axes is loads else "")
     loads.set(ylabel=axis_label(result["tension"]), ylim=beyond_noise(loads.get_ylim()))
     pitch.set(xlabel=axis_label(result["time"]), xlim=(0, time[-1]))
     figure.legend(loc="outside lower center", ncols=3)
@@ -78,12 +82,9 @@ def _seeds(result: xr.Dataset, series: dict[str, xr.DataArray], allowed: list[fl
     for index, (name, peaks) in enumerate(series.items()):
         shares = 100 * np.arange(peaks.size, 0, -1) / (peaks.size + 1)
         stopped = int(peaks.isnull().sum())
-        label = name + f" ({stopped} runs stopped)" * bool(stopped)
+        label = f"{name} ({stopped} runs stopped)" if stopped else name
         axes.plot(np.sort(peaks.values), shares, "o-", color=COLOURS[index % len(COLOURS)], markersize=4, label=label)
-    for load in allowed:
-        axes.axvline(
-            load, color=FAULT_COLOUR, linestyle="--", linewidth=1, label=f"allowed: {load:.4g} {shown(result)[0]}"
-        )
+    _mark_allowed(axes.axvline, result, allowed)
     axes.set(xlabel=axis_label(result["peak_tension"]), ylabel="seeds with at least that peak [%]", ylim=(0, 100))
     axes.legend()
     return figure

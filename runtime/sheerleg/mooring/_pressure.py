@@ -1,47 +1,51 @@
 """Find the stretches of the profile on which the head is positive, and sum the water's load on them."""
 
 import math
+from typing import NamedTuple
 
+from sheerleg._geometry.immerse import Three
+from sheerleg._statics.roots import next_try, start_search
 from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.memory import Floats
-from sheerleg._sweep.records import Record
-from sheerleg.mooring._records import State, Three
-from sheerleg.mooring._sea import CALM, Field, field
-from sheerleg_kernels import mooring
+from sheerleg.mooring._records import State, hull_point
+from sheerleg.mooring._sea import CALM, Field, Seaway, field
 from sheerleg_kernels.waves import stretch_load
 
-Point = tuple[float, float]
-# X and Z, and the wave's field there.
-End = tuple[float, float, Field]
+Pair = tuple[float, float]
 # The head is 0 at the end of a wet stretch, so to miss it by this share of an edge costs the square of it.
 _NEAR = 1e-5
 
 
+class Point(NamedTuple):
+    X: float
+    Z: float
+    field: Field
+
+
 @inlined
-def pressure(barge: Record, profile: Floats, waves: Floats, share: float, t: float, state: State) -> Three:
-    push = lift = turn = 0.0
-    reach, start, known = share * barge.reach, (0.0, 0.0, CALM), False
+def pressure(sea: Seaway, profile: Floats, state: State) -> Three:
+    """The head, integrated over the hull as a force and a moment about G."""
+    case, total = sea.case, (0.0, 0.0, 0.0)
+    crest, start, has_field = sea.ramp * case.max_crest, Point(0.0, 0.0, CALM), False
     for row in range(len(profile)):
-        arm = mooring.carried(state[2], 0.0, 0.0, 0.0, profile[row, 0], profile[row, 1], barge.xg, barge.zg)
-        X0, Z0, X1, Z1, breadth = start[0], start[1], state[0] + arm[0], state[1] + arm[1], profile[row, 2]
-        if breadth == 0 or min(Z0, Z1) >= reach:
-            start, known = (X1, Z1, CALM), False
+        corner, breadth = hull_point(case, state, profile[row, 0], profile[row, 1]), profile[row, 2]
+        X0, Z0, X1, Z1 = start.X, start.Z, state.X + corner.arm_X, state.Z + corner.arm_Z
+        if breadth == 0 or min(Z0, Z1) >= crest:
+            start, has_field = Point(X1, Z1, CALM), False
             continue
-        if not known:
-            start, known = _at(barge, waves, share, t, X0, Z0, barge.pushes), True
+        if not has_field:
+            start, has_field = _point(sea, X0, Z0, case.froude_krylov), True
         # The head decays below the calm surface and not above it, so an edge through it is taken in two parts.
-        split = barge.pushes * reach > 0 and Z0 * Z1 < 0
-        for part in range(1 + split):
+        split = case.froude_krylov * crest > 0 and Z0 * Z1 < 0
+        for part in range(2 if split else 1):
             X, Z = (X0 + (X1 - X0) * Z0 / (Z0 - Z1), 0.0) if split and part == 0 else (X1, Z1)
-            end = _at(barge, waves, share, t, X, Z, barge.pushes)
-            load = _edge(barge, waves, share, t, (state[0], state[1]), start, end)
-            push, lift, turn = push + breadth * load[0], lift + breadth * load[1], turn + breadth * load[2]
-            start = end
-    return push, lift, turn
+            end = _point(sea, X, Z, case.froude_krylov)
+            total, start = _add(total, breadth, _edge_load(sea, (state.X, state.Z), start, end)), end
+    return total
 
 
 @inlined
-def _clear(head: float, slope: float, curvature: float) -> float:
+def _safe_step(head: float, slope: float, curvature: float) -> float:
     """How far a positive head surely stays so, given a bound on its second derivative."""
     head = max(head, 0.0)
     root = math.sqrt(slope * slope + 2 * curvature * head)
@@ -49,77 +53,74 @@ def _clear(head: float, slope: float, curvature: float) -> float:
 
 
 @in_loop
-def _edge(barge: Record, waves: Floats, share: float, t: float, centre: Point, start: End, end: End) -> Three:
+def _edge_load(sea: Seaway, centre: Pair, start: Point, end: Point) -> Three:
     """Most edges are plainly wet or dry, or cross the surface once."""
-    dX, dZ = end[0] - start[0], end[1] - start[1]
-    decays = barge.pushes if start[1] + end[1] < 0 else 0.0
-    curvature = share * barge.curvature * (dX * dX + decays * dZ * dZ)
-    (first, leaving), (last, arriving) = _head(start, dX, dZ, decays), _head(end, dX, dZ, decays)
+    dX, dZ = end.X - start.X, end.Z - start.Z
+    decays = sea.case.froude_krylov if start.Z + end.Z < 0 else 0.0
+    curvature = sea.ramp * sea.case.curvature * (dX * dX + decays * dZ * dZ)
+    (first, first_slope), (last, last_slope) = _head(start, dX, dZ, decays), _head(end, dX, dZ, decays)
     if max(first, last) <= -curvature / 8:
         return 0.0, 0.0, 0.0
-    if not (min(first, last) >= curvature / 8 or max(start[1], end[1]) < -share * barge.reach):
-        if not (first * last < 0 and abs(last - first) > 4 * curvature):
-            return _walk(barge, waves, share, t, centre, start, end, decays, curvature)
-        # The cubic for the place against the head, and then Newton's method.
+    if not (min(first, last) >= curvature / 8 or max(start.Z, end.Z) < -sea.ramp * sea.case.max_crest):
+        rise = last - first
+        if not (first * last < 0 and abs(rise) > 4 * curvature):
+            return _load_by_steps(sea, centre, start, end, decays, curvature)
+        # Inverse cubic interpolation is mostly near enough already.
         s = first / (first - last)
-        s += s * (1 - s) * ((1 - s) * ((last - first) / leaving - 1) - s * ((last - first) / arriving - 1))
+        s += s * (1 - s) * ((1 - s) * (rise / first_slope - 1) - s * (rise / last_slope - 1))
+        search = start_search(s, 0.0, 1.0)
         while True:
-            here = _at(barge, waves, share, t, start[0] + s * dX, start[1] + s * dZ, decays)
+            here = _point(sea, start.X + search.x * dX, start.Z + search.x * dZ, decays)
             head, slope = _head(here, dX, dZ, decays)
             if not abs(head) > _NEAR * abs(slope):
                 break
-            s -= head / slope
+            search = next_try(search, head / rise, slope / rise, math.inf, 0.0)
         start, end = (start, here) if first > 0 else (here, end)
-    return _load(barge, centre, start, end, decays)
+    return _wet_load(sea, centre, start, end, decays)
 
 
 @inlined
-def _walk(
-    barge: Record,
-    waves: Floats,
-    share: float,
-    t: float,
-    centre: Point,
-    start: End,
-    end: End,
-    decays: float,
-    bound: float,
-) -> Three:
-    """Walk along an edge in steps that cannot pass a zero of the head. They close on one as Newton's method does."""
-    dX, dZ = end[0] - start[0], end[1] - start[1]
-    last, arriving = _head(end, dX, dZ, decays)
-    side, end_side = 1.0 if start[2][0] > start[1] else -1.0, 1.0 if last > 0 else -1.0
-    back, here, wet_from = _clear(end_side * last, -end_side * arriving, bound), start, start
-    push = lift = turn = s = 0.0
+def _load_by_steps(sea: Seaway, centre: Pair, start: Point, end: Point, decays: float, curvature: float) -> Three:
+    """Go along an edge in steps that cannot pass a zero of the head. They close on one as Newton's method does."""
+    dX, dZ = end.X - start.X, end.Z - start.Z
+    (first, _), (last, last_slope) = _head(start, dX, dZ, decays), _head(end, dX, dZ, decays)
+    side, end_side = 1.0 if first > 0 else -1.0, 1.0 if last > 0 else -1.0
+    safe_from_end = _safe_step(end_side * last, -end_side * last_slope, curvature)
+    total, s, here, wet_from = (0.0, 0.0, 0.0), 0.0, start, start
     while True:
         head, slope = _head(here, dX, dZ, decays)
         head, slope = side * head, side * slope
         crossing = slope < 0 and head <= -_NEAR * slope
-        s += 0.0 if crossing else max(_clear(head, slope, bound), _NEAR / 10)
-        done = not (crossing or s + (back if side == end_side else 0.0) < 1)
+        s += 0.0 if crossing else max(_safe_step(head, slope, curvature), _NEAR / 10)
+        done = not (crossing or s + (safe_from_end if side == end_side else 0.0) < 1)
         if side > 0 and (done or crossing):
-            load = _load(barge, centre, wet_from, end if done else here, decays)
-            push, lift, turn = push + load[0], lift + load[1], turn + load[2]
+            total = _add(total, 1.0, _wet_load(sea, centre, wet_from, end if done else here, decays))
         if done:
-            return push, lift, turn
+            return total
         if crossing:
             side, wet_from = -side, here
         else:
-            here = _at(barge, waves, share, t, start[0] + s * dX, start[1] + s * dZ, decays)
+            here = _point(sea, start.X + s * dX, start.Z + s * dZ, decays)
 
 
 @in_loop
-def _at(barge: Record, waves: Floats, share: float, t: float, X: float, Z: float, decays: float) -> End:
-    return X, Z, field(waves, barge.components, share, t, X, decays * Z)
+def _add(total: Three, breadth: float, load: Three) -> Three:
+    return total[0] + breadth * load[0], total[1] + breadth * load[1], total[2] + breadth * load[2]
 
 
 @in_loop
-def _head(at: End, dX: float, dZ: float, decays: float) -> Point:
-    """The whole head, and its rate along an edge."""
-    return at[2][0] - at[1], at[2][1] * dX + (decays * at[2][2] - 1) * dZ
+def _point(sea: Seaway, X: float, Z: float, decays: float) -> Point:
+    return Point(X, Z, field(sea, X, decays * Z))
 
 
 @in_loop
-def _load(barge: Record, centre: Point, start: End, end: End, decays: float) -> Three:
-    ends = (start[0], start[1], end[0], end[1])
-    return stretch_load(*(ends + centre + (decays, barge.pushes, barge.highest_k) + start[2] + end[2]))
+def _head(at: Point, dX: float, dZ: float, decays: float) -> Pair:
+    """The head of the waves and the still water together, and its rate along an edge."""
+    head, head_X, head_Z = at.field[:3]
+    return head - at.Z, head_X * dX + (decays * head_Z - 1) * dZ
+
+
+@in_loop
+def _wet_load(sea: Seaway, centre: Pair, start: Point, end: Point, decays: float) -> Three:
+    pushes, k = sea.case.froude_krylov, sea.case.highest_k
+    return stretch_load((start.X, start.Z), (end.X, end.Z), centre, decays, pushes, k, start.field, end.field)[:]

@@ -1,60 +1,48 @@
-"""The numbers of one run, as records that compiled code reads by name."""
+"""The numbers of one run, as compiled code reads them."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sheerleg._case.rows import Chunk, records
+from sheerleg._sweep.jit import in_loop
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
+from sheerleg_kernels import mooring
 
-# X and Z of G, pitch in degrees, and their rates; that of pitch is in radians a second.
-State = tuple[float, float, float, float, float, float]
-Three = tuple[float, float, float]
-
-_MOTIONS = ("surge", "heave", "pitch")
-_BARGE = {
-    **{key: key for key in ("density", "gravity", "air_density")},
-    **{key: f"motion.{key}" for key in ("duration", "settle", "heave_drag", "tolerance")},
-    "gyradius": "motion.pitch_gyradius",
-    **{f"added_{part}": f"motion.added_mass.{part}" for part in _MOTIONS},
-    **{f"damping_{part}": f"motion.damping.{part}" for part in _MOTIONS},
-    **{key: f"sea.{key}" for key in ("depth", "wave_height", "wave_period", "wavelength")},
-    "ramp_start": "sea.ramp.1",
-    "ramp_end": "sea.ramp.2",
-    **{f"wind_{key}": f"wind.{key}" for key in ("speed", "area", "drag", "centre")},
-    **{f"current_{key}": f"current.{key}" for key in ("speed", "area", "drag")},
-}
-_BARGE_FOUND = (
-    # The model's switches, each 1 or 0.
-    "pushes relative steady weather "
+# The fields that the solver adds to the numbers of a `Mooring`.
+CASE_FIELDS = (
+    # Switches, each 1 or 0. `weather` turns the wind and the current on.
+    "froude_krylov relative starts_steady weather "
     # She floats free with G at `rest_Z`. The waterplane is taken as a rectangle, and drag acts at `drag_z`.
-    "mass xg zg rest_Z rest_pitch draft mean_draft area gml length middle drag_z heave_frequency pitch_frequency "
-    "residual "
-    # The sea, whose `reach` bounds its height and `curvature` its second derivative.
-    "gamma components reach curvature highest_k typical_k shortest_period"
+    "mass xg zg rest_Z rest_pitch draft mean_draft area gml length breadth middle drag_z "
+    "gyradius heave_frequency pitch_frequency residual "
+    # No crest is higher than `max_crest`, and no second derivative of the head is more than `curvature`.
+    "components max_crest curvature highest_k typical_k shortest_period"
 )
-_LINE = {
-    **{key: key for key in ("length", "ea", "weight", "damping", "heading", "span", "pretension")},
-    **{key: key for key in ("breaking_load", "safety_factor")},
-    "x": "fairlead.x",
-    "z": "fairlead.z",
-}
-_LINE_FOUND = "anchor abeam taut H V snaps impulse"
+# Those that it adds to a `Line`. The anchor is at X = `anchor`, and `abeam` to port of the fairlead.
+LINE_FIELDS = "anchor abeam taut H V snaps impulse"
+
+
+class State(NamedTuple):
+    """The place of G in the world, the pitch in degrees, and their rates. `q` is in radians a second."""
+
+    X: float
+    Z: float
+    pitch: float
+    u: float
+    w: float
+    q: float
 
 
 class Model(NamedTuple):
     """A row of `profile` is x, z and the breadth of the edge that ends there. `deck` is the deck edge, as x and z."""
 
-    barge: Record
+    case: Record
     lines: Record
     profile: Floats
     deck: Floats
     waves: Floats
 
 
-def barges(chunk: Chunk) -> Record:
-    return records(chunk.numbers(list(_BARGE.values())), _BARGE, _BARGE_FOUND)
-
-
-def lines(chunk: Chunk, paths: Sequence[str]) -> Record:
-    return records(chunk.tables(paths, list(_LINE.values())), _LINE, _LINE_FOUND)
+@in_loop
+def hull_point(case: Record, state: State, x: float, z: float) -> Any:
+    """The arm from G to a point of the hull, and the point's velocity, as the kernel `carried` names them."""
+    return mooring.carried(state.pitch, (state.u, state.w, state.q), (x, z), (case.xg, case.zg))

@@ -18,7 +18,7 @@ _MOST_STEPS = 64
 
 
 class Sections(NamedTuple):
-    """As `Model` has them."""
+    """The `profile` and `deck` of a `Model`."""
 
     profile: Floats
     deck: Floats

@@ -9,223 +9,207 @@ from typing import NamedTuple
 
 from sheerleg._case.faults import Flags
 from sheerleg._sweep.jit import compiled, inlined
-from sheerleg._sweep.memory import Codes, Floats
+from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.mooring import _flags, _watch
-from sheerleg.mooring._loads import grown, line_pull
+from sheerleg.mooring._loads import coefficients, line_pull
 from sheerleg.mooring._records import Model, State
-from sheerleg.mooring._sea import field, lay_out
+from sheerleg.mooring._sea import build_sea, field, sea_at
 from sheerleg.mooring._sections import Sections
-from sheerleg.mooring._start import fill_in, set_taut, start
-from sheerleg.mooring._step import BEFORE, LAST_SLOPE, attempt, slope, within
-from sheerleg.mooring._watch import FIRST_LINE, GREATEST, KEEL_IN_SEABED, PER_LINE, WATER_ON_DECK, WHEN, look
-from sheerleg_kernels import lines as line_kernels
-from sheerleg_kernels import mooring
+from sheerleg.mooring._start import set_defaults, set_taut, start
+from sheerleg.mooring._step import BEFORE, LAST_SLOPE, interpolate, store_slope, try_step
+from sheerleg.mooring._watch import GREATEST, LAST, NEGATED, PITCH, SWITCH, TENSION, line_column, sample
+from sheerleg_kernels import _mooring, mooring
+from sheerleg_kernels.lines import utilisation
 
-SCALARS = {
-    "surge_range": ("m", "greatest surge less the least"),
-    "heave_range": ("m", "greatest heave less the least"),
-    "pitch_range": ("deg", "greatest pitch less the least"),
-    "least_freeboard": ("m", "least height of the deck edge above the wave, with no list"),
-    "deck_wet_time": ("s", "time with the deck edge under water"),
-    "keel_clearance": ("m", "least height of the hull above the seabed"),
-    "heave_period": ("s", "natural period of heave"),
-    "pitch_period": ("s", "natural period of pitch"),
-    "start_residual": ("tf", "load left out of balance where she starts"),
-}
-USED = {"added_mass": ("1", "added mass, as a share of her own"), "damping": ("1/s", "linear damping")}
-LINES = {
-    "peak_tension": ("tf", "greatest tension at the fairlead"),
-    "peak_time": ("s", "when it comes"),
-    "peak_error": ("tf", "how far the peak moves with 30 times the tolerance"),
-    "mean_tension": ("tf", "mean tension"),
-    "snaps": ("1", "times that the line comes taut"),
-    "anchor_uplift": ("tf", "greatest upward pull on the anchor"),
-    "span": ("m", "horizontal distance from the fairlead to the anchor, as laid"),
-    "utilisation": ("1", "peak tension times the safety factor, over the breaking load"),
-}
-HISTORIES = {
-    "surge": ("m", "G forward of where it starts"),
-    "heave": ("m", "G above where it starts"),
-    "pitch": ("deg", "pitch, bow down"),
-    "wave": ("m", "height of the surface at G"),
-}
-# A run may take this many steps, and the first of these at once.
-_STEPS_AT_ONCE, _MOST_STEPS = 100_000, 20_000_000
+# A run may take `_MOST_STEPS`, spread evenly over its duration, and `_SPARE_STEPS` more at any time.
+_SPARE_STEPS, _MOST_STEPS = 100_000, 20_000_000
 
 
-class Room(NamedTuple):
-    """Scratch space, and the times of the histories."""
+class Workspace(NamedTuple):
+    """Scratch space for `_sea`, `_step` and `_watch`, and the times of the histories."""
 
     waves: Floats
-    work: Floats
-    seen: Floats
+    step: Floats
+    samples: Floats
     times: Floats
 
 
-class Results(NamedTuple):
-    """For each point: when it stopped, if it did; and the rows of the tables above. Tensions end the histories."""
+class Found(NamedTuple):
+    """The records of each group in `OF_A_RUN`, by point."""
 
-    stopped: Floats
-    scalars: Floats
-    used: Floats
-    lines: Floats
-    histories: Floats
+    lines: Record
+    hull: Record
+    coefficients: Record
+    stop: Record
+    histories: Record
+    tensions: Record
 
 
 @inlined
-def _quickest(model: Model) -> float:
-    """About the highest frequency at which she can move just now."""
-    b, rate = model.barge, 0.0
+def _highest_frequency(model: Model) -> float:
+    case, stiffness = model.case, 0.0
     for line in model.lines:
-        rate += line.taut * line.ea / line.length
-    on_lines = mooring.accelerations(b.mass, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, rate, 0.0, 0.0)[0]
-    return math.sqrt(on_lines + max(b.heave_frequency, b.pitch_frequency) ** 2)
+        stiffness += _mooring.line_stiffness(line.ea, line.length) if line.taut else 0.0
+    return _mooring.highest_frequency(case.mass, stiffness, max(case.heave_frequency, case.pitch_frequency))
 
 
 @inlined
-def _record(model: Model, t: float, state: State, first: State, histories: Floats, sample: int) -> None:
-    b = model.barge
-    histories[0, sample], histories[1, sample], histories[2, sample] = state[0], state[1] - first[1], state[2]
-    histories[3, sample] = field(model.waves, b.components, grown(b, t), t, state[0], 0.0)[0]
+def _record(model: Model, t: float, state: State, first: State, history: Record, tensions: Record) -> None:
+    history.surge, history.heave, history.pitch = state.X, state.Z - first.Z, state.pitch
+    history.wave = field(sea_at(model, t), state.X, 0.0)[0]
     for i, line in enumerate(model.lines):
-        histories[4 + i, sample] = max(line_pull(b, line, state)[0][2], 0.0)
+        pulled, _, _ = line_pull(model.case, line, state)
+        tensions[i].tension = max(pulled.tension, 0.0)
 
 
 @inlined
-def _run(model: Model, first: State, room: Room, histories: Floats, checking: bool) -> tuple[int, float, float]:
-    """The status, the time reached, and the time with the deck wet. Peaks are left in `room.seen`."""
-    b, work, seen, times = model.barge, room.work, room.seen, room.times
-    tolerance = b.tolerance * (30 if checking else 1)
-    longest = min(b.shortest_period / 4, 1.5 / max(b.heave_frequency, b.pitch_frequency))
+def _run(
+    model: Model, first: State, space: Workspace, histories: Record, tensions: Record, checking: bool
+) -> tuple[int, float, float]:
+    """The fault that stopped the run or 0, the time reached, and the time with the deck wet.
+
+    Peaks are left in `space.samples`. The run that is `checking` has 30 times the tolerance, and finds only tensions.
+    """
+    case, (_, step, samples, times) = model.case, space
+    duration, tolerance = case.motion_duration, case.motion_tolerance * (30 if checking else 1)
+    longest = min(case.shortest_period / 4, 1.5 / max(case.heave_frequency, case.pitch_frequency))
     # Errors are measured against the highest speed so far.
-    speed = 1e-4 * b.length * b.heave_frequency
-    t, h, state, changed, wet, sample, steps = 0.0, longest / 100, first, True, 0.0, len(times) * checking, 0
-    frequency = 0.0
-    seen[GREATEST] = -math.inf
+    speed = 1e-4 * case.length * case.heave_frequency
+    t, h, state, changed, frequency = 0.0, longest / 100, first, True, 0.0
+    wet_time, steps, recorded = 0.0, 0, len(times) if checking else 0
+    samples[GREATEST] = -math.inf
     set_taut(model, state)
-    for line in model.lines:
-        line.snaps = line.impulse = 0.0
-    while t < b.duration:
+    while t < duration:
         if changed:
-            slope(model, t, state, work, 0)
-            look(model, t, state, seen, 0, not checking)
-            frequency, changed = _quickest(model), False
+            store_slope(model, t, state, step, 0)
+            sample(model, t, state, samples, 0, not checking)
+            frequency, changed = _highest_frequency(model), False
             h = min(h, 1 / frequency)
         for part in range(6):
-            work[BEFORE, part] = state[part]
-        mark = b.duration
-        for corner in (b.ramp_start, b.ramp_end, b.settle):
-            mark = corner if t < corner < mark else mark
-        taken = mark - t if t + 1.001 * h >= mark else h
-        error = attempt(model, t, taken, frequency, work) / (tolerance * speed)
+            step[BEFORE, part] = state[part]
+        # No step may pass a moment at which the loads have a corner, or at which the peaks start to count.
+        stop = duration
+        for moment in (case.sea_ramp_1, case.sea_ramp_2, case.motion_settle):
+            stop = moment if t < moment < stop else stop
+        taken = stop - t if t + 1.001 * h >= stop else h
+        error = try_step(model, t, taken, frequency, step) / (tolerance * speed)
         steps += 1
-        if steps > _STEPS_AT_ONCE + _MOST_STEPS * t / b.duration:
-            return _flags.TOO_STIFF, t, wet
+        if steps > _SPARE_STEPS + _MOST_STEPS * t / duration:
+            return _flags.TOO_STIFF, t, wet_time
         if taken >= h or not error <= 1:
             h = min(taken * (min(max(0.85 * error**-0.2, 0.2), 4.0) if error >= 0 else 0.2), longest)
         if not error <= 1:
             continue
 
+        # The step is kept up to the share `end`, at which the line `switched` goes slack or taut.
         end, switched = 1.0, -1
-        for again in range(2):
-            for row in range(1, 5):
-                look(model, t + row / 4 * end * taken, within(work, row / 4 * end), seen, row, not checking)
-            if again:
-                break
-            aground = _watch.first_rise(model, t, taken, work, seen, KEEL_IN_SEABED)
-            for i in range(len(model.lines)):
-                share = _watch.first_rise(model, t, taken, work, seen, FIRST_LINE + PER_LINE * i + _watch.SWITCH)
-                end, switched = (share, i) if share <= end else (end, switched)
-            if aground <= end:
-                return _flags.AGROUND, t + aground * taken, wet
-            if switched < 0:
-                break
-        if max(seen[4, 2], seen[4, 5]) > 90:
-            return _flags.CAPSIZES, t + end * taken * (90 - abs(seen[0, 2])) / abs(seen[4, 2] - seen[0, 2]), wet
+        _watch.sample_step(model, t, taken, end, step, samples, not checking)
+        aground = _watch.first_rise(model, t, taken, step, samples, _watch.KEEL_IN_SEABED)
+        for i in range(len(model.lines)):
+            share = _watch.first_rise(model, t, taken, step, samples, line_column(i, SWITCH))
+            end, switched = (share, i) if share <= end else (end, switched)
+        if aground <= end:
+            return _flags.AGROUND, t + aground * taken, wet_time
+        if switched >= 0:
+            _watch.sample_step(model, t, taken, end, step, samples, not checking)
+        before, after = samples[0, PITCH], samples[LAST, PITCH]
+        if abs(after) > 90:
+            return _flags.CAPSIZES, t + end * taken * (90 - abs(before)) / abs(after - before), wet_time
 
-        reached = mark if end == 1 and taken == mark - t else t + end * taken
-        if t >= b.settle:
-            _watch.note_peaks(model, t, taken, end, work, seen, checking)
-            wet += end * taken * _watch.share_positive(seen, WATER_ON_DECK)
+        reached = stop if end == 1 and taken == stop - t else t + end * taken
+        if t >= case.motion_settle:
+            _watch.update_peaks(model, t, taken, end, step, samples, checking)
+            wet_time += end * taken * _watch.share_positive(samples, _watch.WATER_ON_DECK)
             for i, line in enumerate(model.lines):
-                line.impulse += end * taken * _watch.mean(seen, FIRST_LINE + PER_LINE * i)
-        while sample < len(times) and times[sample] <= reached:
-            _record(model, times[sample], within(work, (times[sample] - t) / taken), first, histories, sample)
-            sample += 1
-        t, state = reached, within(work, end)
-        speed = max(speed, abs(state[3]), abs(state[4]), abs(state[5]) * b.gyradius)
+                line.impulse += end * taken * _watch.mean(samples, line_column(i, TENSION))
+        while recorded < len(times) and times[recorded] <= reached:
+            then = interpolate(step, (times[recorded] - t) / taken)
+            _record(model, times[recorded], then, first, histories[recorded], tensions[recorded])
+            recorded += 1
+        t, state = reached, interpolate(step, end)
+        speed = max(speed, abs(state.u), abs(state.w), abs(state.q) * case.gyradius)
         for i, line in enumerate(model.lines):
             # Twin lines change together.
-            if i == switched or seen[4, FIRST_LINE + PER_LINE * i + _watch.SWITCH] > 0:
+            if i == switched or samples[LAST, line_column(i, SWITCH)] > 0:
                 line.taut, changed = 1 - line.taut, True
-                line.snaps += line.taut * (t > b.settle)
+                line.snaps += line.taut if t > case.motion_settle else 0.0
         for part in range(6):
-            work[0, part] = work[LAST_SLOPE, part]
-        for column in range(seen.shape[1]):
-            seen[0, column] = seen[4, column]
-    return 0, t, wet
+            step[0, part] = step[LAST_SLOPE, part]
+        for column in range(samples.shape[1]):
+            samples[0, column] = samples[LAST, column]
+    return 0, t, wet_time
 
 
 @compiled
 def simulate(
     hull: Sections,
-    barges: Record,
+    cases: Record,
     lines: Record,
-    drawn: Floats,
+    draws: Floats,
     check: bool,
-    room: Room,
-    results: Results,
+    space: Workspace,
+    found: Found,
     flags: Flags,
-    status: Codes,
 ) -> None:
-    seen = room.seen
-    for point, b in enumerate(barges):
-        if status[point]:
+    """Run each point that `float_freely` has found no fatal fault in."""
+    for point, case in enumerate(cases):
+        if flags[point] & _flags.FATAL:
             continue
-        model, found = Model(b, lines[point], hull.profile, hull.deck, room.waves), results.lines[point]
-        fill_in(model)
-        flags[point] |= lay_out(b, drawn[point], room.waves)
-        first, code, doubts = start(model, room.work)
-        if b.draft >= b.depth:
-            code, results.stopped[point] = _flags.AGROUND, 0.0
-        wet = 0.0
-        for checking in (False, True):
-            if code or (checking and not check):
-                break
-            stop, t, wet = _run(model, first, room, results.histories[point], checking)
-            if stop and not checking:
-                code, results.stopped[point] = stop, t
-            elif checking:
-                for i in range(len(model.lines)):
-                    found[2, i] = abs(seen[GREATEST, FIRST_LINE + PER_LINE * i] - found[0, i])
-                    doubts |= _flags.SENSITIVE * (stop != 0 or found[2, i] > 0.01 * found[0, i] + 1e-8 * b.mass)
-            else:
-                doubts |= _sum_up(model, seen, wet, results, point)
-        status[point] = code
-        flags[point] |= doubts
+        model = Model(case, lines[point], hull.profile, hull.deck, space.waves)
+        set_defaults(model)
+        if case.draft >= case.sea_depth:
+            flags[point], found.stop[point].stopped_at = _flags.AGROUND, 0.0
+            continue
+        flags[point] |= build_sea(case, draws[point], space.waves)
+        first, faults = start(model, space.step)
+        flags[point] |= faults
+        if faults & _flags.FATAL:
+            continue
+        fault, t, wet_time = _run(model, first, space, found.histories[point], found.tensions[point], False)
+        if fault:
+            flags[point], found.stop[point].stopped_at = fault, t
+            continue
+        flags[point] |= _summarise_hull(case, space.samples, wet_time, found.hull[point], found.coefficients[point])
+        flags[point] |= _summarise_lines(model, space.samples, found.lines[point])
+        if check:
+            fault, _, _ = _run(model, first, space, found.histories[point], found.tensions[point], True)
+            for i, line in enumerate(found.lines[point]):
+                line.peak_error = abs(space.samples[GREATEST, line_column(i, TENSION)] - line.peak_tension)
+                if fault or _mooring.peak_error_excess(line.peak_error, line.peak_tension, case.mass) > 0:
+                    flags[point] |= _flags.SENSITIVE
 
 
 @inlined
-def _sum_up(model: Model, seen: Floats, wet: float, results: Results, point: int) -> int:
-    b, peaks, flags = model.barge, seen[GREATEST], 0
-    ranges = (peaks[0] + peaks[3], peaks[1] + peaks[4], peaks[2] + peaks[5])
-    periods = (2 * math.pi / b.heave_frequency, 2 * math.pi / b.pitch_frequency)
-    for i, value in enumerate(ranges + (-peaks[WATER_ON_DECK], wet, -peaks[KEEL_IN_SEABED]) + periods + (b.residual,)):
-        results.scalars[point, i] = value
-    used = (b.added_surge, b.added_heave, b.added_pitch, b.damping_surge, b.damping_heave, b.damping_pitch)
-    for i, value in enumerate(used):
-        results.used[point, i // 3, i % 3] = value
-    sideways = total = 0.0
+def _summarise_hull(case: Record, samples: Floats, wet_time: float, hull: Record, motions: Record) -> int:
+    peaks = samples[GREATEST]
+    hull.surge_range = peaks[_watch.SURGE] + peaks[NEGATED + _watch.SURGE]
+    hull.heave_range = peaks[_watch.HEAVE] + peaks[NEGATED + _watch.HEAVE]
+    hull.pitch_range = peaks[PITCH] + peaks[NEGATED + PITCH]
+    hull.least_freeboard, hull.keel_clearance = -peaks[_watch.WATER_ON_DECK], -peaks[_watch.KEEL_IN_SEABED]
+    hull.heave_period, hull.pitch_period = _mooring.period(case.heave_frequency), _mooring.period(case.pitch_frequency)
+    hull.deck_wet_time, hull.start_residual = wet_time, case.residual
+    added, damping = coefficients(case)
+    for i, motion in enumerate(motions):
+        motion.added_mass, motion.damping = added[i], damping[i]
+    # The search for the moment that she touches can pass over a graze that the search for peaks finds.
+    return _flags.AGROUND if hull.keel_clearance < 0 else 0
+
+
+@inlined
+def _summarise_lines(model: Model, samples: Floats, results: Record) -> int:
+    flags, sideways, total = 0, 0.0, 0.0
     for i, line in enumerate(model.lines):
-        column = FIRST_LINE + PER_LINE * i
-        peak, uplift = max(peaks[column], 0.0), max(peaks[column + _watch.UPLIFT], 0.0)
-        utilisation = line_kernels.utilisation(peak, line.breaking_load, line.safety_factor)
-        mean = max(line.impulse, 0.0) / (b.duration - b.settle)
-        for row, value in enumerate(
-            (peak, seen[WHEN, column], math.nan, mean, line.snaps, uplift, line.span, utilisation)
-        ):
-            results.lines[point, row, i] = value
-        flags |= _flags.BREAKS if peak > line.breaking_load else _flags.OVERLOADED if utilisation > 1 else 0
-        sideways, total = sideways + mooring.on_heading(mean, line.heading)[1], total + mean
-    return flags | _flags.SIDE_LOAD * (abs(sideways) > 0.05 * total)
+        found, column = results[i], line_column(i, TENSION)
+        found.peak_tension, found.peak_time = max(samples[GREATEST, column], 0.0), samples[_watch.WHEN, column]
+        found.mean_tension = max(line.impulse, 0.0) / (model.case.motion_duration - model.case.motion_settle)
+        found.anchor_uplift = max(samples[GREATEST, line_column(i, _watch.UPLIFT)], 0.0)
+        found.snaps, found.span = line.snaps, line.span
+        found.utilisation = utilisation(found.peak_tension, line.breaking_load, line.safety_factor)
+        if found.peak_tension > line.breaking_load:
+            flags |= _flags.BREAKS
+        elif found.utilisation > 1:
+            flags |= _flags.OVERLOADED
+        sideways += mooring.on_heading(found.mean_tension, line.heading).along_Y
+        total += found.mean_tension
+    return flags | (_flags.SIDE_LOAD if _mooring.side_load_excess(sideways, total) > 0 else 0)

@@ -1,69 +1,66 @@
 """A mooring at each point of a case's grid: gather the numbers, run the compiled stages, and label what they give."""
 
-import math
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from sheerleg._case.declared import Layout, Results, variables
 from sheerleg._case.grid import Grid
-from sheerleg._case.rows import Chunk, labelled, split
+from sheerleg._case.points import Chunk
 from sheerleg._errors import InputError
-from sheerleg._statics import sweep
-from sheerleg._statics.vessel import Vessel, loading, varied_notes
+from sheerleg._statics.ships import over_ships
+from sheerleg._statics.vessel import Vessel, loading
 from sheerleg._sweep.jit import on_arrays
 from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.records import Record
 from sheerleg._sweep.results import dataset, labels
-from sheerleg._sweep.status import Status
-from sheerleg.mooring import _flags, _records, _sea, _step, _watch
+from sheerleg.mooring import _step
 from sheerleg.mooring._case import Line, Mooring
+from sheerleg.mooring._flags import DECK_WET, FATAL, FAULTS, TOO_SHORT
+from sheerleg.mooring._records import CASE_FIELDS, LINE_FIELDS
+from sheerleg.mooring._results import COEFFICIENTS, HULL, OF_A_RUN, OVER_SEEDS, STOP
+from sheerleg.mooring._sea import blank_waves, random_draws
 from sheerleg.mooring._sections import sections
-from sheerleg.mooring._simulate import HISTORIES, LINES, SCALARS, USED, Results, Room, simulate
-from sheerleg.mooring._start import float_her
+from sheerleg.mooring._simulate import Found, Workspace, simulate
+from sheerleg.mooring._start import float_freely
+from sheerleg.mooring._watch import blank_samples
 from sheerleg_kernels.waves import gumbel
 
 _SEED = "sea.seed"
 
 
 def solve(case: Mooring, grid: Grid, threads: int | None) -> xr.Dataset:
-    _check(case, grid.whole)
+    _check(grid.whole)
     times, names = _times(case, grid.whole), [path.removeprefix("line.") for path in case._lines]
-    shapes = _shapes(len(names), len(times))
-    values, status, notes = sweep.over_ships(
-        case,
-        grid,
-        partial(_solve_chunk, times),
-        sum(map(math.prod, shapes.values())),
-        [*_flags.STOPS, *_flags.FLAGS],
-        threads,
-        kept=2,
+    # The time of a stop comes first in a point's row, since it is the one result that a stopped run keeps.
+    layout = Layout([STOP, *OF_A_RUN], line=len(names), motion=3, time=len(times))
+    found, flags, notes, messages = over_ships(
+        case, grid, partial(_solve_chunk, times), layout, FAULTS, threads, kept=1
     )
-    parts, dims = split(values, shapes), list(grid.axes)
-    variables = labelled(parts["lines"], LINES, [*dims, "line"], -2)
-    unasked = ["peak_error"] * (not case.motion.check)
-    unasked += ["utilisation"] * all(line.breaking_load is None for line in case._lines.values())
-    variables = {name: one for name, one in variables.items() if name not in unasked}
-    variables |= labelled(parts["scalars"], SCALARS, dims)
-    variables |= labelled(parts["used"], USED, [*dims, "motion"], -2)
-    if dims:
-        variables["stopped_at"] = dims, parts["stopped"], labels("s", "time at which the run stopped, if it did")
+    if not grid.axes:
+        messages |= _stop_message(int(flags) & FATAL, float(found[STOP]["stopped_at"]))
+    status, hidden = FAULTS.status(flags, messages)
+    notes += (
+        _relative_note(case, grid.whole, found[COEFFICIENTS]["added_mass"]) + hidden + _seeds_note(case, grid.whole)
+    )
+
     coords: dict[str, Any] = {**grid.coords, "line": names, "motion": ["surge", "heave", "pitch"]}
     if len(times):
-        variables |= labelled(parts["histories"][..., :4, :], HISTORIES, [*dims, "time"], -2)
-        tensions = parts["histories"][..., 4:, :].swapaxes(-1, -2)
-        variables["tension"] = [*dims, "time", "line"], tensions, labels("tf", "tension at the fairlead")
         coords["time"] = "time", times, labels("s", "time") | {"history": 1}
-    notes += _held_back(case, grid.whole, parts["used"][..., 0, 1]) + sweep.later_flags(
-        parts["flags"], status, len(_flags.FLAGS)
-    )
-    notes += varied_notes(case, grid) + _other_seeds(case, grid.whole)
-    result = dataset(variables, coords, dims, _explained(status, parts["stopped"]), notes)
+    wanted = {
+        "peak_error": case.motion.check,
+        "utilisation": any(line.breaking_load is not None for line in case._lines.values()),
+        "stopped_at": bool(grid.axes),
+    }
+    groups = {group: found[group] for group in OF_A_RUN if coords.keys() >= {*group.dims}}
+    dims, without = list(grid.axes), [name for name, is_wanted in wanted.items() if not is_wanted]
+    result = dataset(variables(groups, dims, without), coords, dims, status, notes)
     return result.squeeze("line", drop=True) if isinstance(case.line, Line) else result
 
 
-def _check(case: Mooring, grid: Grid) -> None:
+def _check(grid: Grid) -> None:
     """What must hold between numbers, any of which may be varied."""
     if np.max(grid["motion.settle"]) >= np.min(grid["motion.duration"]):
         raise InputError("motion.settle: expected less than motion.duration")
@@ -79,52 +76,43 @@ def _times(case: Mooring, grid: Grid) -> Floats:
     return np.linspace(0, duration, samples)
 
 
-def _shapes(lines: int, times: int) -> dict[str, tuple[int, ...]]:
-    """The parts of a point's row of results."""
-    first: dict[str, tuple[int, ...]] = {"mass": (), "stopped": (), "flags": (), "scalars": (len(SCALARS),)}
-    return first | {"used": (len(USED), 3), "lines": (len(LINES), lines), "histories": (len(HISTORIES) + lines, times)}
+def _solve_chunk(times: Floats, case: Mooring, vessel: Vessel, chunk: Chunk, found: dict[Results, Record]) -> None:
+    irregular, motion = case.sea.spectrum == "jonswap", case.motion
+    unread = ["draft_x"] if irregular else ["draft_x", _SEED, "sea.gamma"]
+    cases = chunk.record(Mooring, more=CASE_FIELDS, unread=unread)
+    prefixes = [f"{path}." for path in case._lines]
+    lines = chunk.records(Line, prefixes, LINE_FIELDS, unread=[f"{prefix}fairlead.y" for prefix in prefixes])
+    has_catenary = any(line.model == "catenary" for line in case._lines.values())
+    cases["starts_steady"] = motion.start == "steady" if motion.start else has_catenary
+    if case.sea.wave_force == "froude-krylov":
+        cases["froude_krylov"] = True
+        cases["relative"] = not _gives_coefficients(case) if motion.relative is None else motion.relative
+    draws = np.empty((len(cases), 0, 2))
+    if irregular:
+        draws = np.array([random_draws(seed, case.sea.components) for seed in cases["sea_seed"]])
 
-
-def _solve_chunk(times: Floats, case: Mooring, vessel: Vessel, chunk: Chunk) -> None:
-    count, paths = len(chunk.status), list(case._lines)
-    barges, flags = _records.barges(chunk), np.zeros(count, np.int16)
-    springs = all(line.model == "spring" for line in case._lines.values())
-    barges["steady"] = case.motion.start == "steady" if case.motion.start else not springs
-    barges["pushes"] = case.sea.wave_force == "froude-krylov"
-    own = case.motion.added_mass is not None or case.motion.damping is not None
-    barges["relative"] = barges["pushes"] * (not own if case.motion.relative is None else case.motion.relative)
-    barges["gyradius"] = np.nan_to_num(barges["gyradius"], nan=np.ptp(vessel.bounds[:, 0]) / 4)
-    drawn = np.empty((count, 0, 2))
-    if case.sea.spectrum == "jonswap":
-        seeds, barges["gamma"] = chunk.numbers([_SEED, "sea.gamma"]).T
-        drawn = np.array([_sea.draws(seed, case.sea.components) for seed in seeds])
-    float_her(vessel.for_one_thread(), *loading(case, chunk), barges, flags, chunk.status)
-
-    parts = {name: np.full((count, *shape), np.nan) for name, shape in _shapes(len(paths), len(times)).items()}
-    parts["mass"][:] = barges["mass"]
-    seen = np.empty((_watch.ROWS, _watch.FIRST_LINE + _watch.PER_LINE * len(paths)))
-    room = Room(_sea.room(max(drawn.shape[1], 1)), np.empty((_step.ROWS, 6)), seen, times)
-    results = Results(*(parts[name] for name in Results._fields))
-    hull, lines = sections(vessel.hull, case.motion.sections, case.deck_edge), _records.lines(chunk, paths)
-    simulate(hull, barges, lines, drawn, case.motion.check, room, results, flags, chunk.status)
-    # The search for the moment that she touches can pass over a graze that the search for peaks finds.
-    grazes = parts["scalars"][:, list(SCALARS).index("keel_clearance")] < 0
-    chunk.status[grazes & (chunk.status == 0)] = _flags.AGROUND
-    height, full, end = chunk.numbers(["sea.wave_height", "sea.ramp.2", "motion.duration"]).T
-    flags[(height > 0) & (full >= end)] |= _flags.IN_RAMP
+    float_freely(vessel.for_one_thread(), *loading(case, chunk), cases, chunk.flags)
+    waves = blank_waves(case.sea.components if irregular else 1)
+    space = Workspace(waves, np.empty((_step.ROWS, 6)), blank_samples(len(prefixes)), times)
+    hull, results = sections(vessel.hull, motion.sections, case.deck_edge), Found(*(found[one] for one in OF_A_RUN))
+    simulate(hull, cases, lines, draws, motion.check, space, results, chunk.flags)
     if len(vessel.hull.deck):
-        flags[parts["scalars"][:, list(SCALARS).index("deck_wet_time")] > 0] |= _flags.DECK_WET
-    sweep.store(chunk, parts, flags, len(_flags.STOPS))
+        chunk.flags[found[HULL]["deck_wet_time"] > 0] |= DECK_WET
 
 
-def _held_back(case: Mooring, grid: Grid, added_heave: Floats) -> list[str]:
-    motion, pressed = case.motion, np.any(np.asarray(grid["sea.wave_force"]) == "froude-krylov")
-    if motion.relative is not None or (motion.added_mass is None and motion.damping is None):
+def _gives_coefficients(case: Mooring) -> bool:
+    return case.motion.added_mass is not None or case.motion.damping is not None
+
+
+def _relative_note(case: Mooring, grid: Grid, added_mass: Floats) -> list[str]:
+    pressed, heave = np.any(np.asarray(grid["sea.wave_force"]) == "froude-krylov"), added_mass[..., 1]
+    by_default = case.motion.relative is None and _gives_coefficients(case)
+    if not (by_default and pressed and np.any(grid["sea.wave_height"]) and np.any(heave > 1)):
         return []
     return [
         "added mass and damping act on her motion over the ground, since the case gives one of them. With this much "
         "added mass, that can overstate a peak several times; set motion.relative to true, or to false to keep it so"
-    ] * bool(pressed and np.any(grid["sea.wave_height"]) and np.any(added_heave > 1))
+    ]
 
 
 def add_seeds(case: Mooring, grid: Grid) -> None:
@@ -136,10 +124,10 @@ def _seeds(case: Mooring) -> Floats:
     return case.sea.seed + np.arange(float(case.sea.seeds))
 
 
-def _other_seeds(case: Mooring, grid: Grid) -> list[str]:
+def _seeds_note(case: Mooring, grid: Grid) -> list[str]:
     """`seeds` varies the seed too, so only the values tell whether the user did."""
     ignored = case.sea.seeds > 1 and not np.array_equal(grid[_SEED], _seeds(case))
-    return ["sea.seeds has no effect: sea.seed is varied"] * ignored
+    return ["sea.seeds has no effect: sea.seed is varied"] if ignored else []
 
 
 def over_seeds(case: Mooring, result: xr.Dataset) -> dict[str, Any]:
@@ -151,24 +139,17 @@ def over_seeds(case: Mooring, result: xr.Dataset) -> dict[str, Any]:
     dims, peaks, unit = given.dims, np.ascontiguousarray(given.values), given.attrs["units"]
     axis, others = dims.index(_SEED), [dim for dim in dims if dim != _SEED]
     mean, deviation = peaks.mean(axis), peaks.std(axis, ddof=1)
-    mode, ninetieth = on_arrays(gumbel)(mean, deviation)
-    found = {
-        "peak_mean": (mean, "mean of the peak tension over the seeds"),
-        "peak_deviation": (deviation, "its standard deviation"),
-        "peak_most_probable": (mode, "most probable peak, from a Gumbel fit"),
-        "peak_ninetieth": (ninetieth, "peak that one seed in ten passes, from that fit"),
-        "peak_greatest": (peaks.max(axis), "greatest peak of any seed"),
-    }
-    return {name: (others, value, labels(unit, meaning)) for name, (value, meaning) in found.items()}
+    found = {"peak_mean": mean, "peak_deviation": deviation, "peak_greatest": peaks.max(axis)}
+    found["peak_most_probable"], found["peak_ninetieth"] = on_arrays(gumbel)(mean, deviation)
+    declared = OVER_SEEDS.variables(found)
+    return {name: (others, value, about | {"units": unit}) for name, (_, value, about) in declared.items()}
 
 
-def _explained(status: Status, stopped: Floats) -> Status:
-    fault = status.single_fault()
-    if fault and status.codes == _flags.TOO_SHORT:
-        raise InputError(fault.message)
-    if not fault or np.isnan(stopped):
-        return status
-    message = f"at {stopped:.4g} s {fault.message}" + "; a shorter motion.duration shows the run up to then" * bool(
-        stopped
-    )
-    return replace(status, faults={**status.faults, int(status.codes): fault._replace(message=message)})
+def _stop_message(fault: int, stopped_at: float) -> dict[int, str]:
+    """Say when a single run stopped."""
+    if fault == TOO_SHORT:
+        raise InputError(FAULTS.by_flag[fault].message)
+    if np.isnan(stopped_at):
+        return {}
+    advice = "; a shorter motion.duration shows the run up to then" if stopped_at else ""
+    return {fault: f"at {stopped_at:.4g} s {FAULTS.by_flag[fault].message}{advice}"}

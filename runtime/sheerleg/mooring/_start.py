@@ -1,57 +1,62 @@
-"""Float her, fill in what the case leaves out, lay the anchors, and find where she starts."""
+"""Find how she floats, fill in what the case leaves out, lay the anchors, and find where she starts."""
 
 import math
 
 from sheerleg._case.faults import Flags
-from sheerleg._geometry.immerse import immerse
+from sheerleg._geometry.immerse import Three, immerse
 from sheerleg._statics.afloat import NEUTRAL, balance
 from sheerleg._statics.faults import NOT_FOUND
 from sheerleg._statics.linear import downhill
-from sheerleg._statics.loading import FROZEN, load
+from sheerleg._statics.loading import FROZEN, UPRIGHT, load
 from sheerleg._statics.vessel import HULL, Ship
 from sheerleg._sweep.jit import compiled, inlined
-from sheerleg._sweep.memory import Codes, Floats
+from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.mooring._flags import COARSE, LISTS, TOO_SHORT, UNSTABLE
-from sheerleg.mooring._lines import noise, span_for
-from sheerleg.mooring._loads import line_pull, net_load
-from sheerleg.mooring._records import Model, State, Three
-from sheerleg_kernels import afloat, clipping, mooring
-from sheerleg_kernels._support import sind
+from sheerleg.mooring._lines import rounding_error, span_for
+from sheerleg.mooring._loads import coefficients, line_pull, net_load
+from sheerleg.mooring._records import Model, State, hull_point
+from sheerleg_kernels import _mooring, afloat, clipping, mooring
 
 
 @compiled
-def float_her(ship: Ship, weights: Floats, tanks: Floats, barges: Record, flags: Flags, status: Codes) -> None:
-    """Her mass and her waterplane, from the hull's own mesh."""
-    for i, b in enumerate(barges):
-        loaded = load(ship, b.density, weights[i], tanks[i], FROZEN)
-        b.mass, status[i] = loaded.mass, loaded.flags
+def float_freely(ship: Ship, weights: Record, tanks: Record, cases: Record, flags: Flags) -> None:
+    """Her mass and her waterplane with no lines, from the hull's own mesh."""
+    for i, case in enumerate(cases):
+        loaded = load(ship, case.density, weights[i], tanks[i], FROZEN)
+        case.mass, flags[i] = loaded.mass, loaded.flags
         if loaded.flags:
             continue
         rest = balance(ship, loaded, 0.0, 0.0, True)
         if not (abs(rest.trim) < 90 and rest.gm > -NEUTRAL):
-            status[i] = NOT_FOUND if math.isnan(rest.trim) else UNSTABLE
+            flags[i] = NOT_FOUND if math.isnan(rest.trim) else UNSTABLE
             continue
-        flags[i] = LISTS * (abs(rest.gz) > max(rest.gm * sind(2.0), NEUTRAL))
-        R, level = clipping.rotation(0.0, 0.0), rest.level
-        b.xg, _, b.zg = afloat.ship_point(*(R + loaded.solid + ship.origin))
+        if abs(rest.gz) > NEUTRAL and _mooring.list_excess(rest.gz, rest.gm) > 0:
+            flags[i] = LISTS
+        case.xg, _, case.zg = afloat.ship_point(UPRIGHT, loaded.solid[0], loaded.solid[1:], ship.origin)
+        case.gyradius = _given(case.motion_pitch_gyradius, _mooring.default_gyradius(2 * ship.half_length))
         R = clipping.rotation(0.0, rest.trim)
-        wet = immerse(ship.bvh, HULL, R, level)
-        arm = mooring.carried(rest.trim, 0.0, 0.0, 0.0, b.xg, b.zg, ship.origin[0], ship.origin[2])
-        b.rest_Z, b.rest_pitch, b.area, b.gml = arm[1] - level, rest.trim, wet.waterplane[0], rest.gml
-        b.mean_draft = wet.volume / b.area
-        b.length, _, middle = mooring.rectangle(*wet.waterplane)
-        b.middle = afloat.ship_point(*(R + (1.0, middle, 0.0, level) + ship.origin))[0]
-        b.drag_z = afloat.ship_point(*(R + (wet.volume,) + wet.moment + ship.origin))[2]
+        wet = immerse(ship.bvh, HULL, R, rest.level)
+        cog = mooring.carried(rest.trim, (0.0, 0.0, 0.0), (case.xg, case.zg), ship.origin[::2])
+        case.rest_Z, case.rest_pitch, case.area, case.gml = (
+            cog.arm_Z - rest.level,
+            rest.trim,
+            wet.waterplane[0],
+            rest.gml,
+        )
+        case.mean_draft = _mooring.mean_draft(wet.volume, case.area)
+        case.length, case.breadth, middle = mooring.rectangle(wet.waterplane)
+        case.middle = afloat.ship_point(R, 1.0, (middle, 0.0, rest.level), ship.origin).x
+        case.drag_z = afloat.ship_point(R, wet.volume, wet.moment, ship.origin).z
 
 
 @inlined
 def keel(model: Model, state: State) -> float:
     """The Z of her lowest point."""
-    b, profile, lowest = model.barge, model.profile, math.inf
+    profile, lowest = model.profile, math.inf
     for row in range(len(profile)):
-        lowest = min(lowest, mooring.carried(state[2], 0.0, 0.0, 0.0, profile[row, 0], profile[row, 1], b.xg, b.zg)[1])
-    return state[1] + lowest
+        lowest = min(lowest, hull_point(model.case, state, profile[row, 0], profile[row, 1]).arm_Z)
+    return state.Z + lowest
 
 
 @inlined
@@ -60,41 +65,43 @@ def _given(value: float, default: float) -> float:
 
 
 @inlined
-def fill_in(model: Model) -> None:
-    b = model.barge
-    breadth, b.draft = b.area / b.length, -keel(model, (0.0, b.rest_Z, b.rest_pitch, 0.0, 0.0, 0.0))
-    b.wind_speed, b.wind_centre = _given(b.wind_speed, 0.0), _given(b.wind_centre, b.zg)
-    b.current_speed, b.current_drag = _given(b.current_speed, 0.0), _given(b.current_drag, 0.0)
-    b.current_area = _given(b.current_area, breadth * b.draft)
-    if math.isnan(b.added_surge):
-        b.added_surge, b.added_heave, b.added_pitch = mooring.added_mass(
-            b.mass, b.gyradius, b.density, b.length, breadth
-        )
-    b.heave_frequency, b.pitch_frequency = mooring.natural_frequencies(
-        b.mass, b.gyradius, b.added_surge, b.added_heave, b.added_pitch, b.density, b.gravity, b.area, b.gml
+def set_defaults(model: Model) -> None:
+    """Her draft and natural frequencies, and the numbers that the case leaves out."""
+    case = model.case
+    case.draft = -keel(model, State(0.0, case.rest_Z, case.rest_pitch, 0.0, 0.0, 0.0))
+    case.wind_speed, case.wind_centre = _given(case.wind_speed, 0.0), _given(case.wind_centre, case.zg)
+    case.current_speed, case.current_drag = _given(case.current_speed, 0.0), _given(case.current_drag, 0.0)
+    case.current_area = _given(case.current_area, _mooring.frontal_area(case.area, case.length, case.draft))
+    added, _ = coefficients(case)
+    if math.isnan(case.motion_added_mass_surge):
+        added = mooring.added_mass(case.mass, case.gyradius, case.density, case.length, case.breadth)
+        case.motion_added_mass_surge, case.motion_added_mass_heave, case.motion_added_mass_pitch = added
+    natural = mooring.natural_frequencies(
+        case.mass, case.gyradius, added, case.density, case.gravity, case.area, case.gml
     )
-    if math.isnan(b.damping_surge):
-        b.damping_surge, b.damping_heave, b.damping_pitch = mooring.damping(
-            b.heave_frequency, b.pitch_frequency, b.length, b.gravity
-        )
+    case.heave_frequency, case.pitch_frequency = natural
+    if math.isnan(case.motion_damping_surge):
+        damping = mooring.damping(natural, case.length, case.gravity)
+        case.motion_damping_surge, case.motion_damping_heave, case.motion_damping_pitch = damping
 
 
 @inlined
 def set_taut(model: Model, state: State) -> None:
     for line in model.lines:
         line.taut = 0.0
-        line.taut = 1.0 if line_pull(model.barge, line, state)[0][4] > -noise(line) else 0.0
+        pulled, _, _ = line_pull(model.case, line, state)
+        line.taut = 1.0 if pulled.tautness > -rounding_error(line) else 0.0
 
 
 @inlined
 def _state(b: Record, place: Three) -> State:
-    return place[0], place[1], math.degrees(place[2] / b.gyradius), 0.0, 0.0, 0.0
+    return State(place[0], place[1], math.degrees(place[2] / b.gyradius), 0.0, 0.0, 0.0)
 
 
 @inlined
 def _imbalance(model: Model, place: Three, step: Three, share: float) -> Three:
     """Statics are solved in three lengths and three forces: the third of each is scaled by the gyradius."""
-    b = model.barge
+    b = model.case
     state = _state(b, (place[0] + share * step[0], place[1] + share * step[1], place[2] + share * step[2]))
     set_taut(model, state)
     F_X, F_Z, M = net_load(model, -1.0, state)
@@ -109,7 +116,7 @@ def _dot(a: Three, b: Three) -> float:
 @inlined
 def _settle(model: Model, place: Three, system: Floats) -> tuple[Three, float, float]:
     """Her rest with no waves, and her stiffness there in heave and pitch. She keeps her X unless there is weather."""
-    b, free = model.barge, model.barge.weather
+    b, free = model.case, model.case.weather
     nudge, farthest = 1e-8 * b.length, b.length
     for line in model.lines:
         farthest = max(farthest, line.length)
@@ -142,28 +149,27 @@ def _settle(model: Model, place: Three, system: Floats) -> tuple[Three, float, f
 
 
 @inlined
-def start(model: Model, system: Floats) -> tuple[State, int, int]:
-    """Where she starts, with X = 0; a status; and flags."""
-    b = model.barge
-    b.weather = 0.0
-    alone = Model(b, model.lines[:0], model.profile, model.deck, model.waves)
-    place, heave, pitch = _settle(alone, (0.0, b.rest_Z, math.radians(b.rest_pitch) * b.gyradius), system)
-    nothing = (0.0, 0.0, 0.0)
-    exact = mooring.net_load(*((0.0, b.density, b.gravity, 0.0, b.area, b.mass * b.gml / b.density) + nothing))
-    flags = COARSE * (max(abs(heave / exact[1] - 1), abs(pitch * b.gyradius**2 / exact[2] - 1)) > 0.03)
-    state = _state(b, place)
+def start(model: Model, system: Floats) -> tuple[State, int]:
+    """Lay the anchors. Return where she starts, with X = 0, and flags."""
+    case = model.case
+    case.weather = 0.0
+    unmoored = Model(case, model.lines[:0], model.profile, model.deck, model.waves)
+    place, heave, pitch = _settle(unmoored, (0.0, case.rest_Z, math.radians(case.rest_pitch) * case.gyradius), system)
+    state, pitch = _state(case, place), pitch * case.gyradius**2
+    excess = _mooring.stiffness_excess(heave, pitch, case.mass, case.density, case.gravity, case.area, case.gml)
     for line in model.lines:
-        arm = mooring.carried(*(state[2:] + (line.x, line.z, b.xg, b.zg)))
-        height = b.depth + state[1] + arm[1]
+        fairlead = hull_point(case, state, line.fairlead_x, line.fairlead_z)
+        height = case.sea_depth + state.Z + fairlead.arm_Z
         if math.isnan(line.span):
             if line.length < height:
-                return state, TOO_SHORT, flags
+                return state, TOO_SHORT
             line.span = span_for(line, height, _given(line.pretension, 0.0))
         ahead, line.abeam = mooring.on_heading(line.span, line.heading)
-        line.anchor = arm[0] + ahead
-    b.weather = b.steady
-    state = _state(b, _settle(model, place, system)[0])
-    b.weather = 1.0
+        line.anchor = fairlead.arm_X + ahead
+    case.weather = case.starts_steady
+    state = _state(case, _settle(model, place, system)[0])
+    case.weather = 1.0
     for line in model.lines:
-        line.anchor -= state[0]
-    return (0.0,) + state[1:], NOT_FOUND * math.isnan(state[1]), flags
+        line.anchor -= state.X
+    flags = NOT_FOUND if math.isnan(state.Z) else COARSE if excess > 0 else 0
+    return State(0.0, state.Z, state.pitch, 0.0, 0.0, 0.0), flags

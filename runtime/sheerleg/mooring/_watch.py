@@ -1,61 +1,86 @@
 """Watch quantities through a step: their peaks between its ends, and the moment that a line goes slack or taut.
 
-Each is sampled five times a step. The quartic through those samples shows where to look, and the quantity itself is
+Each is sampled five times a step. The quartic through those samples shows where to search, and the quantity itself is
 then worked out there.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
-from sheerleg._sweep.jit import inlined
+from sheerleg._statics.roots import Search, next_try
+from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.memory import Floats
-from sheerleg.mooring._lines import noise
-from sheerleg.mooring._loads import grown, line_pull
-from sheerleg.mooring._records import Model, State
-from sheerleg.mooring._sea import surface_along
+from sheerleg.mooring._lines import rounding_error
+from sheerleg.mooring._loads import line_pull
+from sheerleg.mooring._records import Model, State, hull_point
+from sheerleg.mooring._sea import sea_at, surface_along
 from sheerleg.mooring._start import keel
-from sheerleg.mooring._step import within
-from sheerleg_kernels import mooring
+from sheerleg.mooring._step import interpolate
 
-# Columns of `seen`, in each of which the greatest value matters. First come X, Z and pitch, and their negatives.
-WATER_ON_DECK, KEEL_IN_SEABED, FIRST_LINE = 6, 7, 8
+# Columns of `samples`, in each of which the greatest value matters. So the three motions come again, `NEGATED`.
+SURGE, HEAVE, PITCH, NEGATED, WATER_ON_DECK, KEEL_IN_SEABED, _FIRST_LINE = 0, 1, 2, 3, 6, 7, 8
 # Each line has these. `SWITCH` is positive once it is slack though taken as taut, or the other way round.
-TENSION, UPLIFT, SWITCH, PER_LINE = range(4)
-# Rows of `seen`, after the five samples.
-SPARE, GREATEST, WHEN, ROWS = 5, 6, 7, 8
+TENSION, UPLIFT, SWITCH, _PER_LINE = range(4)
+# Rows of `samples`: five through the step up to `LAST`, one more for a search, and the peak so far with its time.
+LAST, _SPARE, GREATEST, WHEN = range(4, 8)
 _POWERS = np.linalg.inv(np.vander(np.linspace(0, 1, 5), increasing=True))
-_SCAN = 16
+# A quartic is scanned in this many parts, and an event is found to this share of a step.
+_SCAN, _EVENT_TOLERANCE = 16, 1e-9
 Quartic = tuple[float, float, float, float, float]
 
 
+def blank_samples(lines: int) -> Floats:
+    return np.empty((WHEN + 1, _FIRST_LINE + _PER_LINE * lines))
+
+
+@in_loop
+def line_column(line: int, quantity: int) -> int:
+    return _FIRST_LINE + _PER_LINE * line + quantity
+
+
 @inlined
-def look(model: Model, t: float, state: State, seen: Floats, row: int, all_round: bool) -> None:
-    """Only a look `all_round` takes in the deck and the keel."""
+def sample(model: Model, t: float, state: State, samples: Floats, row: int, with_hull: bool) -> None:
+    """Fill in one row. The deck and the keel are costly, and are left out unless `with_hull`."""
     for part in range(3):
-        seen[row, part], seen[row, 3 + part] = state[part], -state[part]
-    seen[row, WATER_ON_DECK] = -_freeboard(model, t, state) if all_round else -math.inf
-    seen[row, KEEL_IN_SEABED] = -keel(model, state) - model.barge.depth if all_round else -math.inf
+        samples[row, part], samples[row, NEGATED + part] = state[part], -state[part]
+    samples[row, WATER_ON_DECK] = -_freeboard(model, t, state) if with_hull else -math.inf
+    samples[row, KEEL_IN_SEABED] = -keel(model, state) - model.case.sea_depth if with_hull else -math.inf
     for i, line in enumerate(model.lines):
-        _, _, tension, uplift, tautness = line_pull(model.barge, line, state)[0]
-        column = FIRST_LINE + PER_LINE * i
-        seen[row, column + TENSION], seen[row, column + UPLIFT] = tension, uplift
-        seen[row, column + SWITCH] = (-tautness if line.taut else tautness) - 2 * noise(line)
+        pulled, _, _ = line_pull(model.case, line, state)
+        samples[row, line_column(i, TENSION)], samples[row, line_column(i, UPLIFT)] = pulled.tension, pulled.uplift
+        switch = -pulled.tautness if line.taut else pulled.tautness
+        samples[row, line_column(i, SWITCH)] = switch - 2 * rounding_error(line)
+
+
+@inlined
+def sample_step(model: Model, t: float, h: float, end: float, step: Floats, samples: Floats, with_hull: bool) -> None:
+    """Take samples up to the share `end` of the step. That at its start is already there."""
+    for row in range(1, LAST + 1):
+        s = row / LAST * end
+        sample(model, t + s * h, interpolate(step, s), samples, row, with_hull)
+
+
+@in_loop
+def _value_at(model: Model, t: float, h: float, s: float, step: Floats, samples: Floats, column: int) -> Any:
+    """One quantity after the share `s` of the step."""
+    sample(model, t + s * h, interpolate(step, s), samples, _SPARE, WATER_ON_DECK <= column < _FIRST_LINE)
+    return samples[_SPARE, column]
 
 
 @inlined
 def _freeboard(model: Model, t: float, state: State) -> float:
     """Between points a ninth of a wave apart, a cubic finds the least freeboard to a thousandth of the amplitude."""
-    b, deck, least = model.barge, model.deck, math.inf
-    share, X0, Z0 = grown(b, t), 0.0, 0.0
+    sea, deck, least, X0, Z0 = sea_at(model, t), model.deck, math.inf, 0.0, 0.0
     for row in range(len(deck)):
-        arm = mooring.carried(state[2], 0.0, 0.0, 0.0, deck[row, 0], deck[row, 1], b.xg, b.zg)
-        X1, Z1 = state[0] + arm[0], state[1] + arm[1]
-        pieces = 1 + int(min(abs(X1 - X0) * b.typical_k / 0.7, 1000.0))
+        point = hull_point(model.case, state, deck[row, 0], deck[row, 1])
+        X1, Z1 = state.X + point.arm_X, state.Z + point.arm_Z
+        pieces = 1 + int(min(abs(X1 - X0) * model.case.typical_k / 0.7, 1000.0))
         dX, dZ, before, falling = (X1 - X0) / pieces, (Z1 - Z0) / pieces, 0.0, 0.0
         for i in range(pieces + 1 if row else 0):
-            wave = surface_along(model.waves, b.components, share, t, X0, dX, i)
-            height, rising = Z0 + i * dZ - wave[0], dZ - wave[1] * dX
+            wave, slope = surface_along(sea, X0, dX, i)
+            height, rising = Z0 + i * dZ - wave, dZ - slope * dX
             least = min(least, height)
             if falling < 0 < rising:
                 s = falling / (falling - rising)
@@ -67,107 +92,101 @@ def _freeboard(model: Model, t: float, state: State) -> float:
 
 
 @inlined
-def bound(seen: Floats, column: int) -> float:
+def _upper_bound(samples: Floats, column: int) -> float:
     """A value that the quantity does not pass in this step."""
-    a, b, c, d, e = seen[0, column], seen[1, column], seen[2, column], seen[3, column], seen[4, column]
+    values = samples[:, column]
+    a, b, c, d, e = values[0], values[1], values[2], values[3], values[4]
     highest: float = max(a, b, c, d, e) + 0.5 * max(0.0, 2 * b - a - c, 2 * c - b - d, 2 * d - c - e)
     return highest
 
 
 @inlined
-def _quartic(seen: Floats, column: int) -> Quartic:
+def _quartic(samples: Floats, column: int) -> Quartic:
+    """The coefficients of the quartic through the samples, from the constant upwards."""
     b = c = d = e = 0.0
-    for row in range(1, 5):
-        rise = seen[row, column] - seen[0, column]
+    for row in range(1, LAST + 1):
+        rise = samples[row, column] - samples[0, column]
         b, c = b + _POWERS[1, row] * rise, c + _POWERS[2, row] * rise
         d, e = d + _POWERS[3, row] * rise, e + _POWERS[4, row] * rise
-    return seen[0, column], b, c, d, e
+    return samples[0, column], b, c, d, e
 
 
 @inlined
-def _value(p: Quartic, s: float) -> float:
+def _evaluate(p: Quartic, s: float) -> float:
     return p[0] + s * (p[1] + s * (p[2] + s * (p[3] + s * p[4])))
 
 
 @inlined
-def _summit(seen: Floats, column: int) -> float:
+def _highest_at(samples: Floats, column: int) -> float:
     """Where the quartic is highest, from 0 to 1."""
-    p, best, highest = _quartic(seen, column), 0.0, seen[0, column]
+    p, best, highest = _quartic(samples, column), 0.0, samples[0, column]
     if p[1] > -2 * min(p[2], 0.0) - 3 * min(p[3], 0.0) - 4 * min(p[4], 0.0):
         return 1.0
     for i in range(1, _SCAN + 1):
-        value = _value(p, i / _SCAN)
+        value = _evaluate(p, i / _SCAN)
         if value > highest:
             best, highest = i / _SCAN, value
     for _ in range(2):
         bend = 2 * p[2] + best * (6 * p[3] + best * 12 * p[4])
-        step = -(p[1] + best * (2 * p[2] + best * (3 * p[3] + best * 4 * p[4]))) / bend
-        best = min(max(best + step, 0.0), 1.0) if bend < 0 and abs(step) < 1 / _SCAN else best
+        shift = -(p[1] + best * (2 * p[2] + best * (3 * p[3] + best * 4 * p[4]))) / bend
+        best = min(max(best + shift, 0.0), 1.0) if bend < 0 and abs(shift) < 1 / _SCAN else best
     return best
 
 
 @inlined
-def note_peaks(model: Model, t: float, h: float, end: float, work: Floats, seen: Floats, tensions_alone: bool) -> None:
+def update_peaks(
+    model: Model, t: float, h: float, end: float, step: Floats, samples: Floats, only_tension: bool
+) -> None:
     """The samples span the share `end` of the step."""
-    for column in range(FIRST_LINE * tensions_alone, seen.shape[1], PER_LINE if tensions_alone else 1):
-        is_switch = column >= FIRST_LINE and (column - FIRST_LINE) % PER_LINE == SWITCH
-        if is_switch or not bound(seen, column) > seen[GREATEST, column]:
+    for column in range(_FIRST_LINE if only_tension else 0, samples.shape[1], _PER_LINE if only_tension else 1):
+        is_switch = column >= _FIRST_LINE and (column - _FIRST_LINE) % _PER_LINE == SWITCH
+        if is_switch or not _upper_bound(samples, column) > samples[GREATEST, column]:
             continue
-        s = _summit(seen, column)
-        seen[SPARE, column] = -math.inf
-        if 0 < s < 1:
-            look(model, t + s * end * h, within(work, s * end), seen, SPARE, WATER_ON_DECK <= column < FIRST_LINE)
-        for row in range(SPARE + 1):
-            if seen[row, column] > seen[GREATEST, column]:
-                seen[GREATEST, column] = seen[row, column]
-                seen[WHEN, column] = t + (s if row == SPARE else row / 4) * end * h
+        s = _highest_at(samples, column)
+        samples[_SPARE, column] = _value_at(model, t, h, s * end, step, samples, column) if 0 < s < 1 else -math.inf
+        for row in range(_SPARE + 1):
+            if samples[row, column] > samples[GREATEST, column]:
+                samples[GREATEST, column] = samples[row, column]
+                samples[WHEN, column] = t + (s if row == _SPARE else row / LAST) * end * h
 
 
 @inlined
-def first_rise(model: Model, t: float, h: float, work: Floats, seen: Floats, column: int) -> float:
+def first_rise(model: Model, t: float, h: float, step: Floats, samples: Floats, column: int) -> float:
     """The share of the step after which a quantity has just turned positive, or infinity if it does not."""
-    if not bound(seen, column) > 0:
+    if not _upper_bound(samples, column) > 0:
         return math.inf
     high, above = math.inf, 0.0
-    for row in range(4, 0, -1):
-        high, above = (row / 4, seen[row, column]) if seen[row, column] > 0 else (high, above)
+    for row in range(LAST, 0, -1):
+        high, above = (row / LAST, samples[row, column]) if samples[row, column] > 0 else (high, above)
     if high > 1:
         # It may rise and fall again between two samples.
-        high = _summit(seen, column)
-        look(model, t + high * h, within(work, high), seen, SPARE, column < FIRST_LINE)
-        above = seen[SPARE, column]
+        high = _highest_at(samples, column)
+        above = _value_at(model, t, h, high, step, samples, column)
         if not (above > 0 and high > 0):
             return math.inf
-    row = math.ceil(4 * high) - 1
-    low, below, last = row / 4, min(seen[row, column], 0.0), 0
-    # The Illinois method.
-    for _ in range(60):
-        s = (low * above - high * below) / (above - below)
-        s = s if low < s < high else (low + high) / 2
-        look(model, t + s * h, within(work, s), seen, SPARE, column < FIRST_LINE)
-        value = seen[SPARE, column]
-        if value > 0:
-            high, above, below, last = s, value, below / 2 if last > 0 else below, 1
-        else:
-            low, below, above, last = s, value, above / 2 if last < 0 else above, -1
-        if high - low < 1e-9:
-            break
-    return high
+    row = math.ceil(LAST * high) - 1
+    low, below = row / LAST, min(samples[row, column], 0.0)
+    search, value = Search(high, low, high, high - low, math.inf, below), above
+    while True:
+        search = next_try(search, value, math.nan, math.inf, _EVENT_TOLERANCE / 4)
+        if search.high - search.low < _EVENT_TOLERANCE:
+            return search.high
+        value = _value_at(model, t, h, search.x, step, samples, column)
 
 
 @inlined
-def mean(seen: Floats, column: int) -> float:
-    a, b, c, d, e = _quartic(seen, column)
+def mean(samples: Floats, column: int) -> float:
+    a, b, c, d, e = _quartic(samples, column)
     return a + b / 2 + c / 3 + d / 4 + e / 5
 
 
 @inlined
-def share_positive(seen: Floats, column: int) -> float:
-    if not bound(seen, column) > 0:
+def share_positive(samples: Floats, column: int) -> float:
+    if not _upper_bound(samples, column) > 0:
         return 0.0
-    p, share, before = _quartic(seen, column), 0.0, seen[0, column]
+    p, share, before = _quartic(samples, column), 0.0, samples[0, column]
     for i in range(1, _SCAN + 1):
-        value = _value(p, i / _SCAN)
+        value = _evaluate(p, i / _SCAN)
         if before > 0 or value > 0:
             share += (max(before, 0.0) + max(value, 0.0)) / (abs(before) + abs(value))
         before = value
