@@ -71,8 +71,7 @@ def catenary(
     found = values.reshape(-1).view(CATENARY.dtype)
 
     def work(start: int, stop: int, status: Codes) -> None:
-        span, height, length, weight, ea = np.array([array.flat[start:stop] for array in arrays], np.float64)
-        _solve(span, height, length, weight, ea, found[start:stop], status)
+        _solve(np.array([array.flat[start:stop] for array in arrays], np.float64), found[start:stop], status)
 
     counts, dims = fill(work, codes, _FAULTS, 2**12, threads), point_dims(shape)
     status = Status(codes.reshape(shape), _FAULTS, counts)
@@ -80,14 +79,10 @@ def catenary(
 
 
 @compiled
-def _solve(
-    span: Floats, height: Floats, length: Floats, weight: Floats, ea: Floats, found: Record, status: Codes
-) -> None:
+def _solve(inputs: Floats, found: Record, status: Codes) -> None:
     for i, line in enumerate(found):
-        H, V = catenary_pull(span[i], height[i], length[i], weight[i], ea[i], 0.0, 0.0)
-        loads, shape = (
-            lines.catenary_loads(H, V, length[i], weight[i]),
-            lines.catenary(H, V, length[i], weight[i], ea[i]),
-        )
+        span, height, length, weight, ea = inputs[0, i], inputs[1, i], inputs[2, i], inputs[3, i], inputs[4, i]
+        H, V = catenary_pull(span, height, length, weight, ea, 0.0, 0.0)
+        loads, shape = lines.catenary_loads(H, V, length, weight), lines.catenary(H, V, length, weight, ea)
         line.horizontal, line.vertical, line.tension, status[i] = H, V, loads.tension, math.isnan(H)
         line.anchor_uplift, line.grounded = (math.nan, math.nan) if status[i] else (loads.uplift, shape.grounded)

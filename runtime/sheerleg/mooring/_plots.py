@@ -27,12 +27,11 @@ def draw(result: xr.Dataset) -> Figure:
     whole = result
     if "peak_mean" in result and len(varied) > 1:
         result = result.assign(status=result["status"].max(_SEED, keep_attrs=True))
-        peaks = {name: result[name] for name in ("peak_most_probable", "peak_ninetieth", "peak_greatest")}
-        peaks = {
-            name: one.max("line", skipna=False, keep_attrs=True) if "line" in one.dims else one
-            for name, one in peaks.items()
+        across = ["line"] if "line" in result.dims else []
+        series = {
+            name: result[name].max(across, skipna=False, keep_attrs=True).rename("peak_tension")
+            for name in ("peak_most_probable", "peak_ninetieth", "peak_greatest")
         }
-        series = {name: one.rename("peak_tension") for name, one in peaks.items()}
     elif "line" in result.dims:
         series = {str(name): result["peak_tension"].sel(line=name) for name in result["line"].values}
     else:
@@ -60,9 +59,8 @@ def _histories(result: xr.Dataset, case: Mooring, allowed: list[float]) -> Figur
         # A snap can fall between samples, so the peak is drawn into its history.
         at = np.searchsorted(time, when)
         label = f"{name}: peak {peak:.4g} {shown(result)[0]} at {when:.4g} s"
-        loads.plot(
-            np.insert(time, at, when), np.insert(one["tension"].values, at, peak), color=colour, lw=1, label=label
-        )
+        tension = np.insert(one["tension"].values, at, peak)
+        loads.plot(np.insert(time, at, when), tension, color=colour, lw=1, label=label)
         loads.plot(when, peak, "o", color=colour)
     _mark_allowed(loads.axhline, result, allowed)
     heave.plot(time, result["wave"], color=COLOURS[4], linewidth=0.8, label="wave at G")

@@ -119,8 +119,9 @@ def _one_field(waves: Floats, at: Any, ramp: float, t: float, X: float, Z: float
 
 @inlined
 def _summed_field(waves: Floats, ramp: float, t: float, X: float, Z: float) -> Field:
-    _clear_sums(waves)
+    waves[:_BLOCK] = 0.0
     for block in range(_BLOCK, len(waves), _BLOCK):
+        # Tested outside the loop over the lanes, so that it vectorises.
         if Z < 0:
             for lane in range(numba.uint64(LANES)):
                 _add(waves, lane, _one_field(waves, _U(block) + lane, 1.0, t, X, Z))
@@ -140,7 +141,7 @@ def flow(sea: Seaway, X: float, Z: float, length: float) -> tuple[Three, Three]:
     elif case.components == 1:
         found = _one_flow(waves, _U(_BLOCK), ramp, gravity, t, X, Z, length)
     else:
-        _clear_sums(waves)
+        waves[:_BLOCK] = 0.0
         for block in range(_BLOCK, len(waves), _BLOCK):
             for lane in range(numba.uint64(LANES)):
                 _add(waves, lane, _one_flow(waves, _U(block) + lane, 1.0, gravity, t, X, Z, length))
@@ -154,12 +155,6 @@ def _one_flow(waves: Floats, at: Any, ramp: float, g: float, t: float, X: float,
     k, frequency, strength = waves[at + _U(_K)], waves[at + _U(_FREQUENCY)], ramp * waves[at + _U(_STRENGTH)]
     phase, half = kernels.phase(k, frequency, waves[at + _U(_START)], t, X), kernels.phase(k, 0.0, 0.0, 0.0, length / 2)
     return kernels.flow(phase, half, strength, waves[at + _U(_SEABED)], k, frequency, g, Z) + (0.0,)
-
-
-@in_loop
-def _clear_sums(waves: Floats) -> None:
-    for at in range(_BLOCK):
-        waves[at] = 0.0
 
 
 @in_loop

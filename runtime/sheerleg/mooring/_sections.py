@@ -2,7 +2,6 @@
 
 import itertools
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,16 +16,12 @@ _TOLERANCE = 2e-3
 _MOST_STEPS = 64
 
 
-class Sections(NamedTuple):
-    """The `profile` and `deck` of a `Model`."""
-
-    profile: Floats
-    deck: Floats
-
-
 @lru_cache(maxsize=8)
-def sections(hull: Mesh, count: int, given_edge: tuple[Three, ...] = ()) -> Sections:
-    """`count` sections a side, or as few as are exact for a hull whose breadth goes in steps."""
+def sections(hull: Mesh, count: int, given_edge: tuple[Three, ...] = ()) -> tuple[Floats, Floats]:
+    """The `profile` and `deck` of a `Model`.
+
+    There are `count` sections a side, or as few as are exact for a hull whose breadth goes in steps.
+    """
     low, high = hull.bounds
     noise, depth = 1e-9 * (high - low).max(), (high - low)[2]
     steps = np.unique(hull.triangles[..., 1])
@@ -58,7 +53,7 @@ def sections(hull: Mesh, count: int, given_edge: tuple[Three, ...] = ()) -> Sect
                 # Cutting corners loses area, which the breadth makes up.
                 width = breadth * signed_area(loop) / area
                 rows.append(np.column_stack([simple, np.r_[0, np.full(len(simple) - 1, width)]]))
-    return Sections(np.concatenate(rows), _deck(hull, given_edge, tolerance))
+    return np.concatenate(rows), _deck(hull, given_edge, tolerance)
 
 
 def _loops(hull: Mesh, y: float, noise: float) -> list[Floats]:

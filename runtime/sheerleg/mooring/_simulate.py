@@ -15,7 +15,6 @@ from sheerleg.mooring import _flags, _watch
 from sheerleg.mooring._loads import coefficients, line_pull
 from sheerleg.mooring._records import Model, State
 from sheerleg.mooring._sea import build_sea, field, sea_at
-from sheerleg.mooring._sections import Sections
 from sheerleg.mooring._start import set_defaults, set_taut, start
 from sheerleg.mooring._step import BEFORE, LAST_SLOPE, interpolate, store_slope, try_step
 from sheerleg.mooring._watch import GREATEST, LAST, NEGATED, PITCH, SWITCH, TENSION, line_column, sample
@@ -24,26 +23,20 @@ from sheerleg_kernels.lines import utilisation
 
 # A run may take `_MOST_STEPS`, spread evenly over its duration, and `_SPARE_STEPS` more at any time.
 _SPARE_STEPS, _MOST_STEPS = 100_000, 20_000_000
+# The fault that stopped a run or 0, the time that it reached, and the time with the deck wet.
+_Outcome = tuple[int, float, float]
 
 
-class Workspace(NamedTuple):
-    """Scratch space for `_sea`, `_step` and `_watch`, and the times of the histories."""
+class Setup(NamedTuple):
+    """What the points of a chunk share. `waves`, `step` and `samples` are scratch space, and `times` are the histories'."""
 
+    profile: Floats
+    deck: Floats
     waves: Floats
     step: Floats
     samples: Floats
     times: Floats
-
-
-class Found(NamedTuple):
-    """The records of each group in `OF_A_RUN`, by point."""
-
-    lines: Record
-    hull: Record
-    coefficients: Record
-    stop: Record
-    histories: Record
-    tensions: Record
+    check: bool
 
 
 @inlined
@@ -64,14 +57,9 @@ def _record(model: Model, t: float, state: State, first: State, history: Record,
 
 
 @inlined
-def _run(
-    model: Model, first: State, space: Workspace, histories: Record, tensions: Record, checking: bool
-) -> tuple[int, float, float]:
-    """The fault that stopped the run or 0, the time reached, and the time with the deck wet.
-
-    Peaks are left in `space.samples`. The run that is `checking` has 30 times the tolerance, and finds only tensions.
-    """
-    case, (_, step, samples, times) = model.case, space
+def _run(model: Model, first: State, setup: Setup, histories: Record, tensions: Record, checking: bool) -> _Outcome:
+    """Peaks are left in the samples. The run that is `checking` has 30 times the tolerance, and finds only tensions."""
+    case, step, samples, times = model.case, setup.step, setup.samples, setup.times
     duration, tolerance = case.motion_duration, case.motion_tolerance * (30 if checking else 1)
     longest = min(case.shortest_period / 4, 1.5 / max(case.heave_frequency, case.pitch_frequency))
     # Errors are measured against the highest speed so far.
@@ -143,39 +131,33 @@ def _run(
 
 @compiled
 def simulate(
-    hull: Sections,
-    cases: Record,
-    lines: Record,
-    draws: Floats,
-    check: bool,
-    space: Workspace,
-    found: Found,
-    flags: Flags,
+    setup: Setup, cases: Record, lines: Record, draws: Floats, found: tuple[Record, ...], flags: Flags
 ) -> None:
-    """Run each point that `float_freely` has found no fatal fault in."""
+    """Run each point that has no fatal fault yet. `found` has the records of each group in `OF_A_RUN`."""
+    line_results, hulls, motions, stops, histories, tensions = found
     for point, case in enumerate(cases):
         if flags[point] & _flags.FATAL:
             continue
-        model = Model(case, lines[point], hull.profile, hull.deck, space.waves)
+        model = Model(case, lines[point], setup.profile, setup.deck, setup.waves)
         set_defaults(model)
         if case.draft >= case.sea_depth:
-            flags[point], found.stop[point].stopped_at = _flags.AGROUND, 0.0
+            flags[point], stops[point].stopped_at = _flags.AGROUND, 0.0
             continue
-        flags[point] |= build_sea(case, draws[point], space.waves)
-        first, faults = start(model, space.step)
+        flags[point] |= build_sea(case, draws[point], setup.waves)
+        first, faults = start(model, setup.step)
         flags[point] |= faults
         if faults & _flags.FATAL:
             continue
-        fault, t, wet_time = _run(model, first, space, found.histories[point], found.tensions[point], False)
+        fault, t, wet_time = _run(model, first, setup, histories[point], tensions[point], False)
         if fault:
-            flags[point], found.stop[point].stopped_at = fault, t
+            flags[point], stops[point].stopped_at = fault, t
             continue
-        flags[point] |= _summarise_hull(case, space.samples, wet_time, found.hull[point], found.coefficients[point])
-        flags[point] |= _summarise_lines(model, space.samples, found.lines[point])
-        if check:
-            fault, _, _ = _run(model, first, space, found.histories[point], found.tensions[point], True)
-            for i, line in enumerate(found.lines[point]):
-                line.peak_error = abs(space.samples[GREATEST, line_column(i, TENSION)] - line.peak_tension)
+        flags[point] |= _summarise_hull(case, setup.samples, wet_time, hulls[point], motions[point])
+        flags[point] |= _summarise_lines(model, setup.samples, line_results[point])
+        if setup.check:
+            fault, _, _ = _run(model, first, setup, histories[point], tensions[point], True)
+            for i, line in enumerate(line_results[point]):
+                line.peak_error = abs(setup.samples[GREATEST, line_column(i, TENSION)] - line.peak_tension)
                 if fault or _mooring.peak_error_excess(line.peak_error, line.peak_tension, case.mass) > 0:
                     flags[point] |= _flags.SENSITIVE
 

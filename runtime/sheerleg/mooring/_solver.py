@@ -16,16 +16,14 @@ from sheerleg._sweep.jit import on_arrays
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg._sweep.results import dataset, labels
-from sheerleg.mooring import _step
+from sheerleg.mooring import _sea, _step, _watch
 from sheerleg.mooring._case import Line, Mooring
 from sheerleg.mooring._flags import DECK_WET, FATAL, FAULTS, TOO_SHORT
 from sheerleg.mooring._records import CASE_FIELDS, LINE_FIELDS
 from sheerleg.mooring._results import COEFFICIENTS, HULL, OF_A_RUN, OVER_SEEDS, STOP
-from sheerleg.mooring._sea import blank_waves, random_draws
 from sheerleg.mooring._sections import sections
-from sheerleg.mooring._simulate import Found, Workspace, simulate
+from sheerleg.mooring._simulate import Setup, simulate
 from sheerleg.mooring._start import float_freely
-from sheerleg.mooring._watch import blank_samples
 from sheerleg_kernels.waves import gumbel
 
 _SEED = "sea.seed"
@@ -36,15 +34,15 @@ def solve(case: Mooring, grid: Grid, threads: int | None) -> xr.Dataset:
     times, names = _times(case, grid.whole), [path.removeprefix("line.") for path in case._lines]
     # The time of a stop comes first in a point's row, since it is the one result that a stopped run keeps.
     layout = Layout([STOP, *OF_A_RUN], line=len(names), motion=3, time=len(times))
-    found, flags, notes, messages = over_ships(
-        case, grid, partial(_solve_chunk, times), layout, FAULTS, threads, kept=1
-    )
+    solved = over_ships(case, grid, partial(_solve_chunk, times), layout, FAULTS, threads, kept=1)
+    found, messages = solved.found, solved.messages
     if not grid.axes:
-        messages |= _stop_message(int(flags) & FATAL, float(found[STOP]["stopped_at"]))
-    status, hidden = FAULTS.status(flags, messages)
-    notes += (
-        _relative_note(case, grid.whole, found[COEFFICIENTS]["added_mass"]) + hidden + _seeds_note(case, grid.whole)
-    )
+        messages |= _stop_message(int(solved.flags) & FATAL, float(found[STOP]["stopped_at"]))
+    status, hidden = FAULTS.status(solved.flags, messages)
+    notes = solved.notes + _relative_note(case, grid.whole, found[COEFFICIENTS]["added_mass"]) + hidden
+    # `seeds` varies the seed too, so only the values tell whether the user did.
+    if case.sea.seeds > 1 and not np.array_equal(grid.whole[_SEED], _seeds(case)):
+        notes.append("sea.seeds has no effect: sea.seed is varied")
 
     coords: dict[str, Any] = {**grid.coords, "line": names, "motion": ["surge", "heave", "pitch"]}
     if len(times):
@@ -89,13 +87,13 @@ def _solve_chunk(times: Floats, case: Mooring, vessel: Vessel, chunk: Chunk, fou
         cases["relative"] = not _gives_coefficients(case) if motion.relative is None else motion.relative
     draws = np.empty((len(cases), 0, 2))
     if irregular:
-        draws = np.array([random_draws(seed, case.sea.components) for seed in cases["sea_seed"]])
+        draws = np.array([_sea.random_draws(seed, case.sea.components) for seed in cases["sea_seed"]])
 
     float_freely(vessel.for_one_thread(), *loading(case, chunk), cases, chunk.flags)
-    waves = blank_waves(case.sea.components if irregular else 1)
-    space = Workspace(waves, np.empty((_step.ROWS, 6)), blank_samples(len(prefixes)), times)
-    hull, results = sections(vessel.hull, motion.sections, case.deck_edge), Found(*(found[one] for one in OF_A_RUN))
-    simulate(hull, cases, lines, draws, motion.check, space, results, chunk.flags)
+    profile, deck = sections(vessel.hull, motion.sections, case.deck_edge)
+    waves, samples = _sea.blank_waves(case.sea.components if irregular else 1), _watch.blank_samples(len(prefixes))
+    setup = Setup(profile, deck, waves, np.empty((_step.ROWS, 6)), samples, times, motion.check)
+    simulate(setup, cases, lines, draws, tuple(found[group] for group in OF_A_RUN), chunk.flags)
     if len(vessel.hull.deck):
         chunk.flags[found[HULL]["deck_wet_time"] > 0] |= DECK_WET
 
@@ -124,12 +122,6 @@ def _seeds(case: Mooring) -> Floats:
     return case.sea.seed + np.arange(float(case.sea.seeds))
 
 
-def _seeds_note(case: Mooring, grid: Grid) -> list[str]:
-    """`seeds` varies the seed too, so only the values tell whether the user did."""
-    ignored = case.sea.seeds > 1 and not np.array_equal(grid[_SEED], _seeds(case))
-    return ["sea.seeds has no effect: sea.seed is varied"] if ignored else []
-
-
 def over_seeds(case: Mooring, result: xr.Dataset) -> dict[str, Any]:
     """A seed whose run stopped makes these NaN, since to leave it out would flatter the mooring."""
     if case.sea.spectrum != "jonswap" or result.sizes.get(_SEED, 0) < 2:
@@ -141,6 +133,7 @@ def over_seeds(case: Mooring, result: xr.Dataset) -> dict[str, Any]:
     mean, deviation = peaks.mean(axis), peaks.std(axis, ddof=1)
     found = {"peak_mean": mean, "peak_deviation": deviation, "peak_greatest": peaks.max(axis)}
     found["peak_most_probable"], found["peak_ninetieth"] = on_arrays(gumbel)(mean, deviation)
+    # A stored result may be in another unit of force.
     declared = OVER_SEEDS.variables(found)
     return {name: (others, value, about | {"units": unit}) for name, (_, value, about) in declared.items()}
 

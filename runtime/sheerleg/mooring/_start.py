@@ -38,12 +38,8 @@ def float_freely(ship: Ship, weights: Record, tanks: Record, cases: Record, flag
         R = clipping.rotation(0.0, rest.trim)
         wet = immerse(ship.bvh, HULL, R, rest.level)
         cog = mooring.carried(rest.trim, (0.0, 0.0, 0.0), (case.xg, case.zg), ship.origin[::2])
-        case.rest_Z, case.rest_pitch, case.area, case.gml = (
-            cog.arm_Z - rest.level,
-            rest.trim,
-            wet.waterplane[0],
-            rest.gml,
-        )
+        case.rest_Z, case.rest_pitch, case.gml = cog.arm_Z - rest.level, rest.trim, rest.gml
+        case.area = wet.waterplane[0]
         case.mean_draft = _mooring.mean_draft(wet.volume, case.area)
         case.length, case.breadth, middle = mooring.rectangle(wet.waterplane)
         case.middle = afloat.ship_point(R, 1.0, (middle, 0.0, rest.level), ship.origin).x
@@ -76,12 +72,11 @@ def set_defaults(model: Model) -> None:
     if math.isnan(case.motion_added_mass_surge):
         added = mooring.added_mass(case.mass, case.gyradius, case.density, case.length, case.breadth)
         case.motion_added_mass_surge, case.motion_added_mass_heave, case.motion_added_mass_pitch = added
-    natural = mooring.natural_frequencies(
+    case.heave_frequency, case.pitch_frequency = mooring.natural_frequencies(
         case.mass, case.gyradius, added, case.density, case.gravity, case.area, case.gml
     )
-    case.heave_frequency, case.pitch_frequency = natural
     if math.isnan(case.motion_damping_surge):
-        damping = mooring.damping(natural, case.length, case.gravity)
+        damping = mooring.damping((case.heave_frequency, case.pitch_frequency), case.length, case.gravity)
         case.motion_damping_surge, case.motion_damping_heave, case.motion_damping_pitch = damping
 
 

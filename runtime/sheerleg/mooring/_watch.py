@@ -134,11 +134,9 @@ def _highest_at(samples: Floats, column: int) -> float:
 
 
 @inlined
-def update_peaks(
-    model: Model, t: float, h: float, end: float, step: Floats, samples: Floats, only_tension: bool
-) -> None:
+def update_peaks(model: Model, t: float, h: float, end: float, step: Floats, samples: Floats, lines_only: bool) -> None:
     """The samples span the share `end` of the step."""
-    for column in range(_FIRST_LINE if only_tension else 0, samples.shape[1], _PER_LINE if only_tension else 1):
+    for column in range(_FIRST_LINE if lines_only else 0, samples.shape[1], _PER_LINE if lines_only else 1):
         is_switch = column >= _FIRST_LINE and (column - _FIRST_LINE) % _PER_LINE == SWITCH
         if is_switch or not _upper_bound(samples, column) > samples[GREATEST, column]:
             continue
