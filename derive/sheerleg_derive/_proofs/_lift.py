@@ -37,6 +37,15 @@ def _(at: Subject, pull: Matrix) -> Residuals:
     yield from (at().load ** 2 - pull.dot(pull), not_negative(at().load))
 
 
+@proof(_lift.hook_load_rate, "it is the part along the resultant of the change in tension, and of the rope's swing")
+def _(
+    at: Subject, pull: Matrix, tension: Expr, change: Expr, per_length: Expr, lead: Matrix, arm: Matrix, move: Matrix
+) -> Residuals:
+    shift = move[:3, :] - arm.cross(move[3:, :])
+    swing = -per_length * (shift - lead * lead.dot(shift))
+    yield at().load * sqrt(pull.dot(pull)) - pull.dot(change * lead + tension * swing)
+
+
 @proof(_lift.exposed, "the wet area grows evenly from nothing, and the rest is dry")
 def _(at: Subject, area: Expr, submerged: Expr) -> Residuals:
     wet, dry = at()

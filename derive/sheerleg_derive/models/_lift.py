@@ -16,6 +16,7 @@ __all__ = [
     "exposed",
     "first_moment",
     "hook_load",
+    "hook_load_rate",
     "reading_balance",
     "rolled",
     "rope_lever",
@@ -121,6 +122,23 @@ def hook_load(pull: Annotated[Matrix, Quantity("tf", "sum of the ropes' pulls", 
     along = dict(zip(pull, size * Matrix([2, -3, 6]) / 7, strict=True))
     prove_zero("it is the size of their sum", [load**2 - square(pull), load.subs(along) - size])
     return HookLoad(load)
+
+
+@derivation("balance of forces on the hook, differentiated")
+def hook_load_rate(
+    pull: Annotated[Matrix, Quantity("tf", "sum of the ropes' pulls", "F_X F_Y F_Z")],
+    tension: _Tension,
+    change: Annotated[Expr, Quantity("tf", "change of one rope's tension")],
+    per_length: Annotated[Expr, Quantity("1/m", "one over its length; 0 if it stays vertical")],
+    lead: Annotated[Matrix, Quantity("1", "unit vector from its lug to the hook", "n_X n_Y n_Z")],
+    arm: Annotated[Matrix, Quantity("m", "world vector from G to its lug", "arm_X arm_Y arm_Z")],
+    move: Annotated[Matrix, Quantity("m, m, m, rad, rad, rad", "the body's shift and turn", "X Y Z A B C")],
+) -> HookLoad:
+    """One rope's part in a small change of the load on its hook."""
+    share = Dummy(real=True)
+    shift = let("shift", per_length * (move[:3, :] + move[3:, :].cross(arm)), "XYZ")
+    moved = (tension + share * change) * (lead - share * shift) / sqrt(1 - 2 * share * lead.dot(shift))
+    return HookLoad((Matrix([sqrt(square(pull))]).jacobian(pull) * moved.diff(share).subs(share, 0))[0].factor())
 
 
 @derivation("an area that is spread as her material is")

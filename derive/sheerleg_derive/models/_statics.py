@@ -122,7 +122,8 @@ def span(
     )
     inverse = let("inverse", 1 / length)
     direction = let("n", apart * inverse, "XYZ")
-    moved = sqrt(distance**2 + 2 * distance * unit.dot(shift) + square(shift))
+    # The unit vector's square is 1, but with it the terms that would cancel drop out.
+    moved = sqrt(distance**2 + 2 * distance * unit.dot(shift) + square(unit) * square(shift))
     bend = (_lower(hessian(moved, list(shift))).xreplace(_AT_REST) * distance).expand()
     return Span(length, direction, inverse * bend.xreplace(dict(zip(unit, direction, strict=True))))
 

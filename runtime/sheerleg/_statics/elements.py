@@ -6,9 +6,9 @@
 import math
 from typing import Any
 
-from sheerleg._geometry.immerse import Rotation, Three, immerse, level_range
+from sheerleg._geometry.immerse import Three, immerse, level_range
 from sheerleg._statics.liquids import find_level
-from sheerleg._statics.system import WORLD, A, B, C, System, X, Z, put
+from sheerleg._statics.system import WORLD, A, B, C, System, X, Z, put, rotation_of
 from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.records import Record
 from sheerleg_kernels import _statics, hanging
@@ -35,12 +35,6 @@ def measure(system: System) -> float:
     for link in links:
         energy += hanging.rope_energy(link.stretch, 0.0, 0.0, link.held).energy
     return energy + _measure_forces(system.forces, bodies)
-
-
-@in_loop
-def rotation_of(body: Record) -> Rotation:
-    R = body.R
-    return R[0], R[1], R[2], R[3], R[4], R[5], R[6], R[7], R[8]
 
 
 @in_loop
@@ -93,10 +87,10 @@ def _measure_liquids(liquids: Record, bodies: Record, bvh: Any) -> None:
             height, state = body.place[Z], (0.0 if liquid.open else liquid.volume)
             if body.moved or state != liquid.measured_at:
                 if liquid.open:
-                    wet = immerse(bvh, liquid.tree, rotation_of(body), -height)
+                    wet = immerse(bvh, liquid.tree, rotation_of(body.R), -height)
                     found = _statics.sea(-liquid.density, -height, wet.volume, wet.moment, wet.waterplane)
                 else:
-                    level, wet, _ = find_level(bvh, liquid, rotation_of(body), False)
+                    level, wet, _ = find_level(bvh, liquid, rotation_of(body.R), False)
                     found = _statics.tank(
                         liquid.density, liquid.volume, height, level, wet.volume, wet.moment, wet.waterplane
                     )
@@ -230,7 +224,7 @@ def _add_liquids(liquids: Record, bodies: Record, bvh: Any, rows: Record, scales
                 scales.weight += abs(liquid.vertical[1]) if liquid.volume > 0 else 0.0
                 continue
             body, box, first = bodies[liquid.body], bvh.nodes[bvh.trees[liquid.tree, 0] + 1], 6 * liquid.body
-            R, rise = rotation_of(body), _MOST_RISE * 2 * box[5]
+            R, rise = rotation_of(body.R), _MOST_RISE * 2 * box[5]
             low, high = level_range(bvh, liquid.tree, R)
             rows[first + Z].reach = rise + max(low + body.place[Z], -body.place[Z] - high, 0.0)
             for turn, axis in ((A, 3), (B, 0)):

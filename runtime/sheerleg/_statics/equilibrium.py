@@ -7,9 +7,9 @@ quadratic programming, and a second-order correction brings each step back to th
 import math
 
 from sheerleg._geometry.immerse import Rotation, Three
-from sheerleg._statics.elements import ORIGIN, assemble, measure, rotation_of
+from sheerleg._statics.elements import ORIGIN, assemble, measure
 from sheerleg._statics.step import NEUTRAL, closing, imbalance, newton_step, prepare, respond
-from sheerleg._statics.system import A, B, C, System, place_body, put
+from sheerleg._statics.system import A, B, C, System, place_body, put, rotation_of
 from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.records import Record
 from sheerleg_kernels import hanging
@@ -40,8 +40,20 @@ def final_pose(body: Record) -> tuple[Three, Rotation]:
     return _stepped(body.place, body.R, body.step)
 
 
+@inlined
+def finish(system: System) -> None:
+    """Make the last correction of a search, and find the lengths, the stiffness and its pivots exactly there."""
+    for body in system.bodies:
+        place_body(body, *final_pose(body))
+        put(body.step, ORIGIN + ORIGIN)
+    measure(system)
+    assemble(system)
+    prepare(system, 0.0)
+    _keep_pivots(system)
+
+
 @in_loop
-def _add_step(system: System, kept: float, share: float) -> None:
+def add_step(system: System, kept: float, share: float) -> None:
     """Hand a share of the freedoms' `step` to the bodies, which keep so much of their own."""
     for i in range(len(system.free)):
         step, kind, row = system.bodies[system.free[i] // 6].step, system.free[i] % 6, system.freedoms[i]
@@ -87,7 +99,12 @@ def _is_balanced(system: System, largest: float, slack: float) -> bool:
 @inlined
 def _accept(system: System, share: float) -> None:
     _take_forces(system)
-    _add_step(system, 0.0, share)
+    add_step(system, 0.0, share)
+    _keep_pivots(system)
+
+
+@in_loop
+def _keep_pivots(system: System) -> None:
     for i in range(len(system.free)):
         body = system.bodies[system.free[i] // 6]
         body.pivots[system.free[i] % 6], body.stable = system.freedoms[i].pivot, 1
@@ -137,7 +154,7 @@ def correct(system: System, final: bool) -> float:
         if attempt and convex and length < 0.03 * first and not final and scales.total > scales.weight:
             _accept(system, 1.0)
             return strain
-        _add_step(system, 0.0, 1.0)
+        add_step(system, 0.0, 1.0)
         for body in system.bodies:
             place_body(body, *final_pose(body))
     return 2.0
@@ -175,14 +192,8 @@ def descend(system: System, farthest_turn: float, gently: bool) -> tuple[int, bo
         was_unstable, reach = was_unstable or unstable, min(2 * reach, 0.5 if gently else 1.0)
         for body in system.bodies:
             turned += math.sqrt(body.step[A] ** 2 + body.step[B] ** 2 + body.step[C] ** 2)
-            fallen += tilt(rotation_of(body), _last_rotation(body)) if unstable else 0.0
+            fallen += tilt(rotation_of(body.R), rotation_of(body.last_R)) if unstable else 0.0
     return LOST, was_unstable, fallen
-
-
-@in_loop
-def _last_rotation(body: Record) -> Rotation:
-    R = body.last_R
-    return R[0], R[1], R[2], R[3], R[4], R[5], R[6], R[7], R[8]
 
 
 @in_loop
@@ -255,7 +266,7 @@ def _line_search(system: System, energy: float, longest: float) -> tuple[float, 
     for link in links:
         most = max(most, 2 * abs(link.force))
     for link in links:
-        link.closed, before = closing(link, rows, n), before + _stored(link, link.start, most)
+        link.kept, before = closing(link, rows, n), before + _stored(link, link.start, most)
     for i in range(n):
         rows[i].kept, slope = rows[i].step, slope - rows[i].load * rows[i].step
         for j in range(i + 1):
@@ -268,10 +279,10 @@ def _line_search(system: System, energy: float, longest: float) -> tuple[float, 
         share = longest * 0.5**halvings if halvings < 40 else 0.0
         hoped, squares = energy + share * (slope + share * curve), 0.0
         for link in links:
-            hoped += _stored(link, link.start - share * link.closed, most)
+            hoped += _stored(link, link.start - share * link.kept, most)
         for i in range(n):
             rows[i].step, squares = rows[i].kept, squares + (share * rows[i].kept) ** 2
-        _add_step(system, 0.0, share)
+        add_step(system, 0.0, share)
         for _ in range(3):
             for body in system.bodies:
                 place_body(body, *_stepped(body.last_place, body.last_R, body.step))
@@ -282,7 +293,7 @@ def _line_search(system: System, energy: float, longest: float) -> tuple[float, 
                 return reached, share / longest
             # Take out the stretch that the model did not foresee.
             for link in links:
-                link.target = link.stretch - (link.start - share * link.closed)
+                link.target = link.stretch - (link.start - share * link.kept)
             for i in range(n):
                 rows[i].solution = 0.0
             respond(system)
@@ -291,5 +302,5 @@ def _line_search(system: System, energy: float, longest: float) -> tuple[float, 
                 correction += rows[i].step ** 2
             if not 1e-12 * squares < correction <= squares:
                 break
-            _add_step(system, 1.0, 1.0)
+            add_step(system, 1.0, 1.0)
     return energy, 0.0

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sheerleg._geometry.hierarchy import Hierarchy
-from sheerleg._geometry.immerse import Rotation, Three
+from sheerleg._geometry.immerse import Rotation
 from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.records import Record, record_type
 
@@ -54,7 +54,7 @@ def _link(width: int) -> np.dtype[Any]:
     That is never negative, unless the link is `two_way`. The other fields are those of a step.
     """
     given = "rate rest rest_from rest_to held held_from held_to stretch force"
-    return record_type(f"{given} start target trial closed lever[{width}] rest_of[{width}] parts[{width}]", "two_way active")
+    return record_type(f"{given} start target trial kept lever[{width}] rest_of[{width}] parts[{width}]", "two_way active")
 
 
 def _freedom(width: int) -> np.dtype[Any]:
@@ -138,7 +138,13 @@ def put(vector: Any, values: Any) -> None:
 
 
 @in_loop
-def place_body(body: Record, place: Three, R: Rotation) -> None:
+def rotation_of(R: Any) -> Rotation:
+    """A record's rotation as a tuple, which does not change with the record."""
+    return R[0], R[1], R[2], R[3], R[4], R[5], R[6], R[7], R[8]
+
+
+@in_loop
+def place_body(body: Record, place: Any, R: Any) -> None:
     put(body.place, place)
     put(body.R, R)
     body.moved = 1

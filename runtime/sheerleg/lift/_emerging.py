@@ -3,11 +3,11 @@
 import numpy as np
 
 from sheerleg._case.faults import Flags
+from sheerleg._statics.equilibrium import tilt
 from sheerleg._sweep.jit import compiled
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.lift import _flags
-from sheerleg.lift._balance import tilt
 from sheerleg.lift._results import EMERGED, Found
 from sheerleg.lift._rig import Solved
 from sheerleg_kernels.hanging import rotation
@@ -54,4 +54,4 @@ def emerging(start: Solved, known: Flags) -> tuple[Found, Flags]:
 @compiled
 def _tilts(starts: Record, poses: Record, tilts: Floats) -> None:
     for i, pose in enumerate(poses):
-        tilts[i] = tilt(rotation(pose.heel, pose.trim, 0.0), rotation(starts[i].heel, starts[i].trim, 0.0))
+        tilts[i] = tilt(rotation(pose.heel, pose.trim, 0.0).rotation, rotation(starts[i].heel, starts[i].trim, 0.0).rotation)

@@ -1,194 +1,168 @@
 """Follow a hanging body's balance as her loads change, from the given attitude or from where she last hung."""
 
 import math
-from typing import Any
 
+from sheerleg._case.faults import Flags
+from sheerleg._geometry.immerse import Rotation
+from sheerleg._statics.elements import ORIGIN, measure
+from sheerleg._statics.equilibrium import FOUND, descend, finish, tilt
+from sheerleg._statics.path import advance, set_loads, start_path
+from sheerleg._statics.step import NEUTRAL as NEUTRAL_FLOORS
+from sheerleg._statics.system import A, B, C, System, X, Y, Z, place_body, put, rotation_of
 from sheerleg._sweep.jit import compiled, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
-from sheerleg.lift._balance import FALL, ORIGIN, Hung, Pose, Rotation, descend, keep, measure, norm, restore, tilt
-from sheerleg.lift._flags import LEAST_TIPPING, NEUTRAL, TOP_HEAVY, TOPPLES
+from sheerleg.lift._body import FALL, lug_height, rig_up, signed_tension
+from sheerleg.lift._flags import FALLS, LEAST_TIPPING, NEUTRAL, NOT_FOUND, TOP_HEAVY, TOPPLES, TWO_BLOCKED
 from sheerleg.lift._tipping import hangs_lowest, tipping_angle
-from sheerleg_kernels import hanging
+from sheerleg_kernels import hanging, lift_planning
 
 # The load is taken up from where the ropes stretch by this share of her size.
 _LIGHT = 1e-4
-# A change of load is halved until she turns by less than this many radians, or it is this share of the whole.
-_GENTLE, _FINEST = 0.035, 2.0**-14
+# Radians from the given attitude that count as right beside it.
+_BESIDE = 0.07
+# The flag for each outcome of a search.
+_FLAGS = (0, NOT_FOUND, TWO_BLOCKED, FALLS)
 
 
 @inlined
-def _load(rig: Hung, share: float) -> None:
-    """Set the loads this share of the way from those that she had."""
-    body = rig.body
-    body.load = body.had + share * (body.weight - body.had)
-    for rope in rig.ropes:
-        rope.held = 0.0 if rope.rate else rope.had + share * (rope.tension - rope.had)
-    for side in rig.sides:
-        side.load_X = side.had_X + share * (side.force_x - side.had_X)
-        side.load_Y = side.had_Y + share * (side.force_y - side.had_Y)
-        side.load_Z = side.had_Z + share * (side.force_z - side.had_Z)
+def _start(system: System, R: Rotation, share: float) -> None:
+    """Under the hooks at a share of the load, with the shortest rope just taut, and the weight shared out equally."""
+    body, count = system.bodies[0], len(system.links) - 1
+    set_loads(system, share)
+    place_body(body, ORIGIN, R)
+    measure(system)
+    x = y = below = 0.0
+    for span in system.spans:
+        x, y = x + (span.other_at[X] - span.arm[X]) / count, y + (span.other_at[Y] - span.arm[Y]) / count
+        below += (span.other_at[Z] - span.arm[Z]) / count
+    z = -math.inf
+    for i, link in enumerate(system.links[:count]):
+        link.force, taut = body.solid[0] / count if link.rate else 0.0, link.stretch
+        if len(system.spans):
+            span = system.spans[i]
+            aside = math.hypot(span.other_at[X] - span.arm[X] - x, span.other_at[Y] - span.arm[Y] - y)
+            taut = span.other_at[Z] - span.arm[Z] - math.sqrt(max(link.rest**2 - aside**2, 0.0))
+        z = max(z, taut) if link.rate else z
+    place_body(body, (x, y, z if z > -math.inf else below - body.size), R)
 
 
 @inlined
-def _start(rig: Hung, R: Rotation) -> Pose:
-    """Under the hooks, with the shortest rope just taut, and the weight shared out as a first guess."""
-    ropes, first, count = rig.ropes, rig.ropes[0], len(rig.ropes)
-    measure(rig, Pose(ORIGIN, R))
-    X = Y = below = 0.0
-    Z = -math.inf
-    for rope in ropes:
-        X, Y = X + (rope.hook_x - first.hook_x - rope.X) / count, Y + (rope.hook_y - first.hook_y - rope.Y) / count
-        below += (rope.hook_z - rope.Z) / count
-    for i, rope in enumerate(ropes):
-        rig.links[i].tension = rig.body.load / count if rope.rate else 0.0
-        if rope.rate:
-            aside = math.hypot(rope.hook_x - first.hook_x - rope.X - X, rope.hook_y - first.hook_y - rope.Y - Y)
-            drop = rope.slack_length if rig.plumb else math.sqrt(max(rope.slack_length**2 - aside**2, 0.0))
-            Z = max(Z, rope.hook_z - rope.Z - drop)
-    Z = Z if -math.inf < Z else min(rig.body.cog_z, below - rig.size)
-    return Pose((0.0, 0.0, Z) if rig.plumb else (X, Y, Z - first.hook_z), R)
+def _follow(system: System, share: float) -> tuple[int, bool]:
+    """From her balance at a share of the change of load to the whole of it. Gives the outcome, and whether she fell."""
+    path, fell = start_path(system, share), False
+    while path.share < 1 and path.outcome == FOUND:
+        path = advance(system, path, 1.0)
+        fell |= path.fall > FALL
+    finish(system)
+    return path.outcome, fell
 
 
 @inlined
-def _follow(rig: Hung, pose: Pose, share: float) -> tuple[Pose, int, bool]:
-    """From her balance at a share of the change of load to the whole of it. Also a flag, and whether she fell."""
-    stride, fell = 1.0, False
-    while share < 1:
-        stride = min(stride, 1 - share)
-        keep(rig.links)
-        _load(rig, share + stride)
-        # Where no change is small enough, the branch has ended.
-        ended = stride <= _FINEST
-        found, code, _ = descend(rig, pose, True, math.inf if ended else _GENTLE)
-        if code and ended:
-            return found, code, fell
-        if code:
-            restore(rig.links)
-            stride /= 2
-        else:
-            fell |= ended and tilt(found.R, pose.R) > FALL
-            pose, share, stride = found, share + stride, 2 * stride
-    return pose, 0, fell
-
-
-@inlined
-def take_up(rig: Hung, given: Rotation) -> tuple[Pose, int, bool, bool]:
+def _take_up(system: System, given: Rotation) -> tuple[int, bool, bool]:
     """As `_follow`, from no load at the given attitude. The last result is true if `hangs_lowest` is known to be."""
-    stiffness, rig.body.had = 0.0, 0.0
-    for i, rope in enumerate(rig.ropes):
-        stiffness, rope.had, rig.links[i].rate, rig.links[i].pushes = stiffness + rope.rate, 0.0, rope.rate, 0.0
-    for side in rig.sides:
-        side.had_X = side.had_Y = side.had_Z = 0.0
-    _load(rig, 1.0)
-    pose = _start(rig, given)
-    low = True
-    for rope in rig.ropes:
-        low &= rope.Z >= 0
+    body, stiffness, low = system.bodies[0], 0.0, True
+    _start(system, given, 1.0)
+    for i, link in enumerate(system.links[:-1]):
+        stiffness, low = stiffness + link.rate, low and lug_height(system, i) >= 0
     # If her lowest place of all is right beside the given attitude, every path leads there.
-    if low:
-        pose, code, _ = descend(rig, pose, True, 2 * _GENTLE)
-        if code == 0 and hangs_lowest(rig):
-            return pose, 0, False, True
-    share = min(_LIGHT * rig.size * stiffness / rig.force, 1.0) or 1.0
-    _load(rig, share)
-    pose, code, _ = descend(rig, _start(rig, given), False, math.inf)
+    if low and descend(system, _BESIDE, False)[0] == FOUND:
+        finish(system)
+        if hangs_lowest(system):
+            return FOUND, False, True
+    share = min(_LIGHT * body.size * stiffness / body.solid[0], 1.0) or 1.0
+    _start(system, given, share)
+    held, body.held = body.held, body.held | 1 << A | 1 << B | 1 << C
     # Held ropes may need her to turn before they can balance her.
-    pose, code, fallen = descend(rig, _start(rig, given) if code else pose, True, math.inf)
-    if code:
-        return pose, code, False, False
-    pose, code, fell = _follow(rig, pose, share)
-    return pose, code, fell or fallen > FALL, False
+    if descend(system, math.inf, False)[0] != FOUND:
+        _start(system, given, share)
+    body.held = held
+    outcome, _, fallen = descend(system, math.inf, False)
+    if outcome != FOUND:
+        return outcome, False, False
+    outcome, fell = _follow(system, share)
+    return outcome, fell or fallen > FALL, False
 
 
 @inlined
-def typical(body: Record, ropes: Record, sides: Record) -> tuple[float, float]:
-    """Her `force` and `size`."""
-    force, size, count = body.weight, 0.0, len(ropes)
-    for rope in ropes:
-        size += norm((rope.lug_x - body.cog_x, rope.lug_y - body.cog_y, rope.lug_z - body.cog_z)) / count
-        size += 1e-3 * abs(rope.slack_length) / count
-    for side in sides:
-        force += norm((side.force_x, side.force_y, side.force_z))
-    return force, size or 1.0
+def _resume(system: System, lift: Record) -> tuple[int, bool, bool]:
+    place_body(system.bodies[0], lift.place, lift.R)
+    set_loads(system, 0.0)
+    descend(system, math.inf, False)
+    outcome, fell = _follow(system, 0.0)
+    return outcome, fell, False
 
 
 @inlined
-def signed_tension(rig: Hung, i: int) -> float:
-    """A slack rope's is the negative one that would close its slack."""
-    link = rig.links[i]
-    slack = min(hanging.rope_energy(link.stretch, 0.0, link.rate, 0.0).tension, 0.0)
-    return float(rig.ropes[i].held + link.tension or slack)
+def _remember(system: System, lift: Record, ropes: Record, sides: Record) -> None:
+    lift.had = lift.weight
+    put(lift.place, system.bodies[0].place)
+    put(lift.R, system.bodies[0].R)
+    for i, rope in enumerate(ropes):
+        rope.had, rope.pull = system.links[i].held, system.links[i].force
+        put(rope.lead, system.spans[i].direction)
+    for i, side in enumerate(sides):
+        put(side.had, system.forces[i].force)
 
 
 @inlined
-def _resume(rig: Hung, state: Floats) -> tuple[Pose, int, bool, bool]:
-    for i, rope in enumerate(rig.ropes):
-        rig.links[i].tension, rig.links[i].rate, rig.links[i].pushes = rope.pull, rope.rate, 0.0
-    R = (state[3], state[4], state[5], state[6], state[7], state[8], state[9], state[10], state[11])
-    pose, code, fell = _follow(rig, Pose((state[0], state[1], state[2]), R), 0.0)
-    return pose, code, fell, False
-
-
-@inlined
-def _remember(rig: Hung, pose: Pose, state: Floats) -> None:
-    for column, value in enumerate(pose.place + pose.R):
-        state[column] = value
-    rig.body.had = rig.body.weight
-    for i, rope in enumerate(rig.ropes):
-        rope.had, rope.pull = rope.held, rig.links[i].tension
-    for side in rig.sides:
-        side.had_X, side.had_Y, side.had_Z = side.force_x, side.force_y, side.force_z
+def _freedom_to_turn(system: System) -> tuple[bool, bool]:
+    """Whether nothing holds her in yaw, and whether she can move in any way with no effort."""
+    yaw, least, little = system.freedoms[C].stiffness[C], math.inf, NEUTRAL_FLOORS * system.scales[0].floor
+    for link in system.links:
+        yaw += link.rate * link.lever[C] ** 2 if link.force > 0 else 0.0
+    for pivot in system.bodies[0].pivots:
+        least = min(least, pivot)
+    return abs(yaw) < little, least < little
 
 
 @compiled
 def hang(
-    bodies: Record,
-    ropes: Record,
-    sides: Record,
-    states: Floats,
-    tips: bool,
-    links: Record,
-    scratch: Floats,
-    tensions: Floats,
-    poses: Record,
-    flags: Any,
+    lifts: Record, ropes: Record, sides: Record, system: System, tips: bool, tensions: Floats, poses: Record, flags: Flags
 ) -> None:
-    """`poses` are blank records of `POSE`. Each body gets its `position`, and each rope its `lean`.
+    """`poses` are blank records of `POSE`. Each lift gets its `position`, and each rope its `lean`.
 
-    A body that `had` a weight goes on from its row of `states`. Without `tips` no tipping angle is sought.
+    A lift that `had` a weight goes on from its `place` and `R`. Without `tips` no tipping angle is sought.
     """
-    for point, body in enumerate(bodies):
-        first, count = ropes[point, 0], ropes.shape[1]
-        for rope in ropes[point]:
-            free = math.isnan(rope.tension)
-            rope.slack_length = rope.length + rope.length_error if free else 0.0
-            rope.rate = hanging.rope_rate(rope.ea, rope.slack_length, 0.0) if free else 0.0
-        force, size = typical(body, ropes[point], sides[point])
-        rig = Hung(body, ropes[point], sides[point], links[:count], scratch[0], scratch[1], force, size, False)
-        given = hanging.rotation(body.heel, body.trim, body.yaw)
-        if math.isnan(body.had):  # An earlier load had no balance, and its flag says why.
+    for point, lift in enumerate(lifts):
+        if math.isnan(lift.had):  # An earlier load had no balance, and its flag says why.
             tensions[point] = math.nan
             continue
-        pose, code, fell, lowest = _resume(rig, states[point]) if body.had else take_up(rig, given)
-        if code:
-            tensions[point], flags[point], body.had = math.nan, code, math.nan
+        rig_up(system, lift, ropes[point], sides[point])
+        given, first, pose = hanging.rotation(lift.heel, lift.trim, lift.yaw).rotation, ropes[point, 0], poses[point]
+        outcome, fell, lowest = _resume(system, lift) if lift.had else _take_up(system, given)
+        if outcome != FOUND:
+            tensions[point], flags[point], lift.had = math.nan, _FLAGS[outcome], math.nan
             continue
-        _remember(rig, pose, states[point])
-        spins, neutral, kept = body.spins > 0, body.firmness < 1, rig.force == body.weight
-        for i, rope in enumerate(rig.ropes):
-            tensions[point, i], rope.lean = signed_tension(rig, i), hanging.lean(rope.nX, rope.nY, rope.nZ)
-            kept &= rope.hook_x == first.hook_x and rope.hook_y == first.hook_y
-        tipping = math.nan
-        if tips and not (lowest or hangs_lowest(rig)):
-            pushed = Hung(body, rig.ropes, rig.sides, links, rig.model, rig.system, force, size, False)
-            tipping = tipping_angle(pushed, pose)
-            measure(rig, pose)
-        found = poses[point]
-        found.heel, found.trim, yaw = hanging.attitude(pose.R)
-        # On one hook any yaw will do, so the given one is kept.
-        found.yaw, found.tipping_angle, found.free_to_spin = body.yaw if spins and kept else yaw, tipping, spins
-        for axis, hook in enumerate((first.hook_x, first.hook_y, first.hook_z)):
-            body.position[axis] = pose.place[axis] + hook
-        flags[point] = TOPPLES if fell or tilt(pose.R, given) > 45 else 0
-        flags[point] |= (TOP_HEAVY if tipping < LEAST_TIPPING else 0) | (NEUTRAL if neutral and not spins else 0)
+        _remember(system, lift, ropes[point], sides[point])
+        # On one hook, with no side load, any yaw will do.
+        (spins, neutral), any_yaw = _freedom_to_turn(system), system.scales[0].weight == lift.weight
+        for i, rope in enumerate(ropes[point]):
+            tensions[point, i], rope.lean = signed_tension(system.links[i]), hanging.lean(rope.lead)
+            any_yaw &= rope.hook_x == first.hook_x and rope.hook_y == first.hook_y
+        pose.heel, pose.trim, yaw = hanging.attitude(lift.R)
+        pose.yaw, pose.free_to_spin = lift.yaw if spins and any_yaw else yaw, spins
+        put(lift.position, (lift.place[X] + first.hook_x, lift.place[Y] + first.hook_y, lift.place[Z] + first.hook_z))
+        if tips and not (lowest or hangs_lowest(system)):
+            pose.tipping_angle = tipping_angle(system, ropes[point])
+        flags[point] = TOPPLES if fell or tilt(rotation_of(lift.R), given) > 45 else 0
+        flags[point] |= TOP_HEAVY if pose.tipping_angle < LEAST_TIPPING else 0
+        flags[point] |= NEUTRAL if neutral and not spins else 0
+
+
+@compiled
+def swing_out(
+    lifts: Record, ropes: Record, sides: Record, system: System, tensions: Floats, poses: Record, flags: Flags
+) -> None:
+    """Solve each lift on vertical ropes that `needs_exact` with no small angles, in a plumb system."""
+    for point, lift in enumerate(lifts):
+        if lift.needs_exact:
+            rig_up(system, lift, ropes[point], sides[point])
+            given = hanging.rotation(lift.found_heel, lift.found_trim, 0.0).rotation
+            outcome, fell, _ = _take_up(system, given)
+            R = rotation_of(system.bodies[0].R)
+            flags[point] = _FLAGS[outcome] or flags[point] | (TOPPLES if fell or tilt(R, given) > 45 else 0)
+            for i in range(ropes.shape[1]):
+                tensions[point, i] = signed_tension(system.links[i]) if outcome == FOUND else math.nan
+            lift.found_heel, lift.found_trim = lift_planning.plumb_attitude(R[6:])
+            poses[point].heel, poses[point].trim = lift.found_heel, lift.found_trim

@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from sheerleg._sweep.jit import compiled
+from sheerleg._geometry.immerse import Three
+from sheerleg._sweep.jit import compiled, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.lift._case import ONE_HOOK
@@ -32,14 +33,20 @@ def share_hooks(ropes: Record, hooks: Floats, cranes: Any) -> None:
             rope.hook_capacity = stated if stated < math.inf else implied if implied < math.inf else math.nan
 
 
+@inlined
+def hook_pull(ropes: Record, tensions: Floats, hook: float) -> Three:
+    """The vector sum of the pulls of one hook's ropes on their lugs."""
+    X = Y = Z = 0.0
+    for i, rope in enumerate(ropes):
+        if rope.hook_number == hook and not tensions[i] < 0:
+            pull = hanging.pull(tensions[i], 0.0, 0.0, rope.lead, (0.0, 0.0, 0.0))
+            X, Y, Z = X + pull.F_X, Y + pull.F_Y, Z + pull.F_Z
+    return X, Y, Z
+
+
 @compiled
 def sum_hook_loads(ropes: Record, tensions: Floats, loads: Floats) -> None:
-    """For each rope, the size of the vector sum of the pulls on its hook."""
+    """For each rope, the load on its hook."""
     for point, rig in enumerate(ropes):
         for i, rope in enumerate(rig):
-            X = Y = Z = 0.0
-            for j, other in enumerate(rig):
-                if other.hook_number == rope.hook_number and not tensions[point, j] < 0:
-                    pull = hanging.pull(tensions[point, j], 0.0, 0.0, (other.nX, other.nY, other.nZ), (0.0, 0.0, 0.0))
-                    X, Y, Z = X + pull.F_X, Y + pull.F_Y, Z + pull.F_Z
-            loads[point, i] = _lift.hook_load((X, Y, Z))
+            loads[point, i] = _lift.hook_load(hook_pull(rig, tensions[point], rope.hook_number))

@@ -182,7 +182,11 @@ def _linearised(rig: Rig, held: list[int], setting: Floats, linear: bool) -> tup
     The held tensions in `setting` and the pushes are shares of the weight.
     """
     weight, free = float(rig.heaviest()[0]), np.isnan(rig.ropes["tension"][0])
-    loads, rates = _loads_and_rates(rig, held, weight * setting, linear)
+    rig.ropes["tension"][0, held] = weight * setting
+    solved = rig.solve(may_push=True, moving=NEVER if linear else ALWAYS)
+    # Both by tension or hook load, load case and rope. The rates have a row for each held rope.
+    loads = np.where(solved.flags & TOPPLES, np.nan, [solved.tensions[:, 0], solved.hook_loads[:, 0]])
+    rates = np.stack([one.held_rates(T) for one, T in zip(solved.rigs, solved.tensions[:, 0], strict=True)], axis=2)
     unit = np.ones((1, 1, len(free)))
     # What a unit load adds to a limit, on each rope and each hook.
     scales = [np.nan_to_num(rig.factored(unit).utilisation[0], nan=0 if rig.case._rated else 1 / weight)]
@@ -194,17 +198,3 @@ def _linearised(rig: Rig, held: list[int], setting: Floats, linear: bool) -> tup
     limits = np.hstack([used, pushes])
     excess = np.where(np.isfinite(limits).all(), limits[0], np.nan)
     return Linearised(excess, limits[1:].T), np.repeat([0, 1], [used.shape[1], pushes.shape[1]])
-
-
-def _loads_and_rates(rig: Rig, held: list[int], setting: Floats, linear: bool) -> tuple[Floats, Floats]:
-    """The tensions and then the hook loads, by load case and rope; and their Jacobian, with a row for each held rope.
-
-    They are NaN if she topples. The Jacobian is by forward differences.
-    """
-    step = float(rig.heaviest()[0]) * (0.1 if linear else 1e-5)
-    rig = rig.copy([0] * (len(held) + 1))
-    rig.ropes["tension"][:, held] = setting + step * np.vstack([np.zeros(len(held)), np.eye(len(held))])
-    solved = rig.solve(may_push=True, moving=NEVER if linear else ALWAYS)
-    loads = np.moveaxis(np.array([solved.tensions, solved.hook_loads]), 2, 0)
-    loads[solved.flags & TOPPLES != 0] = np.nan
-    return loads[0], (loads[1:] - loads[0]) / step

@@ -8,38 +8,44 @@ import numpy as np
 
 from sheerleg._case.faults import Flags
 from sheerleg._case.points import Chunk
+from sheerleg._statics.system import System
 from sheerleg._sweep.jit import compiled, on_arrays
 from sheerleg._sweep.memory import Floats
-from sheerleg._sweep.records import Record, record_type
+from sheerleg._sweep.records import Record
+from sheerleg.lift._body import empty_system
 from sheerleg.lift._case import Factors, Lift, Rope, SideLoad
 from sheerleg.lift._flags import NOISE, OVERLOADED, ROPE_PUSHES, SLACK
-from sheerleg.lift._hang import hang
+from sheerleg.lift._hang import hang, swing_out
 from sheerleg.lift._hooks import share_hooks, sum_hook_loads
+from sheerleg.lift._rates import held_rates
 from sheerleg.lift._results import POSE
-from sheerleg.lift._settle import WHERE_IT_MATTERS, settle, swing_out
-from sheerleg.lift._step import LINK
+from sheerleg.lift._settle import ROW, WHERE_IT_MATTERS, settle
 from sheerleg.lift._unused import unread_keys
 from sheerleg_kernels import _lift, lift_planning
 from sheerleg_kernels.mooring import drag, on_heading
 
 # What the solvers add to each record. A load is on its way from what she `had` to what is given.
-_BODY_STATE = "load had spins firmness level_x level_y level_z found_heel found_trim needs_exact position[3]"
-_ROPE_STATE = "X Y Z rest_X rest_Y rate held had slack_length distance nX nY nZ pull lean hook_number hook_capacity"
-_SIDE_STATE = "X Y Z load_X load_Y load_Z had_X had_Y had_Z"
+_BODY_STATE = "had place[3] R[9] found_heel found_trim needs_exact position[3]"
+_ROPE_STATE = "X Y Z rate had pull lead[3] lean hook_number hook_capacity"
+_SIDE_STATE = "had[3]"
 
 
 class Solved(NamedTuple):
     """By load case, point and rope. The load cases are the static one and, with factors, those of `factored_weight`.
 
     A slack rope's tension is negative. `flags` are those of every load case. `poses` has records of `POSE` for the
-    static load. `rig` is for that load too, and goes on from there if it is solved again.
+    static load. `rigs` has the rig of each load case, which goes on from there if it is solved again.
     """
 
     tensions: Floats
     hook_loads: Floats
     poses: Record
     flags: Flags
-    rig: "Rig"
+    rigs: list["Rig"]
+
+    @property
+    def rig(self) -> "Rig":
+        return self.rigs[0]
 
 
 class Factored(NamedTuple):
@@ -52,7 +58,6 @@ class Factored(NamedTuple):
 class Rig:
     """The records have the numbers of `Lift`, `Rope` and `SideLoad`, as in `rope.lug_x`.
 
-    `states` has the place and rotation of each hanging body that has been solved.
     With `also_in_air`, solving adds the load cases that she has once clear of the water.
     """
 
@@ -60,7 +65,6 @@ class Rig:
     bodies: Record
     ropes: Record
     sides: Record
-    states: Floats
     also_in_air: bool = False
 
     @classmethod
@@ -72,7 +76,7 @@ class Rig:
         if not case.factors:
             for key, field in Factors.model_fields.items():
                 bodies[f"factors_{key}"] = field.default
-        ropes["length_error"], ropes["nZ"] = np.nan_to_num(ropes["length_error"]), 1
+        ropes["length_error"], ropes["lead"] = np.nan_to_num(ropes["length_error"]), (0, 0, 1)
         for side, load in zip(sides.T, case.side_load, strict=True):
             if load.at is None:
                 side["at_x"], side["at_y"], side["at_z"] = bodies["cog_x"], bodies["cog_y"], bodies["cog_z"]
@@ -83,14 +87,14 @@ class Rig:
                 hooks[:] = [rope.hook_number for rope in case.rope]
             names = [rope.crane for rope in case.rope]
             share_hooks(ropes, hooks, np.array([names.index(name) if name else -1 for name in names]))
-        rig = cls(case, bodies, ropes, sides, np.empty((len(bodies), 12 if case.model == "hanging" else 0)))
+        rig = cls(case, bodies, ropes, sides)
         rig._set_loads()
         return rig
 
     def copy(self, points: Any = None) -> Self:
         """Of every point, or of those at some indices, which may repeat."""
         points = np.arange(len(self.bodies)) if points is None else points
-        names = ("bodies", "ropes", "sides", "states")
+        names = ("bodies", "ropes", "sides")
         return replace(self, **{name: getattr(self, name).take(points, axis=0) for name in names})
 
     def off_the_seabed(self, submerged: Any) -> Self:
@@ -120,31 +124,40 @@ class Rig:
         for stage, weight in enumerate(weights):
             if stage and np.array_equal(weight, weights[stage - 1]):
                 tensions[stage], hooks[stage] = tensions[stage - 1], hooks[stage - 1]
+                rigs.append(rigs[-1])
                 continue
             rigs.append(rig := rigs[-1].copy())
             rig.bodies["weight"] = weight
             rig._balance(may_push, moving, tips, tensions[stage], poses[stage], flags[stage])
             if self.case._hooked:
                 sum_hook_loads(rig.ropes, tensions[stage], hooks[stage])
-        solved = Solved(tensions, hooks, poses[0], np.bitwise_or.reduce(flags), rigs[1])
+        solved = Solved(tensions, hooks, poses[0], np.bitwise_or.reduce(flags), rigs[1:])
         if not self.also_in_air:
             return solved
         dry = replace(solved.rig.off_the_seabed(0.0), also_in_air=False).solve(may_push, moving, tips)
         tensions, hooks = np.concatenate([tensions, dry.tensions]), np.concatenate([hooks, dry.hook_loads])
-        return solved._replace(tensions=tensions, hook_loads=hooks, flags=solved.flags | dry.flags)
+        return Solved(tensions, hooks, solved.poses, solved.flags | dry.flags, solved.rigs + dry.rigs)
 
     def heaviest(self) -> Floats:
         """Her weight, or that in air if it is solved for."""
         return np.asarray(self.bodies["weight_in_air" if self.also_in_air else "weight"])
 
     def _balance(self, may_push: bool, moving: int, tips: bool, *found: Any) -> None:
-        links, scratch = np.zeros(self.ropes.shape[1] + 1, record_type(LINK)), np.empty((2, 7, 6))
         if self.case.model == "hanging":
-            hang(self.bodies, self.ropes, self.sides, self.states, tips, links, scratch, *found)
+            hang(self.bodies, self.ropes, self.sides, self._system(), tips, *found)
             return
-        settle(self.bodies, self.ropes, self.case.model == "elastic", may_push, moving, scratch[0], *found)
+        settle(self.bodies, self.ropes, self.case.model == "elastic", may_push, moving, np.empty(3, ROW), *found)
         if self.bodies["needs_exact"].any():
-            swing_out(self.bodies, self.ropes, self.sides, links[1:], scratch, *found)
+            swing_out(self.bodies, self.ropes, self.sides, self._system(), *found)
+
+    def held_rates(self, tensions: Floats) -> Floats:
+        """Of one solved point. For each held rope, the derivatives of the tensions and then of the hook loads."""
+        rates, kinds = np.empty((len(tensions), 2, len(tensions))), (self.case.model == "rigid", self.case._tandem)
+        held_rates(self.bodies[0], self.ropes[0], self.sides[0], self._system(), *kinds, tensions, rates)
+        return rates[~np.isnan(self.ropes["tension"][0])]
+
+    def _system(self) -> System:
+        return empty_system(self.ropes.shape[1], self.sides.shape[1], self.case.model != "hanging")
 
     def factored(self, tensions: Floats, capacity: str = "capacity") -> Factored:
         """The kernel `factored_tension`, for each rope's worst load case."""

@@ -3,18 +3,22 @@
 import math
 from typing import Any
 
-from sheerleg._statics.linear import downhill
+from sheerleg._geometry.immerse import Rotation, Three
+from sheerleg._statics.elements import ORIGIN
+from sheerleg._statics.linear import factorise, substitute
 from sheerleg._sweep.jit import compiled, inlined
 from sheerleg._sweep.memory import Floats
-from sheerleg._sweep.records import Record
-from sheerleg.lift._balance import ORIGIN, Hung, Rotation, Three, norm, tilt
+from sheerleg._sweep.records import Record, record_type
+from sheerleg.lift._body import norm
 from sheerleg.lift._flags import LOAD_OFF_LINE, LUG_ABOVE_HOOK, NOISE, OVERTURNS, SETTLES_FAR, TOPPLES
-from sheerleg.lift._hang import signed_tension, take_up, typical
-from sheerleg.lift._step import STILL, Six
 from sheerleg_kernels import _lift, hanging, lift, lift_planning
 
 # When elastic ropes allow for G's movement. Searches that need smooth tensions take one of the ends.
 NEVER, WHERE_IT_MATTERS, ALWAYS = range(3)
+# One of three rows of working space.
+ROW = record_type("factors[3] pivot solution")
+Six = tuple[float, float, float, float, float, float]
+_NO_STIFFNESS = ORIGIN + ORIGIN
 
 
 @compiled
@@ -24,7 +28,7 @@ def settle(
     elastic: bool,
     may_push: bool,
     moving: int,
-    system: Floats,
+    rows: Record,
     tensions: Floats,
     poses: Record,
     flags: Any,
@@ -40,7 +44,7 @@ def settle(
         origin = _lug(rig[0])
         cog = lift.lever(heel, trim, (body.cog_x, body.cog_y, body.cog_z), origin).lever
         preload = load = lift.weight_load(weight, cog).load
-        stiffness = STILL
+        stiffness = _NO_STIFFNESS
         for rope in rig:
             rope.X, rope.Y, rope.Z = lever = lift.lever(heel, trim, _lug(rope), origin).lever
             if not math.isnan(rope.tension):
@@ -62,7 +66,7 @@ def settle(
             swing, stable, moves, least = _swing(rig, weight, cog, settled, -math.inf)
             rolls_over |= not stable
             if stable and least < -NOISE * weight and not may_push:
-                settled = _settle_with_slack(rig, weight, load, settled, stiffness, system)
+                settled = _settle_with_slack(rig, weight, load, settled, stiffness, rows)
                 fault = OVERTURNS if math.isnan(settled[0]) else 0
                 swing, stable, moves, _ = _swing(rig, weight, cog, settled, -NOISE * weight)
         # A search only needs to know roughly how hard a rope would push.
@@ -77,34 +81,6 @@ def settle(
             _, tilt_x, tilt_y = settled
             turned = hanging.turned(hanging.rotation(heel, trim, 0.0).rotation, (-tilt_x, -tilt_y, 0.0))
             pose.heel, pose.trim = lift_planning.plumb_attitude(_vertical(turned.rotation))
-
-
-@compiled
-def swing_out(
-    bodies: Record,
-    ropes: Record,
-    sides: Record,
-    links: Record,
-    scratch: Floats,
-    tensions: Floats,
-    poses: Record,
-    flags: Any,
-) -> None:
-    """Solve each body that `needs_exact` with no small angles, as hanging from hooks that stay above their lugs."""
-    for point, body in enumerate(bodies):
-        if not body.needs_exact:
-            continue
-        for rope in ropes[point]:
-            rope.hook_z, rope.slack_length = rope.Z, rope.length_error
-        force, size = typical(body, ropes[point], sides[point])
-        rig = Hung(body, ropes[point], sides[point], links, scratch[0], scratch[1], force, size, True)
-        given = hanging.rotation(body.found_heel, body.found_trim, 0.0)
-        pose, code, fell, _ = take_up(rig, given)
-        flags[point] = code or flags[point] | (TOPPLES if fell or tilt(pose.R, given) > 45 else 0)
-        for i in range(len(links)):
-            tensions[point, i] = math.nan if code else signed_tension(rig, i)
-        body.found_heel, body.found_trim = lift_planning.plumb_attitude(_vertical(pose.R))
-        poses[point].heel, poses[point].trim = body.found_heel, body.found_trim
 
 
 @inlined
@@ -137,7 +113,7 @@ def _swing(rig: Record, weight: float, cog: Three, settled: Three, slack: float)
 
     Also whether they hold her upright, whether any tension changes by over 1 %, and the least that results.
     """
-    righting, stiffness = 0.0, STILL
+    righting, stiffness = 0.0, _NO_STIFFNESS
     for rope in rig:
         tension = _tension(rope, settled) if rope.rate else rope.tension
         if tension > slack:
@@ -190,7 +166,7 @@ def _tension(rope: Record, settled: Three) -> float:
 
 @inlined
 def _imbalance(rig: Record, load: Three, settled: Three) -> tuple[Three, Six]:
-    stiffness = STILL
+    stiffness = _NO_STIFFNESS
     for rope in rig:
         tension = _tension(rope, settled)
         if tension > 0:
@@ -200,7 +176,7 @@ def _imbalance(rig: Record, load: Three, settled: Three) -> tuple[Three, Six]:
 
 
 @inlined
-def _settle_with_slack(rig: Record, weight: float, load: Three, settled: Three, whole: Six, system: Floats) -> Three:
+def _settle_with_slack(rig: Record, weight: float, load: Three, settled: Three, whole: Six, rows: Record) -> Three:
     """The energy is convex, so Newton's steps, each taken to the lowest point on its line, find any minimum."""
     size, error = math.sqrt((whole[3] + whole[5]) / whole[0]), math.inf
     for _ in range(60):
@@ -208,11 +184,13 @@ def _settle_with_slack(rig: Record, weight: float, load: Three, settled: Three, 
         error = (abs(left[0]) + math.hypot(left[1], left[2]) / size) / weight
         if error < 1e-13:
             break
-        system[0, 0], system[1, 0], system[2, 0] = K[0], K[1] / size, K[2] / size
-        system[1, 1], system[2, 1], system[2, 2] = K[3] / size**2, K[4] / size**2, K[5] / size**2
-        system[3, 0], system[3, 1], system[3, 2] = -left[0], -left[1] / size, -left[2] / size
-        downhill(system, 3, 1e-10 * whole[0])
-        step = (system[3, 0], system[3, 1] / size, system[3, 2] / size)
+        first, second, third = rows[0], rows[1], rows[2]
+        first.factors[0], second.factors[0], third.factors[0] = K[0], K[1] / size, K[2] / size
+        second.factors[1], third.factors[1], third.factors[2] = K[3] / size**2, K[4] / size**2, K[5] / size**2
+        first.solution, second.solution, third.solution = -left[0], -left[1] / size, -left[2] / size
+        factorise(rows, 3, 1e-10 * whole[0])
+        substitute(rows, 3)
+        step = (first.solution, second.solution / size, third.solution / size)
         share = _line_search(rig, settled, step, left[0] * step[0] + left[1] * step[1] + left[2] * step[2])
         if not 0 < share < math.inf:
             break

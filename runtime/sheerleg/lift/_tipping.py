@@ -2,128 +2,141 @@
 
 import math
 
-from sheerleg._statics.linear import downhill
+from sheerleg._geometry.immerse import Rotation
+from sheerleg._statics.elements import ORIGIN, assemble, measure
+from sheerleg._statics.equilibrium import FOUND, descend, final_pose, tilt
+from sheerleg._statics.roots import next_try, start_search
+from sheerleg._statics.step import prepare
+from sheerleg._statics.system import System, X, Y, put, restore, rotation_of, save
 from sheerleg._sweep.jit import inlined
-from sheerleg.lift._balance import FALL, ORIGIN, Hung, Pose, add, descend, keep, measure, restore, scale, scales, tilt
+from sheerleg._sweep.records import Record
+from sheerleg.lift._body import FALL, lug_height
 from sheerleg_kernels import hanging
 
-# She is tilted by at most this many degrees at a time, and let go this far past a crest.
-_STRIDE, _PAST = 4.0, 0.02
+# She is tilted by at most this many degrees at a time, and let go this far past a crest, which is found this closely.
+_STEP, _PAST, _PRECISION = 4.0, 0.02, 5e-7
 # She is tilted towards this many sides, as well as over each edge.
 _SIDES = 12
+# The slots in which she is saved: at rest, at the last tilt that she held, and before she is let go.
+_REST, _HELD, _RELEASED = range(3)
 
 
 @inlined
-def hangs_lowest(rig: Hung) -> bool:
-    """Whether G is below every lug, and she has less energy where she was last measured than anywhere else.
+def hangs_lowest(system: System) -> bool:
+    """Whether G is below every lug, and she has less energy at this balance than anywhere else.
 
     A free rope's energy is convex in the square of its span, and a held rope's in its lug's place. Their tangents bound
     her energy from below by a function with only one valley, so it is enough that this function is stable here.
     """
-    model, total = rig.model, rig.force
-    model[:] = 0.0
-    for i, rope in enumerate(rig.ropes):
-        if rope.Z / rig.size < -1e-9:
+    links, reassemble = system.links[:-1], False
+    for i in range(len(links)):
+        if lug_height(system, i) < -1e-9 * system.bodies[0].size:
             return False
-        tension, per_distance = rope.held + rig.links[i].tension, 0.0 if rope.held or rig.plumb else 1 / rope.distance
-        add(model, tension, tension * per_distance, per_distance, (rope.nX, rope.nY, rope.nZ), (rope.X, rope.Y, rope.Z))
-        total += tension
-    for side in rig.sides:
-        add(model, 1.0, 0.0, 0.0, (side.load_X, side.load_Y, side.load_Z), (side.X, side.Y, side.Z))
-    scale(model, scales(rig, True), total / rig.size)
-    floor = 1e-8 * total / rig.size
-    return downhill(model, 6, floor) > -floor
+    for span in system.spans:
+        if links[span.link].held:
+            put(span.bend, ORIGIN + ORIGIN)
+            reassemble = True
+    if reassemble:
+        assemble(system)
+    for i, link in enumerate(links):
+        link.kept, link.rate = link.rate, link.force / system.spans[i].length if len(system.spans) else 0.0
+    stable = prepare(system, 0.0)
+    for link in links:
+        link.rate = link.kept
+    return stable
 
 
 @inlined
-def tipping_angle(rig: Hung, rest: Pose) -> float:
-    """The tilt to the lowest barrier, sought over each edge of the free lugs and each side. NaN if none is within 90°.
-
-    `rig` has the extra link, and each rope's `pull` is its tension at rest.
-    """
-    lowest, ropes = (math.inf, math.nan), rig.ropes
-    for rope in ropes:
-        rope.rest_X, rope.rest_Y = rope.X, rope.Y
+def tipping_angle(system: System, ropes: Record) -> float:
+    """The tilt to the lowest barrier, sought over each edge of the free lugs and each side. NaN if none is within 90°."""
+    lowest, rest = (math.inf, math.nan), rotation_of(system.bodies[0].R)
+    save(system, _REST)
+    for i, rope in enumerate(ropes):
+        rope.X, rope.Y = system.spans[i].arm[X], system.spans[i].arm[Y]
     for first in ropes:
         for second in ropes:
-            dX, dY = second.rest_X - first.rest_X, second.rest_Y - first.rest_Y
+            dX, dY = second.X - first.X, second.Y - first.Y
             span = math.hypot(dX, dY)
-            edge = first.rate > 0 and second.rate > 0 and span > 1e-6 * rig.size
+            edge = first.rate > 0 and second.rate > 0 and span > 1e-6 * system.bodies[0].size
             for other in ropes:
-                X, Y = other.rest_X - first.rest_X, other.rest_Y - first.rest_Y
-                inside, along = (dX * Y - dY * X) / span**2, (dX * X + dY * Y) / span**2
+                x, y = other.X - first.X, other.Y - first.Y
+                inside, along = (dX * y - dY * x) / span**2, (dX * x + dY * y) / span**2
                 edge &= other.rate == 0 or inside > 1e-9 or (inside > -1e-9 and -1e-9 < along < 1 + 1e-9)
             if edge:
-                lowest = _barrier(rig, rest, -dY / span, dX / span, lowest)
+                lowest = _barrier(system, rest, math.atan2(dX, -dY), lowest)
     # Sides count from her bow, since on one hook her yaw is a matter of chance.
-    bow = math.atan2(rest.R[3], rest.R[0])
     for side in range(_SIDES):
-        bearing = bow + 2 * math.pi * side / _SIDES
-        lowest = _barrier(rig, rest, math.cos(bearing), math.sin(bearing), lowest)
+        lowest = _barrier(system, rest, math.atan2(rest[3], rest[0]) + 2 * math.pi * side / _SIDES, lowest)
+    restore(system, _REST)
+    put(system.contacts[0].at, ORIGIN)
     return lowest[1]
 
 
 @inlined
-def _tilted(rig: Hung, rest: Pose, start: Pose, X: float, Y: float, angle: float) -> tuple[Pose, bool]:
-    """Her balance with the side (X, Y) raised by an angle and all else free, and whether she pushes back."""
-    R, body, cos, sin = rest.R, rig.body, math.cos(math.radians(angle)), math.sin(math.radians(angle))
-    back, level = (R[0], R[3], R[6], R[1], R[4], R[7], R[2], R[5], R[8]), (X * cos, Y * cos, -sin)
-    x, y, z = hanging.arm(*(back + level + ORIGIN))
-    body.level_x, body.level_y, body.level_z = rig.size * x, rig.size * y, rig.size * z
-    pose, code, fallen = descend(rig, start, True, 2.0)
-    return pose, code == 0 and fallen < FALL and rig.links[-1].tension > -1e-9 * rig.force
+def _tilted(system: System, rest: Rotation, bearing: float, angle: float) -> float:
+    """From the last tilt that she held, raise one side to an angle, with all else free.
+
+    Returns the couple that she needs to stay there, over her weight: at most 0 if she pushes back, and NaN if she falls.
+    """
+    restore(system, _HELD)
+    size, cos, sin = system.bodies[0].size, math.cos(math.radians(angle)), math.sin(math.radians(angle))
+    # The couple keeps this vector of hers level.
+    level = (size * math.cos(bearing) * cos, size * math.sin(bearing) * cos, -size * sin)
+    put(system.contacts[0].at, hanging.arm(rest[0::3] + rest[1::3] + rest[2::3], level, ORIGIN).arm)
+    outcome, _, fallen = descend(system, 2.0, False)
+    return -system.links[-1].force / system.scales[0].weight - 1e-9 if outcome == FOUND and fallen < FALL else math.nan
 
 
 @inlined
-def _energy(rig: Hung, pose: Pose) -> float:
-    energy = measure(rig, pose)
-    for link in rig.links[:-1]:
+def _energy(system: System) -> float:
+    energy = measure(system)
+    for link in system.links[:-1]:
         energy += hanging.rope_energy(link.stretch, 0.0, link.rate, 0.0).energy
     return energy
 
 
 @inlined
-def _let_go(rig: Hung, pose: Pose) -> tuple[Pose, int]:
-    """Where she comes to rest from here, and a status. The links stay as they were."""
-    keep(rig.links)
-    free = Hung(rig.body, rig.ropes, rig.sides, rig.links[:-1], rig.model, rig.system, rig.force, rig.size, False)
-    pose, code, _ = descend(free, pose, True, math.inf)
-    restore(rig.links)
-    return pose, code
+def _let_go(system: System) -> tuple[Rotation, int]:
+    """Where she would come to rest from here, and the search's outcome."""
+    save(system, _RELEASED)
+    couple = system.links[-1]
+    couple.force, couple.rate, couple.two_way = 0.0, 0.0, 0
+    outcome = descend(system, math.inf, False)[0]
+    stop = final_pose(system.bodies[0])[1]
+    restore(system, _RELEASED)
+    return stop, outcome
 
 
 @inlined
-def _barrier(rig: Hung, rest: Pose, X: float, Y: float, lowest: tuple[float, float]) -> tuple[float, float]:
+def _barrier(system: System, rest: Rotation, bearing: float, lowest: tuple[float, float]) -> tuple[float, float]:
     """The energy and tilt at which she stops pushing back, unless `lowest` is lower.
 
     She is let go just past each crest. It is no barrier if she then comes back, or if another rope soon catches her.
     """
-    links, couple = rig.links, rig.links[-1]
-    for i, rope in enumerate(rig.ropes):
-        links[i].tension = rope.pull
-    couple.tension, couple.rate, couple.pushes = 0.0, 1e4 * rig.force / rig.size, 1.0
-    safe = crest = home = rest
-    angle, stride, peak, climbing = 0.0, 0.25, -math.inf, True
+    restore(system, _REST)
+    body, couple = system.bodies[0], system.links[-1]
+    couple.rate, couple.two_way = 1e4 * body.solid[0] / body.size, 1
+    crest = home = rest
+    angle, step, peak, climbing = 0.0, 0.25, -math.inf, True
     while angle < 90 and peak < lowest[0]:
-        keep(links)
-        pose, holds = _tilted(rig, rest, safe, X, Y, angle + stride)
+        save(system, _HELD)
+        holds = _tilted(system, rest, bearing, angle + step) <= 0
         if climbing and not holds:
-            while stride > 5e-7:
-                restore(links)
-                stride /= 2
-                pose, nearer = _tilted(rig, rest, safe, X, Y, angle + stride)
-                if nearer:
-                    safe, angle = pose, angle + stride
-                    keep(links)
-            restore(links)
-            crest, stride, peak = safe, _PAST, max(peak, _energy(rig, safe))
-            pose, _ = _tilted(rig, rest, safe, X, Y, angle + stride)
+            search = start_search(angle + step / 2, angle, angle + step)
+            while search.high - search.low > 2 * _PRECISION:
+                needed = _tilted(system, rest, bearing, search.x)
+                if needed <= 0:
+                    save(system, _HELD)
+                search = next_try(search, needed, math.nan, math.inf, _PRECISION)
+            restore(system, _HELD)
+            angle, step, crest, peak = search.low, _PAST, final_pose(body)[1], max(peak, _energy(system))
+            _tilted(system, rest, bearing, angle + step)
         if not holds:
-            stop, code = _let_go(rig, pose)
-            if code or min(tilt(stop.R, home.R), tilt(stop.R, crest.R)) > FALL:
-                found = peak, tilt(crest.R, rest.R)
+            stop, outcome = _let_go(system)
+            if outcome != FOUND or min(tilt(stop, home), tilt(stop, crest)) > FALL:
+                found = peak, tilt(crest, rest)
                 return found if found[0] < lowest[0] and found[1] < 90 else lowest
             home = stop
-        safe, angle, stride = pose, angle + stride, min(2 * stride, _STRIDE if holds else 1.0)
-        peak, climbing = max(peak, _energy(rig, pose)), holds
+        angle, step = angle + step, min(2 * step, _STEP if holds else 1.0)
+        peak, climbing = max(peak, _energy(system)), holds
     return lowest
