@@ -78,14 +78,16 @@ def balance(ship: Ship, loaded: Loaded, heel: float, trim: float, free: bool) ->
     for attempt in range(150):
         trim = search.x
         N, buoyancy, precise = moments(ship, loaded, heel, trim, HULL, free and attempt == 0)
-        gz, slope, gm, gml, trimming, step, rate, energy = afloat.levers(loaded.mass, trim, 1.0 if free else 0.0, N)
+        found = afloat.levers(loaded.mass, trim, 1.0 if free else 0.0, N)
+        gz, gm, gml, trimming, step = found.gz, found.gm, found.gml, found.trimming, found.trim_step
         neutral = abs(trimming) < NEUTRAL and abs(gml) < NEUTRAL
         if not precise:
             search = start_search(trim + (step if abs(step) < _TRIM_REACH else 0.0), -math.inf, math.inf)
         elif not free or neutral or (gml > 0 and abs(step) < _TOLERANCE):
             step = 0.0 if neutral else step
             level = sea.level + sea.level_per_trim * math.radians(step)
-            return Balance(heel, trim + step, level, gz, slope, gm, gml, rate, energy, trimming, buoyancy)
+            slope, rate = found.gz_slope, found.trim_rate
+            return Balance(heel, trim + step, level, gz, slope, gm, gml, rate, found.energy, trimming, buoyancy)
         else:
             search = _next_angle(search, trimming, gml, _TRIM_REACH)
     return not_found(heel)
@@ -95,6 +97,16 @@ def balance(ship: Ship, loaded: Loaded, heel: float, trim: float, free: bool) ->
 def not_found(heel: float) -> Balance:
     nan = math.nan
     return Balance(heel, nan, nan, nan, nan, nan, nan, nan, nan, nan, nan)
+
+
+@inlined
+def has_list(upright: Balance) -> bool:
+    return abs(upright.gz) > 1e3 * NEUTRAL
+
+
+@inlined
+def is_unstable(state: Balance) -> bool:
+    return min(state.gz_slope, state.gm) < -NEUTRAL
 
 
 @inlined

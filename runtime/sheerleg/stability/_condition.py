@@ -3,44 +3,48 @@
 import math
 from typing import NamedTuple
 
-from sheerleg._geometry.immerse import immerse
-from sheerleg._statics.afloat import NEUTRAL, Balance, balance
+from sheerleg._geometry.immerse import Three, immerse
+from sheerleg._statics.afloat import Balance, balance, has_list, not_found
 from sheerleg._statics.faults import NOT_FOUND
 from sheerleg._statics.loading import FROZEN, SECOND_MOMENT, Loaded, load, set_displacement
-from sheerleg._statics.vessel import HULL, Ship
+from sheerleg._statics.vessel import FIRST_TANK, HULL, Ship
 from sheerleg._sweep.jit import inlined
 from sheerleg._sweep.memory import Floats
-from sheerleg_kernels import afloat, clipping, hydrostatics, stability
-
-SETTINGS = ["density", "draft_x", "trim", *(f"sinkage.{key}" for key in ("factor", "bow_x", "bow", "stern_x", "stern"))]
+from sheerleg._sweep.records import Record
+from sheerleg_kernels import _stability, afloat, clipping, hydrostatics, stability
 
 
 class Inputs(NamedTuple):
-    """A chunk's numbers, each indexed first by point, and the ship's own.
+    """A chunk of points. `given` has the case's own numbers. It and the next three are indexed first by point.
 
+    `knots` is room for one curve, and `spare` for one record of its features.
     `keel` is the midship section's lowest z. `keel_point` is the y and z of K, which leaves out a fin or a dome there.
     """
 
-    settings: Floats
-    weights: Floats
-    tanks: Floats
+    given: Record
+    weights: Record
+    tanks: Record
     openings: Floats
     deck: Floats
     knots: Floats
+    spare: Record
     free_surface: int
     keel: float
     keel_point: tuple[float, float]
 
 
 class Condition(NamedTuple):
-    """`mass` is her own. Under way, `loaded` holds the suction too. `side` is the one that she lists to, or 1."""
+    """`mass` is her own. Under way, `loaded` holds the suction too. `side` is the one that she lists to, or 1.
+
+    `water` is the z of the water amidships.
+    """
 
     loaded: Loaded
     free: bool
     side: float
     upright: Balance
     mass: float
-    draft: float
+    water: float
     kg: float
     gg0: float
     gm_solid: float
@@ -48,64 +52,54 @@ class Condition(NamedTuple):
 
 @inlined
 def condition(ship: Ship, inputs: Inputs, i: int, rise: float) -> Condition:
-    """With G higher by `rise` than the case has it. Leaves `ship.liquids` ready for this loading."""
-    row = inputs.settings[i]
-    density, draft_x, free = row[0], row[1], math.isnan(row[2])
-    trim = 0.0 if free else row[2]
-    kg = gg0 = gm_solid = extra = 0.0
-    G = (0.0, 0.0, 0.0)
-    # Three times over: for the real G and the solid GM, for the virtual G, and as the case asks.
-    for turn, free_surface in enumerate((FROZEN + 0, SECOND_MOMENT + 0, inputs.free_surface)):
-        loaded = load(ship, density, inputs.weights[i], inputs.tanks[i], free_surface)
-        solid, mass = loaded.solid, loaded.mass
-        if turn == 0:
-            G = stability.centre_of_mass(*(solid + ship.origin))
-            kg = G[2] + rise
-        if turn == 1:
-            gg0 = stability.centre_of_mass(*(solid + ship.origin)).z - G[2]
-        if turn == 1 or (turn == 0 and len(ship.liquids) == 1):
-            continue
-        solid = afloat.add_mass(
-            *(afloat.add_mass(*(solid + (-mass,) + G + ship.origin)) + (mass, G[0], G[1], kg) + ship.origin)
-        )
-        loaded = Loaded(solid, mass, 0.0, loaded.flags)
-        if loaded.flags:
-            upright = Balance(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-            break
-        upright = balance(ship, loaded, 0.0, trim, free)
-        if row[3] > 0:
-            # The suction that sinks her is taken to act at G, with the couple that gives the trim.
-            draft = hydrostatics.draft_at(
-                *(clipping.rotation(0.0, upright.trim) + (upright.level, draft_x) + ship.origin)
-            )
-            draft, sunk = stability.sunk_attitude(
-                draft, draft_x, upright.trim, row[4], row[3] * row[5], row[6], row[3] * row[7]
-            )
-            R = clipping.rotation(0.0, sunk)
-            wet = immerse(ship.bvh, HULL, R, hydrostatics.level_at(*(R + (draft, draft_x) + ship.origin)))
-            extra = afloat.liquid_mass(density, wet.volume) - mass
-            loaded = set_displacement(
-                ship, density, afloat.add_mass(*(solid + (extra, G[0], G[1], kg) + ship.origin)), mass + extra, 0
-            )
-            if loaded.flags:
-                break
-            upright = balance(ship, loaded, 0.0, sunk, False)
-            loaded = Loaded(
-                stability.trimming_couple(*(loaded.solid + (loaded.mass, sunk, upright.trimming))), loaded.mass, 0.0, 0
-            )
-            upright = balance(ship, loaded, 0.0, sunk, free)
-        gm_solid = upright.gm if turn == 0 or len(ship.liquids) == 1 else gm_solid
-    gg0 *= mass / loaded.mass
-    if math.isnan(upright.trim):
+    """At point `i`, with G higher by `rise` than the case has it. Leaves `ship.liquids` ready for this loading."""
+    given, weights, tanks = inputs.given[i], inputs.weights[i], inputs.tanks[i]
+    virtual = stability.centre_of_mass(load(ship, given.density, weights, tanks, SECOND_MOMENT).solid, ship.origin)
+    frozen = load(ship, given.density, weights, tanks, FROZEN)
+    real = stability.centre_of_mass(frozen.solid, ship.origin)
+    cog = (real.x, real.y, real.z + rise)
+    loaded, upright = _float_upright(ship, given, frozen, cog, rise)
+    gm_solid = upright.gm
+    if len(ship.liquids) > FIRST_TANK:
+        fluid = load(ship, given.density, weights, tanks, inputs.free_surface)
+        loaded, upright = _float_upright(ship, given, fluid, cog, rise)
+    if math.isnan(upright.trim) and not loaded.flags:
         loaded = Loaded(loaded.solid, loaded.mass, 0.0, NOT_FOUND)
-    draft = hydrostatics.draft_at(*(clipping.rotation(0.0, upright.trim) + (upright.level, draft_x) + ship.origin))
-    return Condition(loaded, free, -1.0 if upright.gz > 1e3 * NEUTRAL else 1.0, upright, mass, draft, kg, gg0, gm_solid)
+    side = -1.0 if has_list(upright) and upright.gz > 0 else 1.0
+    water = upright_draft(ship, upright, ship.origin[0])
+    gg0 = _stability.virtual_rise(frozen.mass, loaded.mass, real.z, virtual.z)
+    return Condition(loaded, math.isnan(given.trim), side, upright, frozen.mass, water, real.z + rise, gg0, gm_solid)
 
 
 @inlined
-def midship_draft(ship: Ship, inputs: Inputs, upright: Balance) -> tuple[float, float]:
-    """The z of the water amidships, and its height above the keel there."""
-    water = hydrostatics.draft_at(
-        *(clipping.rotation(0.0, upright.trim) + (upright.level, ship.origin[0]) + ship.origin)
+def _float_upright(ship: Ship, given: Record, loaded: Loaded, cog: Three, rise: float) -> tuple[Loaded, Balance]:
+    """Raise G by `rise`, to `cog`, and add any suction."""
+    if loaded.flags:
+        return loaded, not_found(0.0)
+    free, mass = math.isnan(given.trim), loaded.mass
+    loaded = Loaded(_stability.raised(loaded.solid, mass, rise).solid, mass, 0.0, 0)
+    still = balance(ship, loaded, 0.0, 0.0 if free else given.trim, free)
+    if not given.sinkage_factor > 0:
+        return loaded, still
+
+    # The suction that sinks her is taken to act at G, with the couple that gives the trim.
+    bow = (given.sinkage_bow_x, given.sinkage_factor * given.sinkage_bow)
+    stern = (given.sinkage_stern_x, given.sinkage_factor * given.sinkage_stern)
+    draft, trim = stability.sunk_attitude(
+        upright_draft(ship, still, given.draft_x), given.draft_x, still.trim, bow, stern
     )
-    return water, water - inputs.keel
+    R = clipping.rotation(0.0, trim)
+    wet = immerse(ship.bvh, HULL, R, hydrostatics.level_at(R, draft, given.draft_x, ship.origin))
+    suction = _stability.suction(given.density, wet.volume, mass)
+    solid = afloat.add_mass(loaded.solid, suction, cog, ship.origin).solid
+    loaded = set_displacement(ship, given.density, solid, mass + suction, 0)
+    if loaded.flags:
+        return loaded, not_found(0.0)
+    trimming = balance(ship, loaded, 0.0, trim, False).trimming
+    loaded = Loaded(stability.trimming_couple(solid, loaded.mass, trim, trimming).solid, loaded.mass, 0.0, 0)
+    return loaded, balance(ship, loaded, 0.0, trim, free)
+
+
+@inlined
+def upright_draft(ship: Ship, upright: Balance, x: float) -> float:
+    return hydrostatics.draft_at(clipping.rotation(0.0, upright.trim), upright.level, x, ship.origin)

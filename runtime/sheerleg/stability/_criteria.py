@@ -1,154 +1,145 @@
 """The IMO 2008 Intact Stability Code's criteria on the worse side, and the highest G that meets them."""
 
 import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from sheerleg._case.faults import Flags
-from sheerleg._geometry.immerse import immerse
+from sheerleg._geometry.immerse import Wet, immerse
+from sheerleg._statics.roots import next_try, start_search
 from sheerleg._statics.vessel import HULL, Ship
 from sheerleg._sweep.jit import compiled, inlined
-from sheerleg._sweep.memory import Floats
-from sheerleg.stability._condition import Condition, Inputs, condition, midship_draft
-from sheerleg.stability._curve import LEVER, crossing, features, heel_under, highest, read, trace
-from sheerleg.stability._flags import BEYOND_WEATHER, CRITERION_FAILS, WINDAGE_UNDER
-from sheerleg_kernels import clipping, criteria, hydrostatics
+from sheerleg._sweep.records import Record
+from sheerleg.stability._condition import Condition, Inputs, condition
+from sheerleg.stability._curve import Curve, falls_below, find_features, gz_and_area, heel_under, highest, trace
+from sheerleg.stability._flags import BEYOND_WEATHER, CRITERION_FAILS, FATAL, WINDAGE_UNDER
+from sheerleg_kernels import _stability, clipping, criteria, hydrostatics
 
-SETTINGS = [
-    *(f"criteria.weather.{key}" for key in ("pressure", "area", "centre", "keel_area")),
-    "criteria.service_speed",
-]
-# Each criterion's clause and unit, in the order of the solver's rows.
-GENERAL = {
-    "area_30": ("A 2.2.1", "m rad"),
-    "area_40": ("A 2.2.1", "m rad"),
-    "area_30_40": ("A 2.2.1", "m rad"),
-    "gz_30": ("A 2.2.2", "m"),
-    "gz_max_angle": ("A 2.2.3", "deg"),
-    "gm": ("A 2.2.4", "m"),
-}
-WEATHER = {"wind_heel": ("A 2.3.1.2", "deg"), "weather_area": ("A 2.3.1.4", "m rad")}
-TURNING = {"turning_heel": ("A 3.1.2", "deg")}
-SCALARS = {
-    "wind_lever": ("m", "lever of the steady wind"),
-    "gust_lever": ("m", "lever of the gust"),
-    "roll_angle": ("deg", "roll to windward"),
-    "limiting_kg": ("m", "highest kg that meets every criterion"),
-    "limiting_side": ("1", "side that sets it: 1 starboard, -1 port, 0 both"),
-}
-_LEAST = (0.055, 0.09, 0.03, 0.2, 25.0, 0.15)
 # Margins on the two sides are alike if they differ by less than this share of what is required.
 _ALIKE = 1e-5
+# Of the limiting KG, in metres.
+_TOLERANCE = 1e-6
+
+
+class Rules(NamedTuple):
+    """`asked` is the place of each of the case's criteria among all of them. `port` is room for one side's checks."""
+
+    asked: NDArray[np.intp]
+    sharp_bilge: bool
+    limiting_kg: bool
+    port: Record
 
 
 @inlined
-def _assess(
-    ship: Ship,
-    inputs: Inputs,
-    i: int,
-    c: Condition,
-    side: float,
-    rules: Floats,
-    sharp: float,
-    table: Floats,
-    scalars: Floats,
+def _check_side(
+    ship: Ship, inputs: Inputs, i: int, c: Condition, side: float, rules: Rules, found: Record, checks: Record
 ) -> int:
-    """Fill the rows of required value, actual value and margin. What she cannot attain at all is NaN, and fails."""
-    curve = trace(ship, c.loaded, c.free, side, c.upright, inputs.knots, 50.0)
+    """Fill in the checks, and return any flags of the weather. What she cannot attain at all is NaN, and fails."""
+    given, features, angles = inputs.given[i], inputs.spare[0], _stability.rule_angles(math.nan)
+    curve = trace(ship, c.loaded, c.free, side, c.upright, inputs.knots, angles.gust)
     if not curve.used:
-        table[:] = math.nan
-        return CRITERION_FAILS
-    f = features(ship, curve, inputs.deck, inputs.openings[i])
-    end = f.downflooding if f.downflooding < f.vanishing else f.vanishing
-    gz_30 = (
-        max(highest(curve, 30.0, end)[0], read(ship, curve, 30.0)[0], read(ship, curve, end)[0])
-        if end >= 30
-        else math.nan
-    )
-    for row, actual in enumerate((f.area_30, f.area_40, f.area_30_40, gz_30, f.gz_max_angle, c.upright.gm)):
-        table[0, row], table[1, row], table[2, row] = _LEAST[row], actual, actual - _LEAST[row]
-    flags, rows = 0, 6
-
-    water, depth = midship_draft(ship, inputs, c.upright)
+        for check in checks:
+            check.required = check.actual = check.margin = math.nan
+        return 0
+    find_features(ship, curve, inputs.deck, inputs.openings[i], features)
     wet = immerse(ship.bvh, HULL, clipping.rotation(0.0, c.upright.trim), c.upright.level)
-    if not math.isnan(rules[0]):
-        steady, gust = criteria.wind_levers(rules[0], rules[1], rules[2] - water, depth, c.mass)
-        block = hydrostatics.coefficients(wet.volume, 1.0, 1.0, wet.length, wet.breadth, depth).cb
-        roll, period = criteria.roll_to_windward(
-            wet.length, wet.breadth, depth, block, c.kg - water, c.upright.gm, rules[3], sharp
-        )
-        heel, start = heel_under(ship, curve, steady), heel_under(ship, curve, gust)
-        stop = 50.0
-        for angle in (f.downflooding, crossing(ship, curve, LEVER, gust, inputs.deck, -1.0, start + 1e-9)):
-            stop = angle if angle < stop else stop
-        stop, middle = max(stop, start), read(ship, curve, start)[1]
-        a = -criteria.surplus_area(gust, heel - roll, start, read(ship, curve, heel - roll)[1], middle)
-        b = criteria.surplus_area(gust, start, stop, middle, read(ship, curve, stop)[1])
-        most = 0.8 * f.deck_edge if 0.8 * f.deck_edge < 16 else 16.0
-        table[0, 6], table[1, 6], table[2, 6] = most, heel, most - heel
-        table[0, 7], table[1, 7], table[2, 7] = a, b, b - a
-        scalars[0], scalars[1], scalars[2], rows = steady, gust, roll, 8
-        if wet.breadth > 3.5 * depth or period > 20 or not -0.3 <= (c.kg - water) / depth <= 0.5:
-            flags = BEYOND_WEATHER
-        flags |= WINDAGE_UNDER * (rules[2] < water)
-    if not math.isnan(rules[4]):
-        lever = abs(criteria.turning_lever(rules[4], wet.length, depth, c.kg - water))
-        heel = heel_under(ship, curve, lever)
-        table[0, rows], table[1, rows], table[2, rows] = 10.0, heel, 10.0 - heel
-    for margin in table[2]:
-        flags |= 0 if margin >= 0 else CRITERION_FAILS
+    flags, gz_30, wind_heel, area_a, area_b, turning_heel = 0, math.nan, math.nan, math.nan, math.nan, math.nan
+    start, end = angles.large_heel, np.fmin(features.downflooding_angle, features.vanishing_angle)
+    if features.vanishing_angle >= end >= start:
+        gz_30 = max(highest(curve, start, end)[0], gz_and_area(ship, curve, start)[0], gz_and_area(ship, curve, end)[0])
+    if not math.isnan(given.criteria_weather_area):
+        flags = _wind_and_roll(given, c, inputs.keel, wet, rules.sharp_bilge, found)
+        wind_heel, area_a, area_b = _weather_areas(ship, curve, features.downflooding_angle, found)
+    if not math.isnan(given.criteria_service_speed):
+        heights = _stability.midship_heights(c.water, inputs.keel, c.kg)
+        lever = criteria.turning_lever(given.criteria_service_speed, wet.length, heights.draft, heights.OG)
+        turning_heel = heel_under(ship, curve, abs(lever))
+
+    areas = (features.area_30, features.area_40, features.area_30_40)
+    actual = (*areas, gz_30, features.gz_max_angle, c.upright.gm, wind_heel, area_b, turning_heel)
+    required = _stability.required(features.deck_edge_angle, area_a)
+    margins = _stability.margins(required, actual)
+    for check, place in zip(checks, rules.asked):  # noqa: B905
+        check.required, check.actual, check.margin = required[place], actual[place], margins[place]
     return flags
 
 
 @inlined
-def _keep_worse(table: Floats, port: Floats) -> float:
-    """Merge the port side into starboard's table, with a last row of sides. Return the side that fails."""
-    failing = math.nan
-    for row in range(table.shape[1]):
-        one, other = (
-            -math.inf if math.isnan(table[2, row]) else table[2, row],
-            -math.inf if math.isnan(port[2, row]) else port[2, row],
-        )
-        alike = one == other or abs(one - other) < _ALIKE * abs(table[0, row])
-        table[3, row] = 0.0 if alike else 1.0 if one < other else -1.0
-        for part in range(3 if other < one else 0):
-            table[part, row] = port[part, row]
-        if min(one, other) < 0:
-            failing = table[3, row] if math.isnan(failing) or failing == table[3, row] else 0.0
-    return failing
+def _wind_and_roll(given: Record, c: Condition, keel: float, wet: Wet, sharp_bilge: bool, found: Record) -> int:
+    """Fill in the wind's levers and the roll, and return their flags."""
+    heights, windage = _stability.midship_heights(c.water, keel, c.kg), given.criteria_weather_centre - c.water
+    found.wind_lever, found.gust_lever = criteria.wind_levers(
+        given.criteria_weather_pressure, given.criteria_weather_area, windage, heights.draft, c.mass
+    )
+    block = hydrostatics.coefficients(wet.volume, 1.0, 1.0, wet.length, wet.breadth, heights.draft).cb
+    keels, sharp = given.criteria_weather_keel_area, 1.0 if sharp_bilge else 0.0
+    found.roll_angle, period = criteria.roll_to_windward(
+        wet.length, wet.breadth, heights.draft, block, heights.OG, c.upright.gm, keels, sharp
+    )
+    flags = BEYOND_WEATHER if _stability.weather_range(wet.breadth, heights.draft, heights.OG, period) > 0 else 0
+    return flags | WINDAGE_UNDER if windage < 0 else flags
+
+
+@inlined
+def _weather_areas(ship: Ship, curve: Curve, flooding: float, found: Record) -> tuple[float, float, float]:
+    """The heel in the steady wind, and the areas a and b between GZ and the gust's lever."""
+    heel, gust = heel_under(ship, curve, found.wind_lever), found.gust_lever
+    start, middle = heel - found.roll_angle, heel_under(ship, curve, gust)
+    stop = max(np.fmin(_stability.rule_angles(flooding).gust, falls_below(ship, curve, gust, middle)), middle)
+    to_middle = gz_and_area(ship, curve, middle)[1]
+    a = -criteria.surplus_area(gust, start, middle, gz_and_area(ship, curve, start)[1], to_middle)
+    return heel, a, criteria.surplus_area(gust, middle, stop, to_middle, gz_and_area(ship, curve, stop)[1])
+
+
+@inlined
+def _check_both_sides(
+    ship: Ship, inputs: Inputs, i: int, c: Condition, rules: Rules, found: Record, checks: Record
+) -> tuple[int, float, float]:
+    """Fill in each check for its worse side. Return the flags, the least margin, and the side that fails."""
+    flags = _check_side(ship, inputs, i, c, 1.0, rules, found, checks)
+    flags |= _check_side(ship, inputs, i, c, -1.0, rules, found, rules.port)
+    least, failing = math.inf, math.nan
+    for row, check in enumerate(checks):
+        # `fmax` turns NaN into the worst margin of all.
+        starboard, port = np.fmax(check.margin, -math.inf), np.fmax(rules.port[row].margin, -math.inf)
+        alike = starboard == port or abs(starboard - port) < _ALIKE * abs(check.required)
+        if port < starboard:
+            checks[row] = rules.port[row]
+        check.worse_side = 0.0 if alike else 1.0 if starboard < port else -1.0
+        least = min(least, starboard, port)
+        if min(starboard, port) < 0:
+            failing = check.worse_side if math.isnan(failing) or failing == check.worse_side else 0.0
+    return flags | CRITERION_FAILS if least < 0 else flags, least, failing
+
+
+@inlined
+def _limiting_kg(ship: Ship, inputs: Inputs, i: int, rules: Rules, found: Record, checks: Record) -> None:
+    """Come down in even steps from where GM just fails. A low G can fail too, by rolling further."""
+    c, depth = condition(ship, inputs, i, 0.0), 2 * ship.half_depth
+    too_high, step = c.upright.gm - _stability.required(math.nan, math.nan).gm + 1e-3, depth / 40
+    search, found.limiting_side = start_search(too_high - step, -math.inf, too_high), 0.0
+    while search.high - search.low > _TOLERANCE:
+        c = condition(ship, inputs, i, search.x)
+        _, margin, side = _check_both_sides(ship, inputs, i, c, rules, found, checks)
+        if margin >= 0:
+            found.limiting_kg = c.kg
+        else:
+            found.limiting_side = side
+        slope = 0.0 if margin < 0 and search.low == -math.inf else math.nan
+        search = next_try(search, -margin, slope, step, _TOLERANCE / 2)
+        if not c.kg > inputs.keel - depth:
+            break
 
 
 @compiled
-def solve_criteria(
-    ship: Ship,
-    inputs: Inputs,
-    rules: Floats,
-    sharp: float,
-    limit: bool,
-    spare: Floats,
-    tables: Floats,
-    scalars: Floats,
-    flags: Flags,
-) -> None:
-    """`spare` is room for one table."""
-    depth = 2 * ship.half_depth
-    for i in range(len(flags)):
-        c = condition(ship, inputs, i, 0.0)
-        if c.loaded.flags:
+def solve_criteria(ship: Ship, inputs: Inputs, rules: Rules, results: Record, checks: Record, flags: Flags) -> None:
+    for i, found in enumerate(results):
+        if flags[i] & FATAL:
             continue
-        # Come down from where GM just fails, then bisect. A low G can fail too, by rolling further.
-        kg, passes, fails, limiting_side = c.kg, math.nan, c.upright.gm - 0.149, 0.0
-        searching = limit
-        while True:
-            rise = 0.0 if not searching else fails - depth / 40 if math.isnan(passes) else (passes + fails) / 2
-            c, found = condition(ship, inputs, i, rise), 0
-            for side, table in ((1.0, tables[i]), (-1.0, spare)):
-                found |= _assess(ship, inputs, i, c, side, rules[i], sharp, table, scalars[i])
-            failing = _keep_worse(tables[i], spare)
-            if not searching:
-                break
-            if found & CRITERION_FAILS:
-                fails, limiting_side = rise, failing
-            else:
-                passes = rise
-            searching = not fails - passes < 1e-6 and kg + rise > inputs.keel - depth
-        flags[i] |= found
-        scalars[i, 3], scalars[i, 4] = kg + passes, limiting_side
+        # This comes first, since it overwrites the checks.
+        if rules.limiting_kg:
+            _limiting_kg(ship, inputs, i, rules, found, checks[i])
+        more, _, _ = _check_both_sides(ship, inputs, i, condition(ship, inputs, i, 0.0), rules, found, checks[i])
+        flags[i] |= more

@@ -7,21 +7,26 @@ side in question, so that both sides read alike.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from sheerleg._statics.afloat import NEUTRAL, Balance, balance, heel_to, least_freeboard
 from sheerleg._statics.loading import Loaded
+from sheerleg._statics.roots import next_try, start_search
 from sheerleg._statics.vessel import Ship
 from sheerleg._sweep.jit import inlined
 from sheerleg._sweep.memory import Floats
-from sheerleg_kernels import clipping, stability
+from sheerleg._sweep.records import Record
+from sheerleg_kernels import _stability, clipping, stability
 
-# Columns of the knots, after the fields of a Balance.
-AREA = len(Balance._fields)
-KNOTS = (2000, AREA + 1)
-# What a search looks for.
-LEVER, SLOPE, FREEBOARD = range(3)
-# Steps in degrees. One is halved while the curve strays from what its end slopes foretell, by this share of her
-# breadth.
-_LONGEST, _SHORTEST, _STRAY = 5.0, 0.2, 3e-4
+# A knot is a row with the fields of a Balance, and then the area under GZ from upright.
+_AREA = len(Balance._fields)
+KNOTS = (2000, _AREA + 1)
+# The heels at which she lies on her side, and upside down.
+BEAM_ENDS, _UPSIDE_DOWN = 90.0, 180.0
+# What a search brings to zero: GZ less a lever, the slope of GZ, or the least freeboard of some points.
+_LEVER, _SLOPE, _FREEBOARD = range(3)
+# Steps in degrees. One is halved while GZ misses what the slopes at its ends predict, by this share of her breadth.
+_LONGEST, _SHORTEST, _STEP_ERROR = 5.0, 0.2, 3e-4
 # Levers on the two sides are alike if they differ by less than this share of her breadth. The mesh of a
 # symmetric hull is seldom quite symmetric.
 _ALIKE = 1e-4
@@ -44,27 +49,23 @@ def knot(curve: Curve, index: int) -> Balance:
 
 
 @inlined
-def _gap(ship: Ship, side: float, state: Balance, kind: int, target: float, points: Floats) -> float:
-    if kind != FREEBOARD:
-        return state.gz_slope if kind == SLOPE else side * state.gz - target
+def _residual(ship: Ship, side: float, state: Balance, kind: int, lever: float, points: Floats) -> float:
+    """Only `_LEVER` reads `lever`, and only `_FREEBOARD` reads `points`."""
+    if kind != _FREEBOARD:
+        return state.gz_slope if kind == _SLOPE else side * state.gz - lever
     return least_freeboard(ship, clipping.rotation(state.heel, state.trim), state.level, points)
 
 
 @inlined
-def _between(ship: Ship, curve: Curve, a: Balance, b: Balance, kind: int, target: float, points: Floats) -> Balance:
-    """The root between two states, by the Illinois form of false position."""
-    at_a, at_b = _gap(ship, curve.side, a, kind, target, points), _gap(ship, curve.side, b, kind, target, points)
-    for _ in range(60):
-        heel = b.heel - at_b * (b.heel - a.heel) / (at_b - at_a)
-        if not abs(heel - b.heel) > 1e-7:
-            break
-        state = heel_to(ship, curve.loaded, b, heel, curve.free)
-        gap = _gap(ship, curve.side, state, kind, target, points)
-        if gap * at_b < 0:
-            a, at_a = b, at_b
-        else:
-            at_a /= 2
-        b, at_b = state, gap
+def _root_between(ship: Ship, curve: Curve, a: Balance, b: Balance, kind: int, lever: float, points: Floats) -> Balance:
+    """The state between two others at which the residual is zero."""
+    value = _residual(ship, curve.side, b, kind, lever, points)
+    slope = (value - _residual(ship, curve.side, a, kind, lever, points)) / (b.heel - a.heel)
+    search, sign = start_search(b.heel, min(a.heel, b.heel), max(a.heel, b.heel)), math.copysign(1.0, slope)
+    search = next_try(search, sign * value, sign * slope, math.inf, 0.0)
+    while abs(search.step) > 1e-7 and not math.isnan(b.trim):
+        b = heel_to(ship, curve.loaded, b, search.x, curve.free)
+        search = next_try(search, sign * _residual(ship, curve.side, b, kind, lever, points), math.nan, math.inf, 0.0)
     return b
 
 
@@ -72,52 +73,64 @@ def _between(ship: Ship, curve: Curve, a: Balance, b: Balance, kind: int, target
 def trace(ship: Ship, loaded: Loaded, free: bool, side: float, upright: Balance, knots: Floats, least: float) -> Curve:
     """Follow the curve to `least` degrees, and on until a positive range has ended. A failure leaves no knots."""
     curve = Curve(loaded, free, side, knots, 0)
-    last, count, step, area = upright, 0, _LONGEST, 0.0
-    allowed = _STRAY * 2 * ship.half_breadth
-    state, risen, pending = upright, False, False
-    while count < len(knots):
+    last, state, step, area = upright, upright, _LONGEST, 0.0
+    allowed, was_positive, at_extremum = _STEP_ERROR * 2 * ship.half_breadth, False, False
+    for index in range(len(knots)):
         area += stability.area_between(last.energy, last.trim, state.energy, state.trim)
         for column, value in enumerate(state[:] + (area,)):
-            knots[count, column] = value
-        last, count, risen = state, count + 1, risen or side * state.gz > NEUTRAL
-        angle = side * last.heel
-        if angle >= 180 or (risen and side * last.gz < 0 and angle >= least):
-            return Curve(loaded, free, side, knots, count)
+            knots[index, column] = value
+        last, angle, was_positive = state, side * state.heel, was_positive or side * state.gz > NEUTRAL
+        if angle >= _UPSIDE_DOWN or (was_positive and side * last.gz < 0 and angle >= least):
+            return Curve(loaded, free, side, knots, index + 1)
         while True:
-            state = heel_to(ship, loaded, last, side * min(angle + step, 180.0), free)
+            state = heel_to(ship, loaded, last, side * min(angle + step, _UPSIDE_DOWN), free)
             width = math.radians(side * state.heel - angle)
-            stray = side * (state.gz - last.gz) - width * (state.gz_slope + last.gz_slope) / 2
-            # Near a level stretch, even a small stray could hide a hump.
-            hidden = state.gz_slope * last.gz_slope > 0 and 6 * abs(stray) > width * min(
-                abs(state.gz_slope), abs(last.gz_slope)
-            )
-            if step <= _SHORTEST or not (abs(stray) > allowed or (hidden and abs(stray) > NEUTRAL and not pending)):
+            error = abs(side * (state.gz - last.gz) - width * (state.gz_slope + last.gz_slope) / 2)
+            # Near a level stretch, even a small error could hide a hump.
+            gentlest = min(abs(state.gz_slope), abs(last.gz_slope))
+            may_hide = state.gz_slope * last.gz_slope > 0 and 6 * error > width * gentlest and error > NEUTRAL
+            if step <= _SHORTEST or not (error > allowed or (may_hide and not at_extremum)):
                 break
             step /= 2
         if math.isnan(state.trim):
             break
         step = min(2 * step, _LONGEST)
-        pending = not pending and state.gz_slope * last.gz_slope < -(NEUTRAL**2)
-        if pending:
-            state = _between(ship, curve, last, state, SLOPE, 0.0, knots)
+        at_extremum = not at_extremum and state.gz_slope * last.gz_slope < -(NEUTRAL**2)
+        if at_extremum:
+            state = _root_between(ship, curve, last, state, _SLOPE, 0.0, knots)
     return curve
 
 
 @inlined
-def crossing(ship: Ship, curve: Curve, kind: int, target: float, points: Floats, sign: float, after: float) -> float:
-    """The first angle past `after` at which GZ less `target`, or the freeboard of `points`, takes this sign."""
+def _crossing(ship: Ship, curve: Curve, kind: int, lever: float, points: Floats, sign: float, after: float) -> float:
+    """The first angle past `after` at which the residual takes this sign."""
     for index in range(curve.used):
         state = knot(curve, index)
-        if curve.side * state.heel >= after and sign * _gap(ship, curve.side, state, kind, target, points) > NEUTRAL:
+        if (
+            curve.side * state.heel >= after
+            and sign * _residual(ship, curve.side, state, kind, lever, points) > NEUTRAL
+        ):
             before = knot(curve, max(index - 1, 0))
-            if sign * _gap(ship, curve.side, before, kind, target, points) >= -NEUTRAL:
+            if sign * _residual(ship, curve.side, before, kind, lever, points) >= -NEUTRAL:
                 return curve.side * before.heel + 0.0
-            return curve.side * _between(ship, curve, before, state, kind, target, points).heel
+            return curve.side * _root_between(ship, curve, before, state, kind, lever, points).heel
     return math.nan
 
 
 @inlined
-def past_loll(curve: Curve) -> float:
+def immersion_angle(ship: Ship, curve: Curve, points: Floats) -> float:
+    """The angle at which the first of some points goes under."""
+    return _crossing(ship, curve, _FREEBOARD, 0.0, points, -1.0, 0.0)
+
+
+@inlined
+def falls_below(ship: Ship, curve: Curve, lever: float, after: float) -> float:
+    """The first angle past `after` at which GZ falls below a lever."""
+    return _crossing(ship, curve, _LEVER, lever, curve.knots, -1.0, after + 1e-9)
+
+
+@inlined
+def _past_loll(curve: Curve) -> float:
     """The angle from which to look for her rest on this side.
 
     It is 0, unless she lists the other way and is unstable upright, so that she could flop over to a loll on this side.
@@ -135,21 +148,20 @@ def past_loll(curve: Curve) -> float:
 @inlined
 def heel_under(ship: Ship, curve: Curve, lever: float) -> float:
     """Her steady heel under a lever. It is negative if that does not bring her upright from a list the other way."""
-    state, after = knot(curve, 0), past_loll(curve)
+    state, after = knot(curve, 0), _past_loll(curve)
     if not curve.used or after > 0 or curve.side * state.gz - lever <= NEUTRAL:
-        return crossing(ship, curve, LEVER, lever, curve.knots, 1.0, after)
-    while abs(state.heel) < 90:
+        return _crossing(ship, curve, _LEVER, lever, curve.knots, 1.0, after)
+    while abs(state.heel) < BEAM_ENDS:
         last, state = state, heel_to(ship, curve.loaded, state, state.heel - curve.side, curve.free)
         if curve.side * state.gz < lever:
-            return curve.side * _between(ship, curve, last, state, LEVER, lever, curve.knots).heel
+            return curve.side * _root_between(ship, curve, last, state, _LEVER, lever, curve.knots).heel
     return math.nan
 
 
 @inlined
-def alike(ship: Ship) -> float:
+def side_tolerance(ship: Ship) -> float:
     """The least difference between her sides that counts, as a lever or as an area under GZ."""
-    half_breadth: float = ship.half_breadth
-    return _ALIKE * 2 * half_breadth
+    return _ALIKE * 2 * ship.half_breadth
 
 
 @inlined
@@ -158,25 +170,23 @@ def is_symmetric(ship: Ship, curve: Curve) -> bool:
     for index in (curve.used - 1, curve.used // 2):
         here = knot(curve, index)
         there = balance(ship, curve.loaded, -here.heel, here.trim, curve.free)
-        if not abs(here.gz + there.gz) + abs(here.energy - there.energy) < alike(ship):
+        if not abs(here.gz + there.gz) + abs(here.energy - there.energy) < side_tolerance(ship):
             return False
     return True
 
 
 @inlined
-def read(ship: Ship, curve: Curve, angle: float) -> tuple[float, float]:
+def gz_and_area(ship: Ship, curve: Curve, angle: float) -> tuple[float, float]:
     """GZ at an angle, and the area under it from upright."""
     if math.isnan(angle):
         return math.nan, math.nan
     index, heel = 0, curve.side * angle
-    while index + 1 < curve.used and curve.side * curve.knots[index + 1, 0] <= angle:
+    while index + 1 < curve.used and curve.side * knot(curve, index + 1).heel <= angle:
         index += 1
-    state, area = knot(curve, index), curve.knots[index, AREA]
+    state, area = knot(curve, index), curve.knots[index, _AREA]
     while state.heel != heel:
-        last = state
-        state = heel_to(
-            ship, curve.loaded, last, max(min(heel, last.heel + _LONGEST), last.heel - _LONGEST), curve.free
-        )
+        following = max(min(heel, state.heel + _LONGEST), state.heel - _LONGEST)
+        last, state = state, heel_to(ship, curve.loaded, state, following, curve.free)
         area += stability.area_between(last.energy, last.trim, state.energy, state.trim)
     return curve.side * state.gz, area
 
@@ -192,44 +202,19 @@ def highest(curve: Curve, start: float, stop: float) -> tuple[float, float]:
     return best, at
 
 
-class Features(NamedTuple):
-    """NaN where the curve has no such feature. Areas to 30 and 40 degrees stop at downflooding."""
-
-    equilibrium: float
-    deck_edge: float
-    downflooding: float
-    gz_max: float
-    gz_max_angle: float
-    vanishing: float
-    range: float
-    area: float
-    area_30: float
-    area_40: float
-    area_30_40: float
-
-
 @inlined
-def features(ship: Ship, curve: Curve, deck: Floats, openings: Floats) -> Features:
-    rest = crossing(ship, curve, LEVER, 0.0, deck, 1.0, past_loll(curve))
-    rest = 180.0 if math.isnan(rest) else rest
-    vanishing = crossing(ship, curve, LEVER, 0.0, deck, -1.0, rest + 1e-9)
-    vanishing = math.nan if rest > 90 else 180.0 if math.isnan(vanishing) else vanishing
-    peak, at = highest(curve, rest, vanishing)
-    flooding = crossing(ship, curve, FREEBOARD, 0.0, openings, -1.0, 0.0)
-    to_30, to_40 = (
-        read(ship, curve, flooding if flooding < 30 else 30.0)[1],
-        read(ship, curve, flooding if flooding < 40 else 40.0)[1],
-    )
-    return Features(
-        rest,
-        crossing(ship, curve, FREEBOARD, 0.0, deck, -1.0, 0.0),
-        flooding,
-        peak if at == at else math.nan,
-        at,
-        vanishing,
-        vanishing - rest,
-        read(ship, curve, vanishing)[1] - read(ship, curve, rest)[1],
-        to_30,
-        to_40,
-        to_40 - to_30,
-    )
+def find_features(ship: Ship, curve: Curve, deck: Floats, openings: Floats, found: Record) -> None:
+    """Fill in those of the `FEATURES` that depend on the side. Each is NaN if the curve does not have it."""
+    rest = np.fmin(_crossing(ship, curve, _LEVER, 0.0, curve.knots, 1.0, _past_loll(curve)), _UPSIDE_DOWN)
+    vanishing = math.nan if rest > BEAM_ENDS else np.fmin(falls_below(ship, curve, 0.0, rest), _UPSIDE_DOWN)
+    # Adding zero turns -0.0 into 0.0.
+    found.side, found.equilibrium_heel = curve.side, curve.side * rest + 0.0
+    found.vanishing_angle, found.range = vanishing, vanishing - rest
+    peak, found.gz_max_angle = highest(curve, rest, vanishing)
+    found.gz_max = math.nan if math.isnan(found.gz_max_angle) else peak
+    found.deck_edge_angle = immersion_angle(ship, curve, deck)
+    found.downflooding_angle = immersion_angle(ship, curve, openings)
+    ends = _stability.rule_angles(found.downflooding_angle)
+    found.area = gz_and_area(ship, curve, vanishing)[1] - gz_and_area(ship, curve, rest)[1]
+    found.area_30, found.area_40 = gz_and_area(ship, curve, ends.first)[1], gz_and_area(ship, curve, ends.second)[1]
+    found.area_30_40 = found.area_40 - found.area_30

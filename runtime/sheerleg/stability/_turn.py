@@ -2,28 +2,23 @@
 
 import math
 
+import numpy as np
+
 from sheerleg._case.faults import Flags
 from sheerleg._statics.afloat import balance
-from sheerleg._statics.loading import EXACT, SECOND_MOMENT, Loaded
+from sheerleg._statics.loading import EXACT, FROZEN, Loaded
+from sheerleg._statics.roots import next_try, start_search
 from sheerleg._statics.vessel import Ship
 from sheerleg._sweep.jit import compiled, inlined
 from sheerleg._sweep.memory import Floats
-from sheerleg.stability._condition import Condition, Inputs, condition, midship_draft
-from sheerleg.stability._curve import FREEBOARD, Curve, crossing, heel_under, knot, read, trace
-from sheerleg.stability._flags import CAPSIZES_IN_TURN, LURCHES_IN_TURN
-from sheerleg.stability._levers import Order, walk
-from sheerleg_kernels import stability, turning_capsize
+from sheerleg._sweep.records import Record
+from sheerleg.stability._condition import Condition, Inputs, condition
+from sheerleg.stability._curve import BEAM_ENDS, Curve, gz_and_area, heel_under, immersion_angle, knot, trace
+from sheerleg.stability._flags import CAPSIZES_IN_TURN, FATAL, LURCHES_IN_TURN
+from sheerleg.stability._levers import Order, step_to
+from sheerleg_kernels import _stability, stability, turning_capsize
 
-SETTINGS = ["turn.speed", "turn.radius", "gravity", "turn.resistance_depth"]
-SCALARS = {
-    "turn_side": ("1", "side that the worse turn heels her to: 1 starboard, -1 port"),
-    "turning_lever": ("m", "lever of the centrifugal force"),
-    "liquid_lever": ("m", "lever of the liquid that the turn tilts, upright"),
-    "turn_heel": ("deg", "steady heel in the turn"),
-    "turn_margin": ("m", "first peak of GZ, less both levers"),
-    "safe_speed": ("m/s", "speed at which that margin is gone, on either side"),
-}
-CURVES = {"heeling_lever": ("m", "both levers of the turn")}
+# The search for a safe speed gives up here, in m/s.
 _FASTEST = 100.0
 # Margins that differ by less than this, in metres, are alike.
 _ALIKE = 1e-7
@@ -31,86 +26,74 @@ _ALIKE = 1e-7
 
 @inlined
 def _in_turn(
-    ship: Ship, inputs: Inputs, i: int, c: Condition, side: float, turn: Floats, speed: float
+    ship: Ship, inputs: Inputs, i: int, c: Condition, side: float, speed: float
 ) -> tuple[Curve, float, float, float, float]:
     """The curve with the liquids as they lie in the turn; the centrifugal lever, and any for the liquids that is not in
     the curve already; the margin; and the angle beyond which she is lost."""
-    water, depth = midship_draft(ship, inputs, c.upright)
-    below = depth / 2 if math.isnan(turn[3]) else turn[3]
-    lever = turning_capsize.turning_moment(c.mass, speed, turn[1], turn[2], c.kg - water, below)[1]
-    tilt = turning_capsize.liquid_tilt(speed, turn[1], turn[2])
-    liquid = stability.tilt_lever(c.gg0, tilt) if inputs.free_surface <= SECOND_MOMENT else 0.0
+    given, heights = inputs.given[i], _stability.midship_heights(c.water, inputs.keel, c.kg)
+    depth = heights.resistance_depth if math.isnan(given.turn_resistance_depth) else given.turn_resistance_depth
+    lever = turning_capsize.turning_moment(c.mass, speed, given.turn_radius, given.gravity, heights.OG, depth).lever
+    tilt = turning_capsize.liquid_tilt(speed, given.turn_radius, given.gravity)
+    liquid = 0.0 if inputs.free_surface == FROZEN else stability.tilt_lever(c.gg0, tilt)
     # With a very low G she heels inwards, and it is the opposite turn that heels her to this side.
-    way = math.copysign(1.0, lever + liquid)
-    exact = inputs.free_surface == EXACT
+    way, exact = math.copysign(1.0, lever + liquid), inputs.free_surface == EXACT
     lever, liquid = way * lever, 0.0 if exact else way * liquid
     loaded = Loaded(c.loaded.solid, c.loaded.mass, way * side * tilt if exact else 0.0, 0)
-    curve = trace(ship, loaded, c.free, side, balance(ship, loaded, 0.0, c.upright.trim, c.free), inputs.knots, 90.0)
-    flooding = crossing(ship, curve, FREEBOARD, 0.0, inputs.openings[i], -1.0, 0.0)
-    lost, peak = flooding if flooding < 90 else 90.0, 90.0
-    for index in range(1, curve.used - 1):
-        here = knot(curve, index)
-        if side * here.gz > max(side * knot(curve, index - 1).gz, side * knot(curve, index + 1).gz):
-            peak = side * here.heel
-            break
-    margin = read(ship, curve, min(peak, lost))[0] - lever - liquid if curve.used else math.nan
-    return curve, lever, liquid, margin, lost
+    upright = balance(ship, loaded, 0.0, c.upright.trim, c.free)
+    curve = trace(ship, loaded, c.free, side, upright, inputs.knots, BEAM_ENDS)
+    lost = np.fmin(immersion_angle(ship, curve, inputs.openings[i]), BEAM_ENDS)
+    gz, _ = gz_and_area(ship, curve, min(_first_peak(curve), lost) if curve.used else math.nan)
+    return curve, lever, liquid, _stability.turn_margin(gz, lever + liquid), lost
 
 
 @inlined
-def _safe_speed(ship: Ship, inputs: Inputs, i: int, c: Condition, side: float, turn: Floats) -> float:
-    """NaN if no speed uses up the margin, which is nearly linear in the speed's square."""
-    low = at_low = high = at_high = safe = math.nan
-    square = 0.0
-    for attempt in range(1, 40):
-        margin = _in_turn(ship, inputs, i, c, side, turn, math.sqrt(square))[3]
-        if abs(margin) < 1e-9 or (attempt == 1 and margin < 0) or high - low < 1e-9 * high:
-            return math.sqrt(square)
-        if margin > 0:
-            low, at_low, at_high = square, margin, at_high / (2 if attempt % 3 == 0 else 1)
-        else:
-            high, at_high, at_low = square, margin, at_low / (2 if attempt % 3 == 0 else 1)
-        square = 4 * low + 25 if math.isnan(high) else low + at_low * (high - low) / (at_low - at_high)
-        safe = math.sqrt(low) if high == high else math.nan
-        if not square < _FASTEST**2:
+def _first_peak(curve: Curve) -> float:
+    for index in range(1, curve.used - 1):
+        before, here, after = knot(curve, index - 1), knot(curve, index), knot(curve, index + 1)
+        if curve.side * here.gz > max(curve.side * before.gz, curve.side * after.gz):
+            return curve.side * here.heel
+    return math.inf
+
+
+@inlined
+def _safe_speed(ship: Ship, inputs: Inputs, i: int, c: Condition, side: float) -> float:
+    """NaN if no speed uses up the margin. The search is in the speed's square, in which the margin is nearly linear."""
+    search = start_search(0.0, 0.0, math.inf)
+    while search.x < _FASTEST**2:
+        speed = math.sqrt(search.x)
+        _, _, _, margin, _ = _in_turn(ship, inputs, i, c, side, speed)
+        if speed == 0 and math.isnan(margin):
             break
-    return safe
+        # The speed about doubles until the margin is gone.
+        slope = 0.0 if margin > 0 and search.high == math.inf else math.nan
+        search = next_try(search, -margin, slope, 3 * search.x + 25, 0.0)
+        if abs(margin) < 1e-9 or search.high - search.low < 1e-9 * (1 + search.low):
+            return speed
+    return math.nan
 
 
 @compiled
 def solve_turn(
-    ship: Ship,
-    inputs: Inputs,
-    turns: Floats,
-    heels: Floats,
-    order: Order,
-    gz: Floats,
-    scalars: Floats,
-    curves: Floats,
-    flags: Flags,
+    ship: Ship, inputs: Inputs, heels: Floats, order: Order, curves: Record, turns: Record, levers: Record, flags: Flags
 ) -> None:
-    for i in range(len(flags)):
-        c = condition(ship, inputs, i, 0.0)
-        if c.loaded.flags:
+    """`curves` has her GZ with the liquids level."""
+    for i, found in enumerate(turns):
+        if flags[i] & FATAL:
             continue
-        worst, least, greatest, safe = -1, math.inf, -math.inf, math.nan
+        c, worst = condition(ship, inputs, i, 0.0), -1
         for side in (c.side, -c.side):
-            curve, lever, liquid, margin, lost = _in_turn(ship, inputs, i, c, side, turns[i], turns[i, 0])
+            curve, lever, liquid, margin, lost = _in_turn(ship, inputs, i, c, side, inputs.given[i].turn_speed)
             heel = heel_under(ship, curve, lever + liquid)
             heel = heel if heel <= lost else math.nan
-            harm = 2 if math.isnan(heel) else 0 if margin >= 0 else 1
-            closer = margin < least - _ALIKE or (margin < least + _ALIKE and heel > greatest + 1e-4)
-            if harm > worst or (harm == worst and closer):
-                worst, least, greatest = harm, margin, heel
-                state = upright = knot(curve, 0)
-                for column, value in enumerate(
-                    (side, lever, liquid + side * (c.upright.gz - upright.gz), heel, margin)
-                ):
-                    scalars[i, column] = value
+            severity = 2 if math.isnan(heel) else 0 if margin >= 0 else 1
+            heels_more = margin < found.turn_margin + _ALIKE and heel > found.turn_heel + 1e-4
+            if severity > worst or (severity == worst and (margin < found.turn_margin - _ALIKE or heels_more)):
+                worst, upright = severity, knot(curve, 0)
+                found.turn_side, found.turning_lever, found.turn_heel, found.turn_margin = side, lever, heel, margin
+                found.liquid_lever = _stability.heeling_lever(side * c.upright.gz, side * upright.gz, liquid)
+                state, steady = upright, side * (lever + liquid)
                 for j in order:
-                    state = walk(ship, curve.loaded, c.free, upright, state, heels[j])
-                    curves[i, 0, j] = gz[i, j] - state.gz + side * (lever + liquid)
-            speed = _safe_speed(ship, inputs, i, c, side, turns[i])
-            safe = speed if math.isnan(safe) or speed < safe else safe
+                    state = step_to(ship, curve.loaded, c.free, upright, state, heels[j])
+                    levers[i, j].heeling_lever = _stability.heeling_lever(curves[i, j].gz, state.gz, steady)
+            found.safe_speed = np.fmin(found.safe_speed, _safe_speed(ship, inputs, i, c, side))
         flags[i] |= (0, LURCHES_IN_TURN, CAPSIZES_IN_TURN)[worst]
-        scalars[i, 5] = safe
