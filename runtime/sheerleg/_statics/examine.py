@@ -14,7 +14,7 @@ from sheerleg._statics.afloat import balance, moments
 from sheerleg._statics.loading import EXACT, load
 from sheerleg._statics.vessel import FIRST_TANK, HULL, Ship, loading, vessel_of
 from sheerleg._sweep.jit import compiled
-from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.records import Record
 from sheerleg_kernels import clipping, grounding, hydrostatics
 
 ASSUMPTIONS = [
@@ -33,17 +33,17 @@ class Attitude(NamedTuple):
 
 
 def examined(
-    case: ShipCase, at: Attitude, aboard: tuple[Floats, Floats] | None = None, free_surface: int = EXACT
+    case: ShipCase, at: Attitude, aboard: tuple[Record, Record] | None = None, free_surface: int = EXACT
 ) -> tuple[Attitude, list[Residual]]:
     """With a draft of NaN she is floated upright. `aboard` is the weights and tanks; a support is a negative weight."""
-    vessel, found = vessel_of(case), np.empty(6)
+    vessel = vessel_of(case)
     weights, tanks = aboard or (one[0] for one in loading(case, Chunk.single(Grid(case, {}))))
-    given = np.array([case.density, *at[:3], vessel.ship.origin[0] if at.draft_x is None else at.draft_x])
-    _examine(
-        vessel.for_one_thread(), given, np.ascontiguousarray(weights), np.ascontiguousarray(tanks), free_surface, found
+    draft_x = vessel.ship.origin[0] if at.draft_x is None else at.draft_x
+    given = float(at.draft), float(at.heel), float(at.trim), float(draft_x)
+    draft, trim, mass, force, trimming, heeling = _examine(
+        vessel.for_one_thread(), case.density, given, weights, tanks, free_surface
     )
-    draft, trim, mass, force, trimming, heeling = found
-    mass, (length, breadth, _) = mass - weights[:, 0].clip(max=0).sum(), np.ptp(vessel.bounds, axis=0)
+    mass, (length, breadth, _) = mass - weights["mass"].clip(max=0).sum(), np.ptp(vessel.bounds, axis=0)
     return at._replace(draft=draft, trim=trim), [
         Residual("vertical force", force, "tf", mass),
         Residual("trimming moment", trimming, "tf m", mass * length),
@@ -52,19 +52,19 @@ def examined(
 
 
 @compiled
-def _examine(ship: Ship, given: Floats, weights: Floats, tanks: Floats, free_surface: int, found: Floats) -> None:
-    density, draft, heel, trim, draft_x = given[0], given[1], given[2], given[3], given[4]
+def _examine(
+    ship: Ship, density: float, given: tuple[float, ...], weights: Record, tanks: Record, free_surface: int
+) -> tuple[float, ...]:
+    draft, heel, trim, draft_x = given
     loaded = load(ship, density, weights, tanks, free_surface)
     if math.isnan(draft):
         upright = balance(ship, loaded, heel, 0.0, True)
         trim = upright.trim
-        draft = hydrostatics.draft_at(*(clipping.rotation(heel, trim) + (upright.level, draft_x) + ship.origin))
-    level = hydrostatics.level_at(*(clipping.rotation(heel, trim) + (draft, draft_x) + ship.origin))
-    wet = immerse(ship.bvh, HULL, clipping.rotation(heel, trim), level)
+        draft = hydrostatics.draft_at(clipping.rotation(heel, trim), upright.level, draft_x, ship.origin)
+    R = clipping.rotation(heel, trim)
+    level = hydrostatics.level_at(R, draft, draft_x, ship.origin)
+    wet = immerse(ship.bvh, HULL, R, level)
     aboard = moments(ship, loaded, heel, trim, FIRST_TANK, False)[0]
-    gradient = grounding.energy(
-        loaded.mass, density, trim, level, wet.volume, wet.moment, wet.waterplane, aboard
-    ).gradient
-    force, _, _, trimming, heeling = grounding.reaction_line(trim, gradient)
-    for column, value in enumerate((draft, trim, loaded.mass, force, trimming, heeling)):
-        found[column] = value
+    energy = grounding.energy(loaded.mass, density, trim, level, wet.volume, wet.moment, wet.waterplane, aboard)
+    left = grounding.reaction_line(trim, energy.gradient)
+    return draft, trim, loaded.mass, left.reaction, left.N_X, left.N_Y

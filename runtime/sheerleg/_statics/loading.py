@@ -35,14 +35,14 @@ def load(ship: Ship, density: float, weights: Record, tanks: Record, free_surfac
     """Sum the weights, and fill in `ship.liquids`. A tank that is empty or frozen gets no volume there."""
     solid, moving, flags = (0.0, 0.0, 0.0, 0.0), 0.0, 0
     for weight in weights:
-        solid = afloat.add_mass(solid, weight[0], (weight[1], weight[2], weight[3]), ship.origin)
+        solid = afloat.add_mass(solid, weight.mass, (weight.cog_x, weight.cog_y, weight.cog_z), ship.origin)
     for row, tank in enumerate(tanks):
         tree, liquid = FIRST_TANK + row, ship.liquids[FIRST_TANK + row]
         capacity, (floor, top) = whole_volume(ship.bvh, tree), level_range(ship.bvh, tree, UPRIGHT)
         volume = _volume_in(ship, tree, tank)
-        if volume > capacity * (1 + 1e-6) or tank[2] > (top - floor) * (1 + 1e-6):
+        if volume > capacity * (1 + 1e-6) or tank.sounding > (top - floor) * (1 + 1e-6):
             flags = OVERFULL
-        set_liquid(liquid, tank[0], volume if volume > PRESSED * capacity else 0.0)
+        set_liquid(liquid, tank.density, volume if volume > PRESSED * capacity else 0.0)
         mass = afloat.liquid_mass(liquid.density, liquid.volume)
         if free_surface == EXACT:
             moving += mass
@@ -72,16 +72,18 @@ def set_displacement(ship: Ship, density: float, solid: Solid, mass: float, flag
 @inlined
 def _volume_in(ship: Ship, tree: int, tank: Record) -> float:
     """From whichever of a tank's fill, sounding and mass is not NaN."""
-    if not math.isnan(tank[2]):
-        return immerse(ship.bvh, tree, UPRIGHT, level_range(ship.bvh, tree, UPRIGHT)[0] + tank[2]).volume
-    fill: float = tank[1]
-    return fill * whole_volume(ship.bvh, tree) if math.isnan(tank[3]) else afloat.liquid_volume(tank[0], tank[3])
+    if not math.isnan(tank.sounding):
+        return immerse(ship.bvh, tree, UPRIGHT, level_range(ship.bvh, tree, UPRIGHT)[0] + tank.sounding).volume
+    if not math.isnan(tank.mass):
+        return afloat.liquid_volume(tank.density, tank.mass)
+    fill: float = tank.fill
+    return fill * whole_volume(ship.bvh, tree)
 
 
 @compiled
 def tank_contents(ship: Ship, tanks: Record, masses: Floats) -> None:
-    """A row of what each tank can hold, and a row of what it does."""
+    """In tonnes, a row of the tanks' capacities and a row of their contents."""
     for row, tank in enumerate(tanks):
         capacity = whole_volume(ship.bvh, FIRST_TANK + row)
-        masses[0, row] = afloat.liquid_mass(tank[0], capacity)
-        masses[1, row] = afloat.liquid_mass(tank[0], min(_volume_in(ship, FIRST_TANK + row, tank), capacity))
+        masses[0, row] = afloat.liquid_mass(tank.density, capacity)
+        masses[1, row] = afloat.liquid_mass(tank.density, min(_volume_in(ship, FIRST_TANK + row, tank), capacity))

@@ -60,7 +60,9 @@ def over_ships(
 
     chunk = max(1, 4096 // case._immersions(grid))
     values, flags = over_grid(case, grid, case._shaping(grid), prepare, layout.width, chunk, threads)
-    messages = _explained(case, grid, int(flags)) if not grid.axes and flags & SHIP_FAULTS.fatal else {}
+    messages = (
+        _explained(case, grid, int(flags)) if not grid.axes and flags & (TOO_HEAVY | WEIGHTLESS | OVERFULL) else {}
+    )
     return Solved(layout.unpack(values), flags, [*notes, *varied_notes(case, grid)], messages)
 
 
@@ -77,6 +79,6 @@ def _explained(case: ShipCase, grid: Grid, flags: int) -> dict[int, str]:
             problems.append(f"tank.{tank.name}: given {given}, but it holds {capacity:.6g} t and is {depth:.6g} m deep")
     if problems:
         raise InputError("\n".join(problems))
-    mass = weights[..., 0].sum() + contents[1].sum()
+    mass = weights["mass"].sum() + contents[1].sum()
     most = on_arrays(liquid_mass)(case.density, on_arrays(whole_volume)(ship.bvh, HULL))
     return {TOO_HEAVY: f"she is too heavy to float: she weighs {mass:.1f} t, and the whole hull displaces {most:.1f} t"}

@@ -9,7 +9,7 @@ import numpy as np
 from sheerleg._case.grid import Grid
 from sheerleg._case.points import Chunk
 from sheerleg._case.positions import deck_notes, position_notes, tank_notes
-from sheerleg._case.ship import ShipCase, Tank
+from sheerleg._case.ship import Filling, ShipCase, Tank, Weight
 from sheerleg._geometry import forms
 from sheerleg._geometry.build import build, moved
 from sheerleg._geometry.deck_edge import deck_edge
@@ -18,11 +18,18 @@ from sheerleg._geometry.immerse import Three
 from sheerleg._geometry.keel import keel_of
 from sheerleg._geometry.keys import Hull
 from sheerleg._geometry.mesh import Mesh, cut
+from sheerleg._input.units import Density
 from sheerleg._statics.system import LIQUID
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 
 HULL, FIRST_TANK = 0, 1
+
+
+class _Contents(Filling):
+    """The numbers of a tank that do not change its mesh."""
+
+    density: Density
 
 
 class Ship(NamedTuple):
@@ -84,20 +91,10 @@ def both_sides(points: Floats, vessel: Vessel) -> Floats:
     return np.concatenate([points, points * [1, -1, 1] + [0, 2 * keel_of(vessel.hull).y, 0]], axis=-2)
 
 
-def loading(case: ShipCase, chunk: Chunk) -> tuple[Floats, Floats]:
-    """The weights and the tanks at each point, as `afloat.load` takes them."""
-
-    def rows(kind, entries, keys):
-        found = np.empty((len(chunk.results), len(entries), 4))
-        for i, one in enumerate(entries):
-            for j, key in enumerate(keys):
-                path = f"{kind}.{one.name}.{key}"
-                axis = chunk.grid.axis_of.get(path)
-                found[:, i, j] = chunk.grid[path] if axis is None else chunk.grid[path][chunk.indices[axis]]
-        return found
-
-    weights = rows("weight", case.weight, ["mass", "cog.x", "cog.y", "cog.z"])
-    return weights, rows("tank", case.tank, ["density", "fill", "sounding", "mass"])
+def loading(case: ShipCase, chunk: Chunk) -> tuple[Record, Record]:
+    """The weights and the tanks, by point and by entry, as `load` takes them."""
+    weights = chunk.records(Weight, [f"weight.{one.name}." for one in case.weight])
+    return weights, chunk.records(_Contents, [f"tank.{one.name}." for one in case.tank])
 
 
 def tank_mesh(tank: Tank) -> Mesh:

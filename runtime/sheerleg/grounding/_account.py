@@ -6,12 +6,12 @@ from matplotlib.figure import Figure
 
 from sheerleg._case.grid import Grid
 from sheerleg._case.limits import MAX, Extreme, Residual
-from sheerleg._case.rows import Chunk
+from sheerleg._case.points import Chunk
 from sheerleg._output.plots.arrangement import Points, arrangement
 from sheerleg._statics import examine
 from sheerleg.grounding._case import SEABEDS, Grounding
 from sheerleg.grounding._checks import last_step
-from sheerleg.grounding._stowage import stowage
+from sheerleg.grounding._stowage import as_weights, stowage
 
 
 def answers(case: Grounding) -> list[Extreme]:
@@ -19,7 +19,7 @@ def answers(case: Grounding) -> list[Extreme]:
     return [
         Extreme("greatest tonnage for the plan to handle", "handled_mass", MAX),
         Extreme(f"greatest ground reaction {when}", "reaction", MAX, last),
-        *[Extreme("greatest ground reaction as surveyed", "reaction", MAX, {"step": 0})] * bool(case.step),
+        *([Extreme("greatest ground reaction as surveyed", "reaction", MAX, {"step": 0})] if case.step else []),
         Extreme(f"greatest pull to free her {when}", "freeing_force", MAX, last),
         Extreme(f"greatest tide to float her {when}", "float_tide", MAX, last),
         Extreme(f"greatest draft aft as she comes off {when}", "draft_aft_afloat", MAX, last),
@@ -66,7 +66,8 @@ def residuals(case: Grounding, single: xr.Dataset) -> tuple[str, list[Residual]]
     stowed, points = stowage(case, Chunk.single(Grid(case, {}))), list(_contacts(case, single).values())
     forces, found = single["contact_reaction"].values if case.contact else single["reaction"].values[:, None], []
     for step, reactions in enumerate(forces):
-        aboard = np.vstack([stowed.weights[0, step], np.c_[-reactions, points]]), stowed.tanks[0, step]
+        supports = as_weights(-reactions, np.array(points))
+        aboard = np.concatenate([stowed.weights[0, step], supports], dtype=supports.dtype), stowed.tanks[0, step]
         found.append(examine.examined(case, _attitude(case, single, step), aboard)[1])
     rows = [one._replace(words=f"{one.words}, as surveyed") for one in found[0]]
     for steps in zip(*found[1:], strict=True):

@@ -1,7 +1,6 @@
 """Put figures to the faults of a single run, and say at which steps they hold."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,29 +9,20 @@ from sheerleg._errors import InputError
 from sheerleg._geometry.deck_edge import deck_edge
 from sheerleg._statics.faults import OVERFULL
 from sheerleg._statics.vessel import vessel_of
+from sheerleg._sweep.jit import on_arrays
 from sheerleg._sweep.memory import Floats
-from sheerleg._sweep.status import Status
 from sheerleg.grounding import _flags
 from sheerleg.grounding._case import Grounding
-from sheerleg.grounding._stages import COLUMN, IN_STEP, ON_EBB, ON_FLOOD, SEEN, Outputs
-from sheerleg.grounding._survey import CONTACT, UNBALANCED
+from sheerleg.grounding._flags import FAULTS
+from sheerleg.grounding._records import Outputs
 from sheerleg_kernels.clipping import rotation
 
-_OF_A_STEP = (
-    _flags.SINKS,
-    _flags.UNSTABLE_AGROUND,
-    _flags.UNSTABLE_ON_EBB,
-    _flags.UNSTABLE_AFLOAT,
-    _flags.DECK_UNDER,
-    _flags.FALLS,
-    _flags.LISTS_AFLOAT,
-    _flags.PONTOON_DRY,
-)
-_PATHS = {_flags.FALLS: IN_STEP, _flags.UNSTABLE_ON_EBB: ON_EBB, _flags.UNSTABLE_AFLOAT: ON_FLOOD}
+# Faults of the whole case, which no step has.
+_OF_NO_STEP = _flags.PLAN_SHORT | _flags.PLAN_PAST_LIMIT | _flags.MARKS_DISAGREE | _flags.NO_WINDOW | FAULTS.fatal
 
 
-class Single(NamedTuple):
-    """What the solver knows of a run of one point, beyond its results. `off_hull` names what is, and by how much."""
+class Details(NamedTuple):
+    """What the solver knows of a single run, beyond its results. `off_hull` says what is off it, and by how much."""
 
     out: Outputs
     off_hull: str
@@ -40,51 +30,56 @@ class Single(NamedTuple):
     plan_flags: int = 0
 
 
-def explained(case: Grounding, single: Single, status: Status) -> Status:
-    code, faults, out = int(status.codes), dict(status.faults), single.out
-    if code == _flags.OVERDRAWN:
-        raise InputError(f"step.{out.stopped[0]:.0f}: it takes more of a weight than is aboard")
-    if code == OVERFULL:
-        raise InputError(f"step.{out.stopped[0]:.0f}.tank: {faults[code].message}")
-    mass, reaction, heel, trim = (out.steps[0, 0, COLUMN[name]] for name in ("mass", "reaction", "heel", "trim"))
-    details = {}
-    if code == _flags.NOT_AGROUND:
-        details[code] = f", by {-reaction:.1f} t ({mass - reaction:.1f} t against {mass:.1f} t)"
-    if code == _flags.MISSES_HULL:
-        point, plan = out.findings[0, CONTACT : CONTACT + 3], np.reshape(rotation.py_func(heel, trim), (3, 3))[:2].T
-        gap = _distance((vessel_of(case).hull.triangles - point) @ plan)
-        details[code] = (
+def messages_of(case: Grounding, details: Details, flags: int) -> dict[int, str]:
+    """The full message of each fault that the run has. A step that cannot be loaded is an error in the input."""
+    step_flags = details.out.flags[0]
+    if flags & _flags.OVERDRAWN:
+        raise InputError(f"step.{np.argmax(step_flags & _flags.OVERDRAWN)}: it takes more of a weight than is aboard")
+    if flags & OVERFULL:
+        raise InputError(f"step.{np.argmax(step_flags & OVERFULL)}.tank: {FAULTS.by_flag[OVERFULL].message}")
+    return {
+        flag: fault.message + _figures(case, details, flag) for flag, fault in FAULTS.by_flag.items() if flag & flags
+    }
+
+
+def _figures(case: Grounding, details: Details, flag: int) -> str:
+    survey = details.out.lying[0, 0]
+    mass, reaction = survey.mass, survey.reaction
+    R = np.reshape(on_arrays(rotation)(survey.heel, survey.trim), (3, 3))
+    if flag == _flags.NOT_AGROUND:
+        return f", by {-reaction:.1f} t ({mass - reaction:.1f} t against {mass:.1f} t)"
+    if flag == _flags.MISSES_HULL:
+        point = details.out.centres["contact"][0]
+        gap = _distance((vessel_of(case).hull.triangles - point) @ R[:2].T)
+        return (
             f". Its {reaction:.1f} t would act at x = {point[0]:z.2f}, y = {point[1]:z.2f}, which is {gap:.2f} m "
             f"outside: a moment of at least {reaction * gap:.0f} t m, or {reaction * gap / mass:.3f} m in G"
         )
-    along, across = out.findings[0, UNBALANCED : UNBALANCED + 2]
-    by_flag = {flag: _where(single, flag) for flag in _OF_A_STEP} | {
-        _flags.IMBALANCE: f". It is out by {along:z.1f} t m bow down and {across:z.1f} t m to port, "
-        f"or {math.hypot(along, across) / mass:.3f} m in G",
-        _flags.OFF_HULL: f": {single.off_hull}",
-    }
-    if out.steps[0, 0, COLUMN["freeboard"]] < 0 and not case.deck_edge:
-        x, y, z = min(deck_edge(vessel_of(case).hull), key=np.array(rotation.py_func(heel, trim)[6:]).dot)
-        by_flag[_flags.DECK_UNDER] += f". If ({x:z.2f}, {y:z.2f}, {z:z.2f}) is not on her deck, give `deck_edge`"
-    held = int(np.bitwise_or.reduce(out.flags[0])) | single.plan_flags | (_flags.OFF_HULL if single.off_hull else 0)
-    details |= {_flags.OVERDRAWN + flag.bit_length(): detail for flag, detail in by_flag.items() if flag & held}
-    for code, detail in details.items():
-        faults[code] = faults[code]._replace(message=faults[code].message + detail)
-    return replace(status, faults=faults)
+    if flag == _flags.IMBALANCE:
+        along, across = details.out.unbalanced[0].item()
+        shift = math.hypot(along, across) / mass
+        return f". It is out by {along:z.1f} t m bow down and {across:z.1f} t m to port, or {shift:.3f} m in G"
+    if flag == _flags.OFF_HULL:
+        return f": {details.off_hull}"
+    if flag == _flags.DECK_UNDER and survey.freeboard < 0 and not case.deck_edge:
+        x, y, z = min(deck_edge(vessel_of(case).hull), key=R[2].dot)
+        return f"{_where(details, flag)}. If ({x:z.2f}, {y:z.2f}, {z:z.2f}) is not on her deck, give `deck_edge`"
+    return "" if flag & _OF_NO_STEP else _where(details, flag)
 
 
-def _where(single: Single, flag: int) -> str:
+def _where(details: Details, flag: int) -> str:
     """The steps that have a flag, and the first fall that goes with it."""
-    steps = np.flatnonzero(single.out.flags[0] & flag)
+    out = details.out
+    steps = np.flatnonzero(out.flags[0] & flag)
     runs = np.split(steps[steps > 0], np.flatnonzero(np.diff(steps[steps > 0]) > 1) + 1)
     places = ["as surveyed"] if 0 in steps else []
     places += [f"at steps {run[0]} to {run[-1]}" if run[1:].size else f"at step {run[0]}" for run in runs if run.size]
-    places += ["with the plan"] if single.plan_flags & flag else []
+    places += ["with the plan"] if details.plan_flags & flag else []
     text = f" ({', '.join(places)})"
-    for step in steps if flag in _PATHS else ():
-        seen = dict(zip(SEEN, single.out.seen[0, step, _PATHS[flag]], strict=True))
-        if seen["fall"] > 0:
-            return f"{text}. She falls through {seen['fall']:.1f} degrees, at a tide of {seen['fall_tide']:z.2f} m"
+    paths = {_flags.FALLS: out.in_step, _flags.UNSTABLE_ON_EBB: out.on_ebb, _flags.UNSTABLE_AFLOAT: out.on_flood}
+    for extremes in paths[flag][0, steps] if flag in paths else ():
+        if extremes.fall > 0:
+            return f"{text}. She falls through {extremes.fall:.1f} degrees, at a tide of {extremes.fall_tide:z.2f} m"
     return text
 
 

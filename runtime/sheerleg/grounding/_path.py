@@ -1,4 +1,4 @@
-"""Follow a ship's balance through a slow change of her loading and the tide, and note the worst that she meets.
+"""Follow a ship's balance through a slow change of her loading and the tide, and record the extremes on the way.
 
 The change is made in increments, each short enough that she turns little, her stiffness changes little, and Newton's
 method converges at once. Where the increments shrink to nothing the branch has ended, and she falls from there.
@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from sheerleg._geometry.immerse import level_range, whole_volume
 from sheerleg._statics.afloat import least_freeboard
-from sheerleg._statics.loading import EXACT, Loaded, load
-from sheerleg._statics.loading import _volume_in as filled
+from sheerleg._statics.liquids import PRESSED, set_liquid
+from sheerleg._statics.loading import Loaded, set_displacement
 from sheerleg._statics.vessel import FIRST_TANK, HULL, Ship
 from sheerleg._sweep.jit import inlined
 from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.records import Record
 from sheerleg.grounding._contacts import (
     AT_INCREMENT,
     AT_TIDE,
@@ -42,92 +43,62 @@ _LEAST_FALL = 0.25
 class Change(NamedTuple):
     """From one loading and tide to another.
 
-    `weights` and `tanks` have three entries: before, after, and room for what lies between. Only a change of the
-    liquids needs them; they are empty otherwise.
+    `volumes` has a row for the tanks before and one for after. It is empty if no liquid changes.
     """
 
     before: Loaded
     after: Loaded
     tide_before: float
     tide_after: float
-    weights: Floats
-    tanks: Floats
-
-
-class Seen(NamedTuple):
-    """The extremes along a path, and its flags. `fall` is the largest, in degrees; `fall_tide` is that of the last."""
-
-    least_heel: float
-    most_heel: float
-    least_trim: float
-    most_trim: float
-    gm: float
-    freeboard: float
-    fall: float
-    fall_tide: float
-    far_over: bool
-    flags: int
+    volumes: Floats
 
 
 @inlined
-def nothing_seen() -> Seen:
-    return Seen(math.inf, -math.inf, math.inf, -math.inf, math.inf, math.inf, 0.0, -math.inf, False, 0)
+def clear_extremes(extremes: Record) -> None:
+    extremes.least_heel = extremes.least_trim = extremes.gm = extremes.freeboard = math.inf
+    extremes.most_heel = extremes.most_trim = extremes.fall_tide = -math.inf
+    extremes.fall, extremes.far_over, extremes.flags = 0.0, 0, 0
 
 
 @inlined
-def noted(ship: Ship, site: Site, seen: Seen, rest: Rest, mass: float) -> Seen:
+def update_extremes(ship: Ship, site: Site, extremes: Record, rest: Rest, mass: float) -> None:
     level, trim, heel = rest.pose
     gm, freeboard = gm_of(rest, mass), least_freeboard(ship, clipping.rotation(heel, trim), level, site.deck)
+    extremes.least_heel, extremes.most_heel = min(extremes.least_heel, heel), max(extremes.most_heel, heel)
+    extremes.least_trim, extremes.most_trim = min(extremes.least_trim, trim), max(extremes.most_trim, trim)
+    extremes.gm, extremes.freeboard = gm if gm < extremes.gm else extremes.gm, min(extremes.freeboard, freeboard)
     # Coming upright from a large surveyed angle is no danger.
     far = min(abs(heel - site.heel), abs(heel)) > FAR_OVER or min(abs(trim - site.trim), abs(trim)) > FAR_OVER
-    return Seen(
-        min(seen.least_heel, heel),
-        max(seen.most_heel, heel),
-        min(seen.least_trim, trim),
-        max(seen.most_trim, trim),
-        gm if gm < seen.gm else seen.gm,
-        min(seen.freeboard, freeboard),
-        seen.fall,
-        seen.fall_tide,
-        seen.far_over or (far and rest.reaction > 0),
-        seen.flags,
-    )
+    if far and rest.reaction > 0:
+        extremes.far_over = 1
 
 
 @inlined
-def _fallen(seen: Seen, start: Rest, end: Pose, tide: float) -> Seen:
+def _record_fall(extremes: Record, start: Rest, end: Pose, tide: float) -> None:
     a, b = clipping.rotation(start.pose.heel, start.pose.trim), clipping.rotation(end.heel, end.trim)
     angle = math.degrees(math.acos(max(min(a[6] * b[6] + a[7] * b[7] + a[8] * b[8], 1.0), -1.0)))
-    fall, at = (max(seen.fall, angle), tide) if angle > _LEAST_FALL else (seen.fall, seen.fall_tide)
-    flags = seen.flags | (UNSTABLE_AGROUND if start.reaction > 0 else UNSTABLE_AFLOAT)
-    return Seen(seen[0], seen[1], seen[2], seen[3], seen.gm, seen.freeboard, fall, at, seen.far_over, flags)
+    if angle > _LEAST_FALL:
+        extremes.fall, extremes.fall_tide = max(extremes.fall, angle), tide
+    extremes.flags |= UNSTABLE_AGROUND if start.reaction > 0 else UNSTABLE_AFLOAT
 
 
 @inlined
 def _sizes(ship: Ship, change: Change) -> tuple[float, float]:
-    """The size of the whole change, and the most of it that one increment may take. Gives each tank by its mass."""
+    """The size of the whole change, and the most of it that one increment may take."""
     depth, a, b = 2 * ship.half_depth, change.before, change.after
     moments = abs(a.solid[1] - b.solid[1]) + abs(a.solid[2] - b.solid[2]) + abs(a.solid[3] - b.solid[3])
     masses, longest = abs(a.mass - b.mass) + moments / depth, 1.0
-    for row in range(change.tanks.shape[1] if len(change.tanks) else 0):
-        tank, density = FIRST_TANK + row, change.tanks[0, row, 0]
-        before, after = filled(ship, tank, change.tanks[0, row]), filled(ship, tank, change.tanks[1, row])
-        for entry, volume in enumerate((before, after, after)):
-            given = change.tanks[entry, row]
-            given[0], given[1], given[2], given[3] = density, math.nan, math.nan, afloat.liquid_mass(density, volume)
-        masses += afloat.liquid_mass(density, abs(after - before))
-        longest = min(longest, _FILLING * whole_volume(ship.bvh, tank) / abs(after - before))
+    for row in range(change.volumes.shape[1] if len(change.volumes) else 0):
+        liquid, pumped = ship.liquids[FIRST_TANK + row], abs(change.volumes[1, row] - change.volumes[0, row])
+        masses += afloat.liquid_mass(liquid.density, pumped)
+        if pumped:
+            longest = min(longest, _FILLING * whole_volume(ship.bvh, liquid.tree) / pumped)
     return masses / min(a.mass, b.mass) + abs(change.tide_after - change.tide_before) / depth, longest
 
 
 @inlined
 def loaded_at(ship: Ship, density: float, change: Change, share: float) -> Loaded:
-    if len(change.tanks):
-        # A weight's row keeps its place from the step that fills it.
-        for rows, column in ((change.weights, 0), (change.tanks, 3)):
-            for row in range(rows.shape[1]):
-                rows[2, row, column] = _between(rows[0, row, column], rows[1, row, column], share)
-        return load(ship, density, change.weights[2], change.tanks[2], EXACT)
+    """Her loading at a share of a change. If any liquid changes, this also sets `ship.liquids`."""
     a, b = change.before.solid, change.after.solid
     solid = (
         _between(a[0], b[0], share),
@@ -135,7 +106,13 @@ def loaded_at(ship: Ship, density: float, change: Change, share: float) -> Loade
         _between(a[2], b[2], share),
         _between(a[3], b[3], share),
     )
-    return Loaded(solid, _between(change.before.mass, change.after.mass, share), 0.0, change.after.flags)
+    mass = _between(change.before.mass, change.after.mass, share)
+    if not len(change.volumes):
+        return Loaded(solid, mass, 0.0, change.after.flags)
+    for row in range(change.volumes.shape[1]):
+        liquid, volume = ship.liquids[FIRST_TANK + row], _between(change.volumes[0, row], change.volumes[1, row], share)
+        set_liquid(liquid, liquid.density, volume if volume > PRESSED * whole_volume(ship.bvh, liquid.tree) else 0.0)
+    return set_displacement(ship, density, solid, mass, 0)
 
 
 @inlined
@@ -144,9 +121,7 @@ def _between(before: float, after: float, share: float) -> float:
 
 
 @inlined
-def follow(
-    ship: Ship, site: Site, change: Change, share: float, stop: float, rest: Rest, seen: Seen
-) -> tuple[Rest, Seen]:
+def follow(ship: Ship, site: Site, change: Change, share: float, stop: float, rest: Rest, extremes: Record) -> Rest:
     """From `rest`, at one share of the change, to another. From no stable balance she first goes down to one."""
     span, longest = _sizes(ship, change)
     size, shortest = longest, _SHORTEST
@@ -171,7 +146,8 @@ def follow(
                 size *= min(0.9 / strain, 0.7)
                 continue
             found, unstable = descend(ship, site, loaded, tide, rest)
-            seen = _fallen(seen, rest, found.pose, tide) if unstable else seen
+            if unstable:
+                _record_fall(extremes, rest, found.pose, tide)
             # Where she is neutral for long, the shortest increments would never get through.
             shortest, size = min(2 * shortest, _SHORT), 4 * size
         else:
@@ -179,56 +155,57 @@ def follow(
         rest, share = found, end
         if math.isnan(rest.pose.level):
             break
-        seen = noted(ship, site, seen, rest, loaded.mass)
+        update_extremes(ship, site, extremes, rest, loaded.mass)
         if share == stop:
-            return rest, seen
-    return unsolved(ship, Pose(math.nan, 0.0, 0.0)), seen
+            return rest
+    return unsolved(ship, Pose(math.nan, 0.0, 0.0))
 
 
 @inlined
 def follow_tide(
-    ship: Ship, site: Site, loaded: Loaded, before: float, after: float, rest: Rest, seen: Seen
-) -> tuple[Rest, Seen]:
-    nothing = ship.midship[:0]
-    return follow(ship, site, Change(loaded, loaded, before, after, nothing, nothing), 0.0, 1.0, rest, seen)
+    ship: Ship, site: Site, loaded: Loaded, before: float, after: float, rest: Rest, extremes: Record
+) -> Rest:
+    return follow(ship, site, Change(loaded, loaded, before, after, site.deck[:0]), 0.0, 1.0, rest, extremes)
 
 
 @inlined
-def float_off(ship: Ship, site: Site, loaded: Loaded, tide: float, rest: Rest, seen: Seen) -> tuple[Rest, Seen, float]:
+def float_off(ship: Ship, site: Site, loaded: Loaded, tide: float, rest: Rest, extremes: Record) -> tuple[Rest, float]:
     """Raise the tide until no contact pushes. Also gives the tide at which she leaves the ground."""
     rise, aground = ship.half_depth / 4, rest.reaction > 0
     for _ in range(60):
         if not rest.reaction > 0:
             break
-        rest, seen = follow_tide(ship, site, loaded, tide, tide + rise, rest, seen)
+        rest = follow_tide(ship, site, loaded, tide, tide + rise, rest, extremes)
         tide, rise = tide + rise, 2 * rise
-    R, lowest = clipping.rotation(rest.pose.heel, rest.pose.trim), seen.fall_tide
+    R, lowest = clipping.rotation(rest.pose.heel, rest.pose.trim), extremes.fall_tide
     touch(ship, loaded.mass, site.contacts, 0.0, R, rest.pose.level)
     for c in site.contacts:
         lowest = max(lowest, c[SUNK] + (0.0 if math.isnan(c[STIFFNESS]) else c[PRELOAD] / c[RATE]))
     # Upside down, it is not her contacts that would meet the ground.
-    return rest, seen, lowest if aground or R[8] > 0 else math.nan
+    return rest, lowest if aground or R[8] > 0 else math.nan
 
 
 @inlined
-def tide_for(ship: Ship, site: Site, loaded: Loaded, tide: float, rest: Rest, wanted: float) -> float:
+def tide_for(ship: Ship, site: Site, loaded: Loaded, tide: float, rest: Rest, wanted: float, extremes: Record) -> float:
     """The first tide from this one at which the reaction is `wanted`, by Newton's method along the path.
 
     On the ebb the search ends early where she falls or dries out, since the pull is enough down to there.
+    `extremes` is scratch space.
     """
     way, longest = 1.0 if rest.reaction > wanted else -1.0, ship.half_depth / 2
     near, far, tried = tide, way * math.inf, tide
     copy_forces(site.contacts, FORCE, AT_TIDE)
     for _ in range(500):
         copy_forces(site.contacts, AT_TIDE, FORCE)
-        found, seen = follow_tide(ship, site, loaded, near, tried, rest, nothing_seen())
+        clear_extremes(extremes)
+        found = follow_tide(ship, site, loaded, near, tried, rest, extremes)
         step = (wanted - found.reaction) / reaction_per_tide(site.contacts, found)
         if math.isnan(found.pose.level):
             break
-        if abs(step) < 1e-7 and not seen.fall:
+        if abs(step) < 1e-7 and not extremes.fall:
             return tried + step
         dry = found.pose.level < level_range(ship.bvh, HULL, clipping.rotation(found.pose.heel, found.pose.trim))[0]
-        if (found.reaction > wanted) == (way > 0) and not (way < 0 and (seen.fall or dry)):
+        if (found.reaction > wanted) == (way > 0) and not (way < 0 and (extremes.fall or dry)):
             near, rest = tried, found
             copy_forces(site.contacts, FORCE, AT_TIDE)
         else:

@@ -37,7 +37,7 @@ def draw(result: xr.Dataset) -> Figure:
     panels = figure.subplot_mosaic([["profile", "profile"], ["steps", "tide" if case.tide else "steps"]])
     _profile(panels["profile"], case, result)
     axes, planned = panels["steps"], "planned_reaction" in result
-    names = ["survey", *map(str, result["step"].values[1:]), *["with the plan"] * planned]
+    names = ["survey", *map(str, result["step"].values[1:]), *(["with the plan"] if planned else [])]
     steps = np.arange(len(names))
     for shift, name, after, colour in (
         (-0.2, "reaction", "planned_reaction", COLOURS[0]),
@@ -92,7 +92,8 @@ def _profile(axes: Axes, case: Grounding, result: xr.Dataset) -> None:
             label=f"water after step {step}" if step else "water at the survey",
         )
 
-    up, size = np.array(rotation(survey["heel"].item(), survey["trim"].item())[6:])[::2], 0.45 * (high - low)[2]
+    R = np.reshape(rotation(survey["heel"].item(), survey["trim"].item()), (3, 3))
+    up, size = R[2, ::2], 0.45 * (high - low)[2]
     mass, reaction = survey["mass"].item(), survey["reaction"].item()
     contacts = (
         {"": result["contact"].values} if not case.contact else {one.name: np.array(one.at) for one in case.contact}
@@ -110,7 +111,6 @@ def _profile(axes: Axes, case: Grounding, result: xr.Dataset) -> None:
         tail = at[::2] - way * size * up * (max((at[2] - low[2]) / size, 0) + 1.45 if text.startswith("buoy") else 1)
         axes.plot(*at[::2], "o", color=colour, markersize=4)
         axes.plot(*(tail - 0.3 * way * size * up), alpha=0)
-        look = {"arrowstyle": "-|>", "color": colour}
         axes.annotate(
             text,
             tuple(at[::2]),
@@ -118,7 +118,7 @@ def _profile(axes: Axes, case: Grounding, result: xr.Dataset) -> None:
             color=colour,
             ha="center",
             va="center",
-            arrowprops=look,
+            arrowprops={"arrowstyle": "-|>", "color": colour},
             zorder=2 if text.startswith("buoy") else 3,
             bbox={"color": "white", "pad": 1},
         )

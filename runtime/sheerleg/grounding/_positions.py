@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sheerleg._case.grid import Grid
-from sheerleg._case.rows import Chunk
+from sheerleg._case.points import Chunk
 from sheerleg._errors import InputError
 from sheerleg._geometry.build import build
 from sheerleg._geometry.columns import faces_up

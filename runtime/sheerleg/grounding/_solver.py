@@ -1,95 +1,63 @@
 """A grounding at each point of a case's grid: gather the numbers, run the stages and the plan, label the results."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from sheerleg._case.declared import Layout, Results, variables
 from sheerleg._case.grid import Grid
-from sheerleg._case.rows import Chunk, labelled, split
-from sheerleg._statics import sweep
-from sheerleg._statics.vessel import Vessel, deck_points, varied_notes
+from sheerleg._case.points import Chunk
+from sheerleg._statics.ships import over_ships
+from sheerleg._statics.vessel import Vessel, deck_points
 from sheerleg._sweep.memory import Floats
-from sheerleg._sweep.results import dataset, labels
-from sheerleg.grounding import _flags, _plan
+from sheerleg._sweep.records import Record
+from sheerleg._sweep.results import dataset
 from sheerleg.grounding._actions import actions_of, as_steps
-from sheerleg.grounding._case import SEABEDS, Grounding, Tide
+from sheerleg.grounding._case import Contact, Grounding, Tide
 from sheerleg.grounding._contacts import COLUMNS, STIFFNESS
-from sheerleg.grounding._explain import Single, explained
+from sheerleg.grounding._explain import Details, messages_of
+from sheerleg.grounding._flags import FAULTS, MARKS_DISAGREE, NO_WINDOW, OFF_HULL, OVERDRAWN
+from sheerleg.grounding._plan import find_plan
 from sheerleg.grounding._positions import off_hull, require_marks_on_hull
-from sheerleg.grounding._stages import LOWEST_TIDE, STEPS, Inputs, outputs_for, solve_steps
-from sheerleg.grounding._stowage import stowage
-from sheerleg.grounding._survey import COB, COG, CONTACT, FINDINGS, UNBALANCED, heel_per_centimetre, readings
+from sheerleg.grounding._records import STATE, Inputs, outputs_for
+from sheerleg.grounding._results import ACTIONS, FORCES, LOW_WATER, PLAN, PLAN_TEXT, SOLVED, UNBALANCED
+from sheerleg.grounding._stages import solve_steps
+from sheerleg.grounding._stowage import stowage, xyz
+from sheerleg.grounding._survey import heel_per_centimetre, readings
 from sheerleg.grounding._trials import Planner
 
 # Degrees of heel that a centimetre in one draft reading may be worth. It is assumed.
 _MOST_SWING = 0.3
-_POINTS = {
-    "contact": (CONTACT, "where the reaction acts"),
-    "cog": (COG, "centre of gravity"),
-    "cob": (COB, "centre of buoyancy"),
-}
-_UNBALANCED = {
-    "unbalanced_trim": ("t m", "moment that the contact leaves at the survey, bow down"),
-    "unbalanced_heel": ("t m", "the same, port side down"),
-}
-_WINDOW = {
-    "pull_tide": ("m", "tide at which the pull is enough, as last loaded"),
-    "window_start": ("h", "start of the first time with that much tide"),
-    "window_end": ("h", "its end"),
-}
 
 
 def solve(case: Grounding, grid: Grid, threads: int | None) -> xr.Dataset:
     require_marks_on_hull(case, grid)
-    shapes, dims = _shapes(case), list(grid.axes)
-    singles: list[Single] = []
+    dims, details = list(grid.axes), list[Details]()
 
-    def solve_chunk(one: Grounding, vessel: Vessel, chunk: Chunk) -> None:
-        singles[:] = [_solve_chunk(one, vessel, chunk)]
+    def solve_chunk(one: Grounding, vessel: Vessel, chunk: Chunk, found: dict[Results, Record]) -> None:
+        details[:] = [_solve_chunk(one, vessel, chunk, found)]
 
-    width = sum(map(math.prod, shapes.values()))
-    values, status, notes = sweep.over_ships(case, grid, solve_chunk, width, [*_flags.FATAL, *_flags.FLAGS], threads)
-    parts = split(values, shapes)
-    if status.single_fault():
-        status = explained(case, singles[0], status)
-    variables = labelled(parts["steps"], STEPS, [*dims, "step"])
-    for name, (first, about) in _POINTS.items():
-        variables[name] = (
-            [*dims, "axis"],
-            parts["findings"][..., first : first + 3],
-            labels("m", f"{about}, at the survey"),
-        )
-    variables |= labelled(parts["findings"][..., UNBALANCED : UNBALANCED + 2], _UNBALANCED, dims)
-    variables |= labelled(parts["window"], _WINDOW, dims)
     coords: dict[str, Any] = {**grid.coords, "step": ("step", np.arange(len(case.step) + 1)), "axis": ["x", "y", "z"]}
     if case.contact:
-        variables["contact_reaction"] = (
-            [*dims, "step", "point"],
-            parts["forces"],
-            labels("tf", "reaction at each contact"),
-        )
         coords["point"] = [contact.name for contact in case.contact]
-        rigid = np.array([(1, *contact.at[:2]) for contact in case.contact if contact.stiffness is None])
-        if len(rigid) and np.linalg.matrix_rank(rigid) < len(rigid):
-            notes.append(
-                "balance cannot share the reaction among these rigid contacts, so they are taken to be equally stiff"
-            )
     if case.plan:
-        variables |= labelled(parts["plan"], _plan.SCALARS, dims)
-        variables |= labelled(parts["actions"], _plan.ACTIONS, [*dims, "action"])
         coords["action"] = [str(action) for action in actions_of(case)]
-        if not dims:
-            variables["plan_steps"] = (), singles[0].plan_steps, {"long_name": "The plan, to paste into the case"}
-    variables = {name: one for name, one in variables.items() if _is_asked(case, name)}
-    notes += _doubts(case, grid.whole)
-    notes += sweep.later_flags(parts["flags"], status, len(_flags.FLAGS)) + varied_notes(case, grid)
-    return dataset(variables, coords, dims, status, notes)
+    sizes = {"step": len(case.step) + 1, "point": len(case.contact) or 1, "action": len(coords.get("action", ()))}
+    layout = Layout((*SOLVED, PLAN, ACTIONS) if case.plan else SOLVED, axis=3, **sizes)
+    solved = over_ships(case, grid, solve_chunk, layout, FAULTS, threads)
+    status, hidden = FAULTS.status(solved.flags, {} if dims else messages_of(case, details[0], int(solved.flags)))
+    found = variables(solved.found, dims, list(_left_out(case)))
+    if case.plan and not dims:
+        found["plan_steps"] = (), details[0].plan_steps, {"long_name": PLAN_TEXT.declared["plan_steps"][1]}
+    return dataset(found, coords, dims, status, [*solved.notes, *_doubts(case, grid.whole), *hidden])
 
 
 def _doubts(case: Grounding, grid: Grid) -> Iterator[str]:
+    rigid = np.array([(1, *contact.at[:2]) for contact in case.contact if contact.stiffness is None])
+    if len(rigid) and np.linalg.matrix_rank(rigid) < len(rigid):
+        yield "balance cannot share the reaction among these rigid contacts, so they are taken to be equally stiff"
     if np.all(np.fmin(grid["aground.low_water"], min(case.tide.level) if case.tide else np.nan) > 0):
         yield (
             "low water is above the survey's tide, so no ebb below that is checked. Tides are measured from the "
@@ -99,86 +67,67 @@ def _doubts(case: Grounding, grid: Grid) -> Iterator[str]:
         yield f"the marks are nearly in one line, so 1 cm in one reading changes the heel by {swing:.2g} degrees"
 
 
-def _is_asked(case: Grounding, name: str) -> bool:
-    if name.endswith("_low_water"):
-        return case.aground.low_water is not None or case.tide is not None
-    if name in _WINDOW:
-        return case.aground.pull is not None and (name == "pull_tide" or case.tide is not None)
-    if name in _UNBALANCED:
-        return bool(case.contact or case.aground.contact)
-    return name != "freeing_force_low" or isinstance(case.aground.friction, str)
+def _left_out(case: Grounding) -> Iterator[str]:
+    """The results that the case does not ask for."""
+    if case.aground.low_water is None and not case.tide:
+        yield from LOW_WATER.declared
+        yield from (f"planned_{name}" for name in LOW_WATER.declared)
+    if case.aground.pull is None:
+        yield "pull_tide"
+    if case.aground.pull is None or not case.tide:
+        yield from ("window_start", "window_end")
+    if not case.contact:
+        yield from FORCES.declared
+    if not (case.contact or case.aground.contact):
+        yield from UNBALANCED.declared
+    if not isinstance(case.aground.friction, str):
+        yield "freeing_force_low"
 
 
-def _shapes(case: Grounding) -> dict[str, tuple[int, ...]]:
-    steps = len(case.step) + 1
-    shapes = {
-        "steps": (steps, len(STEPS)),
-        "findings": (FINDINGS,),
-        "window": (len(_WINDOW),),
-        "forces": (steps, len(case.contact) or 1),
-        "flags": (),
-    }
-    if case.plan:
-        shapes |= {"plan": (len(_plan.SCALARS),), "actions": (len(actions_of(case)), len(_plan.ACTIONS))}
-    return shapes
-
-
-def _solve_chunk(case: Grounding, vessel: Vessel, chunk: Chunk) -> Single:
-    """Fills in the chunk, and returns what a single run says of its point."""
-    ship, count, stowed = vessel.for_one_thread(), len(chunk.status), stowage(case, chunk)
-    survey, misread = readings(case, chunk, ship.origin[0])
-    ground = chunk.numbers(["", "", *(f"aground.{key}" for key in ("freeing_factor", "pull", "low_water"))])
-    friction = case.aground.friction
-    ground[:, :2] = SEABEDS[friction] if isinstance(friction, str) else chunk.numbers(["aground.friction"])
-    ground[:, LOWEST_TIDE] = np.fmin(ground[:, LOWEST_TIDE], min(case.tide.level) if case.tide else np.nan)
-    contacts = np.zeros((count, len(case.contact) or 1, COLUMNS))
+def _contacts(case: Grounding, chunk: Chunk, aground: Record) -> Floats:
+    table = np.zeros((len(aground), len(case.contact) or 1, COLUMNS))
     if case.contact:
-        contacts[..., : STIFFNESS + 1] = chunk.tables(
-            [f"contact.{c.name}" for c in case.contact], ["at.x", "at.y", "at.z", "stiffness"]
-        )
+        given = chunk.records(Contact, [f"contact.{one.name}." for one in case.contact])
+        table[..., :STIFFNESS], table[..., STIFFNESS] = xyz(given, "at"), given["stiffness"]
     else:
-        contacts[..., : STIFFNESS + 1] = chunk.tables(["aground.contact"], ["x", "y", "z", "stiffness"])
-    astray, distances = off_hull(case, vessel.hull, chunk, contacts[..., :STIFFNESS])
-    start, deck = np.full((count, 5), np.nan), deck_points(case.deck_edge, vessel)
-    by_step, by_marks = (stowed.weights, stowed.tanks, stowed.tides), bool(case.aground.marks)
-    inputs = Inputs(survey, ground, *by_step, contacts, stowed.pontoons, start, deck, by_marks)
-    out = outputs_for(inputs)
-    solve_steps(ship, inputs, out, chunk.status)
-    overdrawn = stowed.overdrawn > 0
-    chunk.status[overdrawn], out.stopped[overdrawn] = _flags.OVERDRAWN, stowed.overdrawn[overdrawn]
+        table[:, 0, :STIFFNESS], table[..., STIFFNESS] = xyz(aground, "contact"), np.nan
+    return table
 
-    flags, windows = np.bitwise_or.reduce(out.flags, axis=1), _windows(case.tide, out.pull_tide)
-    flags[misread] |= _flags.MARKS_DISAGREE
-    flags[astray] |= _flags.OFF_HULL
-    if case.tide and case.plan:
-        # The plan frees her at the last step's tide.
-        flags[np.isnan(windows[:, 0]) & (stowed.tides[:, -1] > max(case.tide.level))] |= _flags.NO_WINDOW
-    elif case.tide and case.aground.pull is not None:
-        flags[np.isnan(windows[:, 0])] |= _flags.NO_WINDOW
-    parts = {name: np.full((count, *shape), np.nan) for name, shape in _shapes(case).items()}
-    parts |= {
-        "steps": out.steps,
-        "findings": out.findings,
-        "window": np.c_[out.pull_tide, windows],
-        "forces": out.forces,
-    }
-    single = Single(out, distances)
-    for i in map(int, np.flatnonzero(chunk.status == 0) if case.plan else ()):
+
+def _solve_chunk(case: Grounding, vessel: Vessel, chunk: Chunk, found: dict[Results, Record]) -> Details:
+    """Fills in `found` and the chunk's flags. What it returns is only of use for a single run."""
+    ship, stowed, flags = vessel.for_one_thread(), stowage(case, chunk), chunk.flags
+    aground, misread = readings(case, chunk, ship.origin[0])
+    contacts = _contacts(case, chunk, aground)
+    misplaced, distances = off_hull(case, vessel.hull, chunk, contacts[..., :STIFFNESS])
+    state, deck = np.zeros(len(flags), STATE), deck_points(case.deck_edge, vessel)
+    inputs = Inputs(aground, stowed.weights, stowed.tanks, stowed.tides, stowed.pontoons, contacts, state, deck)
+    solve_steps(ship, inputs, out := outputs_for(inputs, found))
+    overdrawn = stowed.overdrawn.any(axis=1)
+    out.flags[overdrawn] = np.where(stowed.overdrawn[overdrawn], OVERDRAWN, 0)
+
+    flags[:] = np.bitwise_or.reduce(out.flags, axis=1)
+    flags[misread] |= MARKS_DISAGREE
+    flags[misplaced] |= OFF_HULL
+    if case.tide:
+        out.window["window_start"], out.window["window_end"] = _windows(case.tide, out.window["pull_tide"]).T
+        # A plan frees her at the last step's tide.
+        needed = stowed.tides[:, -1] > max(case.tide.level) if case.plan else case.aground.pull is not None
+        flags[np.isnan(out.window["window_start"]) & needed] |= NO_WINDOW
+    details = Details(out, distances)
+    for i in map(int, np.flatnonzero(flags & FAULTS.fatal == 0) if case.plan else ()):
         planner = Planner(case, ship, chunk, inputs, out, i, stowed.removable)
-        plan = _plan.planned(planner)
-        parts["plan"][i], parts["actions"][i] = plan.scalars, plan.actions
-        flags[i] |= plan.flags
-        text = as_steps(planner.actions, plan.parts, planner.places, planner.contents)
-        single = single._replace(plan_steps=text, plan_flags=plan.flags)
-    sweep.store(chunk, parts, flags, len(_flags.FATAL))
-    return single
+        parts, plan_flags = find_plan(planner, found[PLAN][i], found[ACTIONS][i])
+        flags[i] |= plan_flags
+        details = Details(
+            out, distances, as_steps(planner.actions, parts, planner.places, planner.contents), plan_flags
+        )
+    return details
 
 
-def _windows(tide: Tide | None, needed: Floats) -> Floats:
+def _windows(tide: Tide, needed: Floats) -> Floats:
     """The first stretch of the table with at least the `needed` tide. It may be cut short by the table's ends."""
     windows = np.full((len(needed), 2), np.nan)
-    if not tide:
-        return windows
     time, over = np.array(tide.time), np.array(tide.level) - needed[:, None]
     for row in np.flatnonzero((over >= 0).any(axis=1)):
         first = int(np.argmax(over[row] >= 0))

@@ -5,69 +5,85 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sheerleg._case.rows import Chunk
+from sheerleg._case.grid import numeric_keys
+from sheerleg._case.points import Chunk
+from sheerleg._case.ship import Filling, Weight
 from sheerleg._statics.vessel import loading
+from sheerleg._sweep.jit import on_arrays
 from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.records import Record, record_type
 from sheerleg.grounding._case import Grounding
+from sheerleg.grounding._steps import Step
 from sheerleg_kernels.afloat import liquid_mass
+
+_WEIGHT = record_type(" ".join(numeric_keys(Weight)).replace(".", "_"))
 
 
 class Stowage(NamedTuple):
     """Arrays by point and step, the survey first. A lift is a weight of negative mass.
 
-    `removable` gives the row of each weight that a plan may handle. `overdrawn` is the first step that takes more of a
-    weight than there is, or 0. `pontoons` has the x, y and z of each, and the step that adds it.
+    `pontoons` is by point and step too: each is the weight that stands for a pontoon, with no mass before its step.
+    `overdrawn` marks the steps that take more of a weight than there is. `removable` gives the row of each weight that
+    a plan may handle.
     """
 
-    weights: Floats
-    tanks: Floats
+    weights: Record
+    tanks: Record
     tides: Floats
+    pontoons: Record
+    overdrawn: NDArray[np.bool_]
     removable: dict[str, int]
-    overdrawn: NDArray[np.intp]
-    pontoons: Floats
+
+
+def xyz(records: Record, key: str) -> Floats:
+    """A point's three fields, along a last axis."""
+    return np.stack([records[f"{key}_{axis}"] for axis in "xyz"], axis=-1)
+
+
+def as_weights(mass: Floats, cog: Floats) -> Record:
+    weights = np.empty(mass.shape, _WEIGHT)
+    weights["mass"], weights["cog_x"], weights["cog_y"], weights["cog_z"] = mass, *np.moveaxis(cog, -1, 0)
+    return weights
 
 
 def stowage(case: Grounding, chunk: Chunk) -> Stowage:
-    first, tanks_first = loading(case, chunk)
-    count, steps, free = len(first), len(case.step) + 1, len(case.weight)
-    spare = sum(bool(change) for step in case.step for change in (step.add, step.move, step.lift))
-    weights, tides = np.zeros((count, steps, free + spare, 4)), np.zeros((count, steps))
-    weights[:, :, :free] = first[:, None]
-    tanks, overdrawn = np.repeat(tanks_first[:, None], steps, axis=1), np.zeros(count, np.intp)
-    rows, pontoons = {weight.name: row for row, weight in enumerate(case.weight)}, np.empty((count, 0, 4))
-
-    def numbers(prefix: str, *keys: str) -> Floats:
-        return chunk.tables([prefix], keys)[:, 0]
-
+    surveyed, tanks = loading(case, chunk)
+    shape, free_row = (len(surveyed), len(case.step) + 1), len(case.weight)
+    added = sum(change is not None for step in case.step for change in (step.add, step.move, step.lift))
+    weights, tides, overdrawn = np.zeros((*shape, free_row + added), _WEIGHT), np.zeros(shape), np.zeros(shape, bool)
+    weights[:, 0, :free_row], tanks = surveyed, np.repeat(tanks[:, None], shape[1], axis=1)
+    rows, pontoons = {weight.name: row for row, weight in enumerate(case.weight)}, []
     for number, step in enumerate(case.step, 1):
-        path, now = f"step.{number}", weights[:, number - 1].copy()
+        weights[:, number] = weights[:, number - 1]
+        given, now = chunk.record(Step, f"step.{number}."), weights[:, number]
         if step.add:
-            now[:, free] = numbers(f"{path}.add", "mass", "cog.x", "cog.y", "cog.z")
-            rows[step.add.name], free = free, free + 1
+            now[:, free_row] = as_weights(given["add_mass"], xyz(given, "add_cog"))
+            rows[step.add.name], free_row = free_row, free_row + 1
         for key, part in (("move", step.move), ("remove", step.remove)):
             if not part:
                 continue
-            row, (mass, fraction) = rows[part.name], numbers(f"{path}.{key}", "mass", "fraction").T
-            taken = np.where(np.isnan(mass), np.nan_to_num(fraction, nan=1) * now[:, row, 0], mass)
-            overdrawn[(overdrawn == 0) & (taken > now[:, row, 0] + 1e-9)] = number
-            now[:, row, 0] = np.maximum(now[:, row, 0] - taken, 0)
-            whole = part.mass is None and part.fraction is None
+            source, taken = now[:, rows[part.name]], given[f"{key}_mass"]
+            if part.mass is None:
+                taken = np.nan_to_num(given[f"{key}_fraction"], nan=1) * source["mass"]
+            overdrawn[:, number] |= taken > source["mass"] + 1e-9
+            source["mass"] = np.maximum(source["mass"] - taken, 0)
             if step.move and key == "move":
-                where = numbers(f"{path}.move.{'to' if step.move.to else 'by'}", "x", "y", "z")
-                now[:, free] = np.column_stack([taken, where if step.move.to else now[:, row, 1:] + where])
+                to = xyz(given, "move_to") if step.move.to else xyz(source, "cog") + xyz(given, "move_by")
                 # The name goes with a weight that moves whole, and stays with what is left of one that does not.
-                rows[part.name], free = free if whole else row, free + 1
+                if part.mass is None and part.fraction is None:
+                    rows[part.name] = free_row
+                now[:, free_row], free_row = as_weights(taken, to), free_row + 1
         if step.lift:
-            force, volume, *at = numbers(f"{path}.lift", "force", "volume", "at.x", "at.y", "at.z").T
-            floated = np.vectorize(liquid_mass.py_func)(chunk.numbers(["density"])[:, 0], volume)
-            now[:, free], free = np.column_stack([-np.fmax(force, floated), *at]), free + 1
+            force = given["lift_force"]
             if step.lift.volume is not None:
-                pontoon = np.column_stack([*at, np.where(volume > 0, number, np.inf)])
-                pontoons = np.concatenate([pontoons, pontoon[:, None]], axis=1)
-        weights[:, number] = now
+                force = on_arrays(liquid_mass)(chunk.number("density"), given["lift_volume"])
+                pontoons.append(free_row)
+            now[:, free_row], free_row = as_weights(-force, xyz(given, "lift_at")), free_row + 1
         if step.tank:
             row = [tank.name for tank in case.tank].index(step.tank.name)
-            tanks[:, number:, row, 1:] = numbers(f"{path}.tank", "fill", "sounding", "mass")[:, None]
+            for key in numeric_keys(Filling):
+                tanks[key][:, number:, row] = given[f"tank_{key}"][:, None]
         if step.tide is not None:
-            tides[:, number:] = numbers(path, "tide")
-    return Stowage(weights, tanks, tides, {name: rows[name] for name in case._removable()}, overdrawn, pontoons)
+            tides[:, number:] = given["tide"][:, None]
+    removable = {name: rows[name] for name in case._removable()}
+    return Stowage(weights, tanks, tides, weights.take(pontoons, axis=2), overdrawn, removable)
