@@ -7,7 +7,7 @@ The manual's page on stability says where each threshold was checked.
 import numba
 
 from ._named import by_name
-from ._support import Spec, _max, describe
+from ._support import Spec, _max, _min, describe
 
 __all__ = [
     "heeling_lever",
@@ -29,9 +29,9 @@ _SPECS: dict[str, Spec] = {}
 
 # From sheerleg_derive.models._stability.required
 _SPECS["required"] = Spec(
-    operations=3,
+    operations=2,
     inputs={
-        "deck_edge": ("deg", "angle at which the deck edge goes under; NaN if it does not"),
+        "deck_edge": ("deg", "angle at which the deck edge goes under; infinite if it does not"),
         "area_a": ("m rad", "area a of the weather criterion"),
     },
     outputs={
@@ -58,10 +58,10 @@ def required(
 
     Source: IS Code 2008, A 2.2, 2.3.1 and 3.1.2.
     The manual's page on stability says where each threshold was checked.
-    Operations: 3.
+    Operations: 2.
 
     Inputs:
-        deck_edge [deg]: angle at which the deck edge goes under; NaN if it does not
+        deck_edge [deg]: angle at which the deck edge goes under; infinite if it does not
         area_a [m rad]: area a of the weather criterion
 
     Returns, in this order and by name:
@@ -86,7 +86,7 @@ def required(
     gz_30 = least_gz
     gz_max_angle = 25.0
     gm = least_gm
-    wind_heel = 16.0 if deck_edge >= 20.0 else 0.8 * deck_edge
+    wind_heel = _min(16.0, 0.8 * deck_edge)
     weather_area = area_a
     turning_heel = 10.0
     return area_30, area_40, area_30_40, gz_30, gz_max_angle, gm, wind_heel, weather_area, turning_heel
@@ -212,9 +212,9 @@ def margins(
 
 # From sheerleg_derive.models._stability.rule_angles
 _SPECS["rule_angles"] = Spec(
-    operations=6,
+    operations=3,
     inputs={
-        "flooding": ("deg", "angle of downflooding; NaN if there is none"),
+        "flooding": ("deg", "angle of downflooding; infinite if none"),
     },
     outputs={
         "first": ("deg", "A 2.2.1: where the first area ends"),
@@ -234,10 +234,10 @@ def rule_angles(
 
     Source: IS Code 2008, A 2.2 and 2.3.1.4.
     The manual's page on stability says where each threshold was checked.
-    Operations: 6.
+    Operations: 3.
 
     Inputs:
-        flooding [deg]: angle of downflooding; NaN if there is none
+        flooding [deg]: angle of downflooding; infinite if none
 
     Returns, in this order and by name:
         first [deg]: A 2.2.1: where the first area ends
@@ -245,10 +245,10 @@ def rule_angles(
         large_heel [deg]: A 2.2.2: from where GZ counts
         gust [deg]: A 2.3.1.4: where area b ends at the latest
     """
-    first = 30.0 if flooding >= 30.0 else flooding
-    second = 40.0 if flooding >= 40.0 else flooding
+    first = _min(30.0, flooding)
+    second = _min(40.0, flooding)
     large_heel = 30.0
-    gust = 50.0 if flooding >= 50.0 else flooding
+    gust = _min(50.0, flooding)
     return first, second, large_heel, gust
 
 

@@ -5,7 +5,7 @@ The manual's page on stability says where each threshold was checked.
 
 from typing import Annotated, NamedTuple
 
-from sympy import Expr, Matrix, Max, Piecewise, Rational, rad
+from sympy import Expr, Matrix, Max, Min, Rational, rad
 
 from sheerleg_derive import Quantity, constant, definition, derivation, empirical, flag_if
 from sheerleg_derive.mechanics.rotation import Z_UP
@@ -98,7 +98,7 @@ class Lever(NamedTuple):
 
 @derivation("IS Code 2008, A 2.2, 2.3.1 and 3.1.2")
 def required(
-    deck_edge: Annotated[Expr, Quantity("deg", "angle at which the deck edge goes under; NaN if it does not")],
+    deck_edge: Annotated[Expr, Quantity("deg", "angle at which the deck edge goes under; infinite if it does not")],
     area_a: Annotated[Expr, Quantity("m rad", "area a of the weather criterion")],
 ) -> Required:
     """What each criterion asks for."""
@@ -110,7 +110,7 @@ def required(
         gz_30=constant("least_gz", Rational("0.2"), "m"),
         gz_max_angle=rad(25),
         gm=constant("least_gm", Rational("0.15"), "m"),
-        wind_heel=_at_most(Rational("0.8") * deck_edge, 16),
+        wind_heel=Min(Rational("0.8") * deck_edge, rad(16)),
         weather_area=area_a,
         turning_heel=rad(10),
     )
@@ -128,10 +128,10 @@ def margins(
 
 
 @derivation("IS Code 2008, A 2.2 and 2.3.1.4")
-def rule_angles(flooding: Annotated[Expr, Quantity("deg", "angle of downflooding; NaN if there is none")]) -> Angles:
+def rule_angles(flooding: Annotated[Expr, Quantity("deg", "angle of downflooding; infinite if none")]) -> Angles:
     """The angles at which the criteria read the GZ curve. Each area stops at downflooding."""
     empirical("IS Code 2008, A 2.2 and 2.3.1.4")
-    return Angles(_at_most(flooding, 30), _at_most(flooding, 40), rad(30), _at_most(flooding, 50))
+    return Angles(Min(flooding, rad(30)), Min(flooding, rad(40)), rad(30), Min(flooding, rad(50)))
 
 
 # The Code's numbers hide their units.
@@ -224,8 +224,3 @@ def heeling_lever(
 ) -> Lever:
     """The lever that leaves the turn's margin when it is drawn against her usual GZ curve."""
     return Lever(at_rest - turn_margin(gz=gz, steady=steady).margin)
-
-
-def _at_most(angle: Expr, degrees: int) -> Expr:
-    """Unlike `Min`, this gives the limit for an angle of NaN."""
-    return Piecewise((angle, angle < rad(degrees)), (rad(degrees), True))

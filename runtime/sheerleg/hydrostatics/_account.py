@@ -12,15 +12,13 @@ from sheerleg.hydrostatics._case import Hydrostatics
 
 
 def answers(case: Hydrostatics) -> list[Extreme]:
-    angles = [
-        Extreme(f"{word} {name}", name, end)
-        for name in ("heel", "trim")
-        for word, end in (("least", MIN), ("greatest", MAX))
-    ]
     return [
         Extreme("greatest draft", "draft", MAX),
         Extreme("greatest displacement", "displacement", MAX),
-        *angles,
+        Extreme("least heel", "heel", MIN),
+        Extreme("greatest heel", "heel", MAX),
+        Extreme("least trim", "trim", MIN),
+        Extreme("greatest trim", "trim", MAX),
         Extreme("least KM", "km", MIN),
     ]
 
@@ -40,8 +38,8 @@ def drawing(case: Hydrostatics, single: xr.Dataset) -> Figure:
 
 
 def assumptions(case: Hydrostatics) -> list[str]:
-    floating = ["She lies at the first stable position that she reaches from upright, with each tank's liquid level."]
-    return [*examine.ASSUMPTIONS, "The water is calm.", *floating * (case.draft is None)]
+    floating = "She lies at the first stable position that she reaches from upright, with each tank's liquid level."
+    return [*examine.ASSUMPTIONS, "The water is calm.", *([floating] if case.draft is None else [])]
 
 
 def residuals(case: Hydrostatics, single: xr.Dataset) -> tuple[str, list[Residual]]:
@@ -50,10 +48,7 @@ def residuals(case: Hydrostatics, single: xr.Dataset) -> tuple[str, list[Residua
         return how, examine.examined(case, attitude(case, single))[1]
     mesh = build(case.hull)
     other = float(cones(mesh.triangles, mesh.bounds[0])[:, 0].sum())
-    return (
-        "The attitude is given, so no balance is solved. A closed hull has one volume, summed from any point",
-        [
-            Residual("whole volume, from a corner less from the middle", other - mesh.volume, "m^3", mesh.volume),
-            Residual("volume that repairs can have changed", mesh.leak, "m^3", mesh.volume),
-        ],
-    )
+    return "The attitude is given, so no balance is solved. A closed hull has one volume, summed from any point", [
+        Residual("whole volume, from a corner less from the middle", other - mesh.volume, "m^3", mesh.volume),
+        Residual("volume that repairs can have changed", mesh.leak, "m^3", mesh.volume),
+    ]

@@ -30,11 +30,8 @@ def draw(result: xr.Dataset) -> Figure:
         return _waterline(result)
     if dims == ("draft",):
         return _curves(result.sortby("draft"))
-    names = (
-        ["draft", "heel", "trim", "gm"]
-        if "gm" in result
-        else ["displacement", "lcb", "tcb", "vcb", "km", "waterplane_area"]
-    )
+    held = ["displacement", "lcb", "tcb", "vcb", "km", "waterplane_area"]
+    names = ["draft", "heel", "trim", "gm"] if "gm" in result else held
     return sweep_figure(result, {name: result[name] for name in names})
 
 
@@ -45,11 +42,10 @@ def beside_arrangement(result: xr.Dataset) -> None:
 def _curves(result: xr.Dataset) -> Figure:
     """With draft running up the page, as is the custom."""
     figure, panels = new_figure(result, len(_CURVES))
+    line = ".-" if result.sizes["draft"] < 15 else "-"
     for axes, names in zip(panels, _CURVES, strict=True):
         for name, colour in zip(names, COLOURS, strict=False):
-            axes.plot(
-                result[name], result["draft"], ".-" if result.sizes["draft"] < 15 else "-", color=colour, label=name
-            )
+            axes.plot(result[name], result["draft"], line, color=colour, label=name)
         axes.set(xlabel=axis_label(result[names[0]], ", ".join(names)), ylabel=axis_label(result["draft"]))
         axes.locator_params(axis="x", nbins=5)
         if len(names) > 1:

@@ -13,7 +13,16 @@ from sheerleg._statics.vessel import HULL, Ship
 from sheerleg._sweep.jit import compiled, inlined
 from sheerleg._sweep.records import Record
 from sheerleg.stability._condition import Condition, Inputs, condition
-from sheerleg.stability._curve import Curve, falls_below, find_features, gz_and_area, heel_under, highest, trace
+from sheerleg.stability._curve import (
+    Curve,
+    falls_below,
+    find_features,
+    gz_and_area,
+    heel_under,
+    highest,
+    infinite_if_nan,
+    trace,
+)
 from sheerleg.stability._flags import BEYOND_WEATHER, CRITERION_FAILS, FATAL, WINDAGE_UNDER
 from sheerleg_kernels import _stability, clipping, criteria, hydrostatics
 
@@ -37,7 +46,7 @@ def _check_side(
     ship: Ship, inputs: Inputs, i: int, c: Condition, side: float, rules: Rules, found: Record, checks: Record
 ) -> int:
     """Fill in the checks, and return any flags of the weather. What she cannot attain at all is NaN, and fails."""
-    given, features, angles = inputs.given[i], inputs.spare[0], _stability.rule_angles(math.nan)
+    given, features, angles = inputs.given[i], inputs.spare[0], _stability.rule_angles(math.inf)
     curve = trace(ship, c.loaded, c.free, side, c.upright, inputs.knots, angles.gust)
     if not curve.used:
         for check in checks:
@@ -51,7 +60,7 @@ def _check_side(
         gz_30 = max(highest(curve, start, end)[0], gz_and_area(ship, curve, start)[0], gz_and_area(ship, curve, end)[0])
     if not math.isnan(given.criteria_weather_area):
         flags = _wind_and_roll(given, c, inputs.keel, wet, rules.sharp_bilge, found)
-        wind_heel, area_a, area_b = _weather_areas(ship, curve, features.downflooding_angle, found)
+        wind_heel, area_a, area_b = _weather_areas(ship, curve, infinite_if_nan(features.downflooding_angle), found)
     if not math.isnan(given.criteria_service_speed):
         heights = _stability.midship_heights(c.water, inputs.keel, c.kg)
         lever = criteria.turning_lever(given.criteria_service_speed, wet.length, heights.draft, heights.OG)
@@ -59,7 +68,7 @@ def _check_side(
 
     areas = (features.area_30, features.area_40, features.area_30_40)
     actual = (*areas, gz_30, features.gz_max_angle, c.upright.gm, wind_heel, area_b, turning_heel)
-    required = _stability.required(features.deck_edge_angle, area_a)
+    required = _stability.required(infinite_if_nan(features.deck_edge_angle), area_a)
     margins = _stability.margins(required, actual)
     for check, place in zip(checks, rules.asked):  # noqa: B905
         check.required, check.actual, check.margin = required[place], actual[place], margins[place]
@@ -78,8 +87,9 @@ def _wind_and_roll(given: Record, c: Condition, keel: float, wet: Wet, sharp_bil
     found.roll_angle, period = criteria.roll_to_windward(
         wet.length, wet.breadth, heights.draft, block, heights.OG, c.upright.gm, keels, sharp
     )
-    flags = BEYOND_WEATHER if _stability.weather_range(wet.breadth, heights.draft, heights.OG, period) > 0 else 0
-    return flags | WINDAGE_UNDER if windage < 0 else flags
+    # With a negative GM she has no period, but her proportions still count.
+    beyond = _stability.weather_range(wet.breadth, heights.draft, heights.OG, np.fmax(period, 0.0)) > 0
+    return (BEYOND_WEATHER if beyond else 0) | (WINDAGE_UNDER if windage < 0 else 0)
 
 
 @inlined
@@ -118,7 +128,7 @@ def _check_both_sides(
 def _limiting_kg(ship: Ship, inputs: Inputs, i: int, rules: Rules, found: Record, checks: Record) -> None:
     """Come down in even steps from where GM just fails. A low G can fail too, by rolling further."""
     c, depth = condition(ship, inputs, i, 0.0), 2 * ship.half_depth
-    too_high, step = c.upright.gm - _stability.required(math.nan, math.nan).gm + 1e-3, depth / 40
+    too_high, step = c.upright.gm - _stability.required(math.inf, 0.0).gm + 1e-3, depth / 40
     search, found.limiting_side = start_search(too_high - step, -math.inf, too_high), 0.0
     while search.high - search.low > _TOLERANCE:
         c = condition(ship, inputs, i, search.x)

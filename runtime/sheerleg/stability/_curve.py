@@ -124,6 +124,12 @@ def immersion_angle(ship: Ship, curve: Curve, points: Floats) -> float:
 
 
 @inlined
+def infinite_if_nan(angle: float) -> float:
+    """An angle that she never reaches is NaN in the results, but a kernel would pass NaN on."""
+    return math.inf if math.isnan(angle) else angle
+
+
+@inlined
 def falls_below(ship: Ship, curve: Curve, lever: float, after: float) -> float:
     """The first angle past `after` at which GZ falls below a lever."""
     return _crossing(ship, curve, _LEVER, lever, curve.knots, -1.0, after + 1e-9)
@@ -214,7 +220,7 @@ def find_features(ship: Ship, curve: Curve, deck: Floats, openings: Floats, foun
     found.gz_max = math.nan if math.isnan(found.gz_max_angle) else peak
     found.deck_edge_angle = immersion_angle(ship, curve, deck)
     found.downflooding_angle = immersion_angle(ship, curve, openings)
-    ends = _stability.rule_angles(found.downflooding_angle)
+    ends = _stability.rule_angles(infinite_if_nan(found.downflooding_angle))
     found.area = gz_and_area(ship, curve, vanishing)[1] - gz_and_area(ship, curve, rest)[1]
     found.area_30, found.area_40 = gz_and_area(ship, curve, ends.first)[1], gz_and_area(ship, curve, ends.second)[1]
     found.area_30_40 = found.area_40 - found.area_30

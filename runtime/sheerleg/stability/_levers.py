@@ -14,7 +14,15 @@ from sheerleg._sweep.jit import compiled, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.stability._condition import Condition, Inputs, condition, upright_draft
-from sheerleg.stability._curve import BEAM_ENDS, find_features, is_symmetric, knot, side_tolerance, trace
+from sheerleg.stability._curve import (
+    BEAM_ENDS,
+    find_features,
+    infinite_if_nan,
+    is_symmetric,
+    knot,
+    side_tolerance,
+    trace,
+)
 from sheerleg.stability._flags import CAPSIZED, DECK_UNDER, DECK_WET, LOLL, OPENING_UNDER
 from sheerleg_kernels import _stability, clipping, stability
 
@@ -33,7 +41,7 @@ def step_to(ship: Ship, loaded: Loaded, free: bool, upright: Balance, state: Bal
 @inlined
 def _one_side(ship: Ship, inputs: Inputs, i: int, c: Condition, side: float, found: Record) -> tuple[int, bool]:
     """Fill in the curve's features. Return its flags, and whether the other side could be worse."""
-    curve = trace(ship, c.loaded, c.free, side, c.upright, inputs.knots, _stability.rule_angles(math.nan).second)
+    curve = trace(ship, c.loaded, c.free, side, c.upright, inputs.knots, _stability.rule_angles(math.inf).second)
     if not curve.used:
         return NOT_FOUND, False
     find_features(ship, curve, inputs.deck, inputs.openings[i], found)
@@ -60,7 +68,7 @@ def _is_worse(ship: Ship, one: Record, other: Record) -> bool:
     area, other_area = (0.0 if math.isnan(one.area) else one.area), (0.0 if math.isnan(other.area) else other.area)
     if abs(area - other_area) > side_tolerance(ship):
         return bool(area < other_area)
-    return bool(one.downflooding_angle < np.fmin(other.downflooding_angle - 0.01, math.inf))
+    return bool(one.downflooding_angle < infinite_if_nan(other.downflooding_angle) - 0.01)
 
 
 @compiled

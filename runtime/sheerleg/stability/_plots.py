@@ -12,9 +12,11 @@ from matplotlib.figure import Figure
 from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR, SCALE, axis_label, new_figure
 from sheerleg._output.plots.sweeps import sweep_figure
 from sheerleg.stability._checks import side_of
+from sheerleg_kernels._stability import rule_angles
 
 _MOST_CURVES = 12
 _NAMES = {"gz": "GZ", "kn_keel": "KN about the keel", "kn": "KN about the origin"}
+_MARKED_ANGLES = {"deck_edge_angle": ("deck edge under", ":"), "downflooding_angle": ("downflooding", "-.")}
 
 
 def draw(result: xr.Dataset) -> Figure:
@@ -85,20 +87,18 @@ def _one_curve(result: xr.Dataset) -> Figure:
         axes.plot(heel, result["heeling_lever"], "--", color=FAULT_COLOUR, label=label)
     fine = np.linspace(heel.min(), heel.max(), 1000)
     angle, lever = side * fine, np.interp(fine, heel, gz)
-    flooding = np.fmin(result["downflooding_angle"].item(), 180)
+    ends = rule_angles(np.fmin(result["downflooding_angle"].item(), np.inf))
 
-    def shade(start: float, stop: float, base: float, label: str, **look: Any) -> None:
+    def shade(start: float, stop: float, base: float, label: str, **style: Any) -> None:
         if (where := (angle >= start) & (angle <= stop)).any():
-            axes.fill_between(fine, lever, side * base, where=where, label=label, linewidth=0, **look)
+            axes.fill_between(fine, lever, side * base, where=where, label=label, linewidth=0, **style)
 
     if "criterion" in result.dims:
-        shade(0, min(30, flooding), 0, f"area to 30°: {result['area_30']:.3f} m rad", color=COLOURS[4], alpha=0.35)
-        shade(30, min(40, flooding), 0, f"30° to 40°: {result['area_30_40']:.3f} m rad", color=COLOURS[2], alpha=0.35)
+        shade(0, ends.first, 0, f"area to 30°: {result['area_30']:.3f} m rad", color=COLOURS[4], alpha=0.35)
+        shade(ends.first, ends.second, 0, f"30° to 40°: {result['area_30_40']:.3f} m rad", color=COLOURS[2], alpha=0.35)
     if "gust_lever" in result:
-        gust, (a, b) = (
-            result["gust_lever"].item(),
-            (result[key].sel(criterion="weather_area") for key in ("required", "actual")),
-        )
+        gust, areas = result["gust_lever"].item(), result.sel(criterion="weather_area")
+        a, b = areas["required"].item(), areas["actual"].item()
         axes.axhline(side * result["wind_lever"].item(), color=COLOURS[1], linewidth=1, label="steady wind")
         axes.axhline(side * gust, color=COLOURS[1], linewidth=1, linestyle="--", label="gust")
         above = angle[side * lever > gust]
@@ -109,41 +109,16 @@ def _one_curve(result: xr.Dataset) -> Figure:
             axes.plot([], [], " ", label=f"a, b{there}: {a:.3f}, {b:.3f} m rad")
         elif len(above) and np.isfinite(a):
             rolled = result["actual"].sel(criterion="wind_heel").item() - result["roll_angle"].item()
-            part = "" if rolled >= angle.min() else ", partly off the plot"
-            shade(
-                rolled,
-                above.min(),
-                gust,
-                f"a: {a:.3f} m rad{part}",
-                facecolor="none",
-                edgecolor=FAULT_COLOUR,
-                hatch="\\\\\\",
-            )
-            shade(
-                above.min(),
-                min(50, flooding, above.max()),
-                gust,
-                f"b: {b:.3f} m rad",
-                facecolor="none",
-                edgecolor="grey",
-                hatch="//",
-            )
-    for name, label, style in [
-        ("deck_edge_angle", "deck edge under", ":"),
-        ("downflooding_angle", "downflooding", "-."),
-    ]:
+            label = f"a: {a:.3f} m rad" + ("" if rolled >= angle.min() else ", partly off the plot")
+            start, stop = above.min(), min(ends.gust, above.max())
+            shade(rolled, start, gust, label, facecolor="none", edgecolor=FAULT_COLOUR, hatch="\\\\\\")
+            shade(start, stop, gust, f"b: {b:.3f} m rad", facecolor="none", edgecolor="grey", hatch="//")
+    for name, (label, line) in _MARKED_ANGLES.items():
         if angle.min() <= (at := result[name].item()) <= angle.max():
-            axes.axvline(side * at, color="grey", linestyle=style, label=f"{label}: {at:.1f}°")
+            axes.axvline(side * at, color="grey", linestyle=line, label=f"{label}: {at:.1f}°")
     if angle.min() <= (at := result["gz_max_angle"].item()) <= angle.max():
-        axes.plot(
-            side * at,
-            side * result["gz_max"].item(),
-            "o",
-            color="black",
-            markersize=4,
-            zorder=4,
-            label=f"greatest: {result['gz_max']:.3f} m at {at:.1f}°",
-        )
+        label = f"greatest: {result['gz_max']:.3f} m at {at:.1f}°"
+        axes.plot(side * at, side * result["gz_max"].item(), "o", color="black", markersize=4, zorder=4, label=label)
     if result["status"]:
         title = result["status"].attrs["flag_meanings"].split()[result["status"].item()].replace("_", " ")
         failed = result["criterion"].values[~(result["margin"].values >= 0)] if "margin" in result else ()
