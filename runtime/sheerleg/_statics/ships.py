@@ -60,9 +60,8 @@ def over_ships(
 
     chunk = max(1, 4096 // case._immersions(grid))
     values, flags = over_grid(case, grid, case._shaping(grid), prepare, layout.width, chunk, threads)
-    messages = (
-        _explained(case, grid, int(flags)) if not grid.axes and flags & (TOO_HEAVY | WEIGHTLESS | OVERFULL) else {}
-    )
+    cannot_load = not grid.axes and flags & (TOO_HEAVY | WEIGHTLESS | OVERFULL)
+    messages = _explained(case, grid, int(flags)) if cannot_load else {}
     return Solved(layout.unpack(values), flags, [*notes, *varied_notes(case, grid)], messages)
 
 

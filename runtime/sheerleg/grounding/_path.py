@@ -11,6 +11,7 @@ from sheerleg._geometry.immerse import level_range, whole_volume
 from sheerleg._statics.afloat import least_freeboard
 from sheerleg._statics.liquids import PRESSED, set_liquid
 from sheerleg._statics.loading import Loaded, set_displacement
+from sheerleg._statics.roots import next_try, start_search
 from sheerleg._statics.vessel import FIRST_TANK, HULL, Ship
 from sheerleg._sweep.jit import inlined
 from sheerleg._sweep.memory import Floats
@@ -38,6 +39,7 @@ _SHORTEST, _FIRST, _SHORT = 1e-8, 1e-6, 1e-3
 _STIFFENING, _FILLING = 0.4, 1 / 16
 # A shorter jump, in degrees, is the start of a loll and not a fall.
 _LEAST_FALL = 0.25
+_TIDE_TOLERANCE = 1e-7
 
 
 class Change(NamedTuple):
@@ -192,27 +194,24 @@ def tide_for(ship: Ship, site: Site, loaded: Loaded, tide: float, rest: Rest, wa
     On the ebb the search ends early where she falls or dries out, since the pull is enough down to there.
     `extremes` is scratch space.
     """
-    way, longest = 1.0 if rest.reaction > wanted else -1.0, ship.half_depth / 2
-    near, far, tried = tide, way * math.inf, tide
+    rising, reach, near = rest.reaction > wanted, ship.half_depth / 2, tide
+    search = start_search(tide, tide, math.inf) if rising else start_search(tide, -math.inf, tide)
     copy_forces(site.contacts, FORCE, AT_TIDE)
     for _ in range(500):
         copy_forces(site.contacts, AT_TIDE, FORCE)
         clear_extremes(extremes)
-        found = follow_tide(ship, site, loaded, near, tried, rest, extremes)
-        step = (wanted - found.reaction) / reaction_per_tide(site.contacts, found)
+        tried, found = search.x, follow_tide(ship, site, loaded, near, search.x, rest, extremes)
         if math.isnan(found.pose.level):
             break
-        if abs(step) < 1e-7 and not extremes.fall:
-            return tried + step
+        spare, slope = wanted - found.reaction, -reaction_per_tide(site.contacts, found)
+        if abs(spare / slope) < _TIDE_TOLERANCE and not extremes.fall:
+            return tried - spare / slope
         dry = found.pose.level < level_range(ship.bvh, HULL, clipping.rotation(found.pose.heel, found.pose.trim))[0]
-        if (found.reaction > wanted) == (way > 0) and not (way < 0 and (extremes.fall or dry)):
-            near, rest = tried, found
+        search = next_try(search, -math.inf if not rising and (extremes.fall or dry) else spare, slope, reach, 0.0)
+        if search.high - search.low < _TIDE_TOLERANCE:
+            return search.high
+        # Each try starts from the last that was short of the answer, so she stays on her path.
+        if tried == (search.low if rising else search.high):
+            near, rest, reach = tried, found, max(reach, abs(tried - tide))
             copy_forces(site.contacts, FORCE, AT_TIDE)
-        else:
-            far = tried
-        if abs(far - near) < 1e-7:
-            return max(near, far)
-        tried += step
-        if not (0 < way * (tried - near) < longest and way * (far - tried) > 0):
-            tried, longest = (near + way * longest, 2 * longest) if math.isinf(far) else ((near + far) / 2, longest)
     return math.nan

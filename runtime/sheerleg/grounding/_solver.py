@@ -119,9 +119,8 @@ def _solve_chunk(case: Grounding, vessel: Vessel, chunk: Chunk, found: dict[Resu
         planner = Planner(case, ship, chunk, inputs, out, i, stowed.removable)
         parts, plan_flags = find_plan(planner, found[PLAN][i], found[ACTIONS][i])
         flags[i] |= plan_flags
-        details = Details(
-            out, distances, as_steps(planner.actions, parts, planner.places, planner.contents), plan_flags
-        )
+        steps = as_steps(planner.actions, parts, planner.places, planner.contents)
+        details = Details(out, distances, steps, plan_flags)
     return details
 
 

@@ -53,13 +53,8 @@ def _next_stage(share: float, weakest: float) -> float:
 @inlined
 def _solve_point(ship: Ship, inputs: Inputs, i: int, out: Outputs) -> None:
     """It stops at the first step with a fatal flag."""
-    aground, contacts, state, tides, flags = (
-        inputs.aground[i],
-        inputs.contacts[i],
-        inputs.state[i],
-        inputs.tides[i],
-        out.flags[i],
-    )
+    aground, contacts, state = inputs.aground[i], inputs.contacts[i], inputs.state[i]
+    tides, flags = inputs.tides[i], out.flags[i]
     loaded = load(ship, aground.density, inputs.weights[i, 0], inputs.tanks[i, 0], EXACT)
     if loaded.flags & ~TOO_HEAVY:
         flags[0] = loaded.flags
@@ -104,10 +99,8 @@ def _solve_point(ship: Ship, inputs: Inputs, i: int, out: Outputs) -> None:
             if done == 0 and share < 1:
                 weakest = _weakest(ship, site.density, change, rest.pose)
             if share < 1:
-                now, tide = (
-                    loaded_at(ship, site.density, change, share),
-                    tides[last] + share * (tides[step] - tides[last]),
-                )
+                now = loaded_at(ship, site.density, change, share)
+                tide = tides[last] + share * (tides[step] - tides[last])
                 flags[step] |= check_tides(ship, site, inputs, i, step, now, tide, rest, out)
         if step < inputs.first_checked:
             continue
@@ -128,15 +121,10 @@ def _solve_point(ship: Ship, inputs: Inputs, i: int, out: Outputs) -> None:
     state.surveyed_trim, state.surveyed_heel, state.is_known = site.trim, site.heel, 1
     float_tide = out.afloat[i, -1].float_tide
     if not math.isnan(aground.pull + float_tide):
-        wanted = (
-            _grounding.freed_reaction(aground.friction, aground.pull, aground.freeing_factor)
-            if aground.friction
-            else math.inf
-        )
+        freed = _grounding.freed_reaction(aground.friction, aground.pull, aground.freeing_factor)
+        wanted, window = freed if aground.friction else math.inf, out.window[i]
         copy_forces(contacts, FORCE, AT_STEP)
-        out.window[i].pull_tide = (
-            tide_for(ship, site, loaded, tides[-1], rest, wanted, out.tried[0]) if wanted else float_tide
-        )
+        window.pull_tide = tide_for(ship, site, loaded, tides[-1], rest, wanted, out.tried[0]) if wanted else float_tide
         copy_forces(contacts, AT_STEP, FORCE)
 
 
