@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import sheerleg
 from sheerleg import InputError
 from sheerleg._input.ranges import read_values
-from sheerleg._input.units import convert
+from sheerleg._sweep.units import convert
 from support import CASES
 
 RIGID = (CASES / "lift-rigid.toml").read_text()

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import sheerleg
-from sheerleg._output import papers as _papers
+from sheerleg._cli.papers import figures as _papers
 from sheerleg._output.equations import kernel_names
 from support import ROOT
 
@@ -40,7 +40,7 @@ def test_the_table_of_one_paper(cli):
     ("key", "value"), [("liquid_moment", 9.56), ("trim_under_way", 0.075), ("speed", float("nan"))]
 )
 def test_a_wrong_number_fails_even_where_the_paper_is_known_to_differ(key, value, cli, monkeypatch):
-    from sheerleg._output.papers import turning_capsize
+    from sheerleg._cli.papers import turning_capsize
 
     right = turning_capsize.recompute
     monkeypatch.setattr(turning_capsize, "recompute", lambda given: right(given) | {key: value})
@@ -64,7 +64,7 @@ def test_a_fit_is_not_counted_as_a_reproduction():
 def test_a_figure_is_arithmetic_exactly_if_no_kernel_has_a_part_in_it(paper, monkeypatch):
     """Each kernel, and each case that is run, is made to give numbers that are a little wrong."""
     right, rng = list(_papers.rows(paper)), np.random.default_rng(0)
-    module, run = importlib.import_module(f"sheerleg._output.papers.{paper.replace('-', '_')}"), sheerleg.Case.run
+    module, run = importlib.import_module(f"sheerleg._cli.papers.{paper.replace('-', '_')}"), sheerleg.Case.run
 
     def spoilt(values):
         return values + (1 + np.abs(values)) * rng.uniform(1e-7, 2e-7, np.shape(values))

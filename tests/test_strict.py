@@ -62,7 +62,7 @@ def test_a_limit_given_to_an_envelope(limit, code, unit, cli, tmp_path):
 @pytest.mark.parametrize(("last", "code"), [(100, 0), (104, 1)])
 def test_the_last_point_of_a_store_that_is_not_read_whole(last, code, cli, tmp_path, monkeypatch):
     monkeypatch.setattr("sheerleg._cli.run._LARGEST_SHOWN", 0)
-    monkeypatch.setattr(checks, "_PIECE", 1)
+    monkeypatch.setattr("sheerleg._sweep.limits._PIECE", 1)
     (tmp_path / "case.toml").write_text("margins = true\n" + LIFT.format(51))
     options = ["--vary", f"weight_in_air=80,90,{last}", "--out", tmp_path / "a.zarr", "--strict"]
     done = cli("run", tmp_path / "case.toml", *options)
@@ -83,7 +83,7 @@ def test_it_fails_the_limits_that_a_report_fails_in_pieces_of_any_size(name, mon
     whole = checks.failed_checks(result)
     verdict = verdict_of(result).verdict
     assert any("is not met" in line for line in whole) == ("Not met" in verdict)
-    monkeypatch.setattr(checks, "_PIECE", 1 + result.nbytes // 8)
+    monkeypatch.setattr("sheerleg._sweep.limits._PIECE", 1 + result.nbytes // 8)
     assert sorted(checks.failed_checks(result)) == sorted(whole)
 
 

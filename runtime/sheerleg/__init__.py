@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from sheerleg._errors import InputError, NoEquilibriumError, SheerlegError, SheerlegWarning
+from sheerleg._sweep import __version__ as __version__
 
 if TYPE_CHECKING:
     from sheerleg._case.forces import forces_in
@@ -74,7 +75,6 @@ __all__ = [
     "sweep",
     "table",
 ]
-__version__ = "0.1.0"
 
 # Numba, xarray and Matplotlib take a second to import, so each name is loaded when it is first used.
 _HOMES = {

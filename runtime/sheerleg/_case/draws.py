@@ -11,8 +11,8 @@ from scipy.special import ndtr, ndtri
 from sheerleg._case.grid import Grid
 from sheerleg._case.uncertainty import Uncertainty
 from sheerleg._errors import InputError
-from sheerleg._input.units import convert
 from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.units import convert
 
 
 class Spread(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Container
 import xarray as xr
 
 from sheerleg._errors import InputError
-from sheerleg._input.units import TONNE_FORCE
+from sheerleg._sweep.units import TONNE_FORCE
 
 _PER_TONNE = {"tf": 1.0, "kN": TONNE_FORCE["kN"], "MN": TONNE_FORCE["MN"]}
 

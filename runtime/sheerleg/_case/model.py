@@ -92,7 +92,7 @@ class Case(Table):
 
         return announce(self._run(vary, Options(threads, out, reduce, client, chunk)))
 
-    def _run(self, vary: Mapping[str, Any] | None, options: "Options") -> "xr.Dataset":
+    def _run(self, vary: Mapping[str, Any] | None, options: "Options", force_unit: str = "tf") -> "xr.Dataset":
         from sheerleg._case.grid import Grid
         from sheerleg._case.sweep import CaseSweep
         from sheerleg._sweep.run import run
@@ -110,9 +110,9 @@ class Case(Table):
         if case.uncertainty:
             from sheerleg._case.sampling import SampledSweep
 
-            return run(SampledSweep(case, grid, self), options)
+            return run(SampledSweep(case, grid, self, force_unit), options)
         case._extend(grid)
-        return run(CaseSweep(case, grid, self), options)
+        return run(CaseSweep(case, grid, self, force_unit), options)
 
     def _solve(self, grid: "Grid", threads: int | None) -> "xr.Dataset":
         """By `solve` in the analysis's `_solver`. The grid may be a window of a larger one, which must not matter."""

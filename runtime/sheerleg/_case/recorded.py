@@ -9,7 +9,6 @@ from typing import Any
 import xarray as xr
 
 from sheerleg._case.load import ANALYSES, kind_of
-from sheerleg._case.sweep import mesh_files
 from sheerleg._errors import InputError
 from sheerleg._sweep import digests
 
@@ -31,3 +30,21 @@ def require_same_meshes(result: xr.Dataset) -> None:
     for path in mesh_files(json.loads(result.attrs["case"])):
         if not os.path.isfile(path) or digests.of_file(path) not in recorded:
             raise InputError(f"{Path(path)} is missing, or has changed since this result was worked out; run it again")
+
+
+def mesh_files(keys: Any) -> list[str]:
+    found: dict[str, None] = {}
+    with_files(keys, found.setdefault)
+    return list(found)
+
+
+def with_files(keys: Any, change: Any) -> Any:
+    """A case's keys, with the path of each mesh changed. Tables were read into the case, and have none."""
+    if isinstance(keys, list):
+        return [with_files(one, change) for one in keys]
+    if not isinstance(keys, dict):
+        return keys
+    return {
+        key: change(one) if key == "file" and isinstance(one, str) else with_files(one, change)
+        for key, one in keys.items()
+    }

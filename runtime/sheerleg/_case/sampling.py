@@ -30,8 +30,8 @@ _COUNTED = re.compile(r"^also, at [\d,]+ of those points,|, at [\d,]+ points$")
 class SampledSweep(CaseSweep):
     """Each varied point gets the same draws, so that differences between points are not noise."""
 
-    def __init__(self, case: Case, grid: Grid, read: Case) -> None:
-        super().__init__(case, grid, read)
+    def __init__(self, case: Case, grid: Grid, read: Case, force_unit: str) -> None:
+        super().__init__(case, grid, read, force_unit)
         assert case.uncertainty
         self._given = given = case.uncertainty
         case, spreads, _ = self.point((slice(0, 1),) * len(self.coords))

@@ -1,14 +1,17 @@
 """A case and its grid, as a sweep."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
+from sheerleg._case import forces
+from sheerleg._case.checks import every_warning
 from sheerleg._case.grid import Grid
 from sheerleg._case.model import Case
+from sheerleg._case.recorded import mesh_files, with_files
 from sheerleg._case.unused import unused_notes
 from sheerleg._sweep import digests
 from sheerleg._sweep.blocks import Sweep, Window
@@ -18,9 +21,9 @@ from sheerleg._sweep.tally import Tally
 
 
 class CaseSweep(Sweep):
-    def __init__(self, case: Case, grid: Grid, read: Case) -> None:
+    def __init__(self, case: Case, grid: Grid, read: Case, force_unit: str) -> None:
         """`read` is the case as it was read, with its doubts and its sources."""
-        self.case, self.grid, self._sources = case, grid, read._sources
+        self.case, self.grid, self._sources, self._force_unit = case, grid, read._sources, force_unit
         self._notes = [*read._notes, *unused_notes(case, read, grid.axis_of), *case._doubts(grid)]
         self.coords, self.slow = grid.coords, case._shaping(grid)
         self._keys = case.model_dump(mode="json", exclude_none=True)
@@ -51,29 +54,21 @@ class CaseSweep(Sweep):
         )
         return result
 
+    def warnings(self, result: xr.Dataset) -> list[str]:
+        return every_warning(result)
+
+    def factors(self, result: xr.Dataset) -> dict[str, float]:
+        return forces.factors(result, self._force_unit)
+
+    def converted(self, result: xr.Dataset, done: Container[str] = ()) -> xr.Dataset:
+        return forces.converted(result, self._force_unit, done)
+
     def identity(self) -> dict[str, str]:
         """A case is the same one in another folder, and its own `vary` counts among the axes."""
-        keys = _with_files({**self._keys, "vary": None}, lambda path: Path(path).name)
-        return {"case": json.dumps(keys), "hull or tank files": " ".join(map(digests.of_file, self.files))}
+        keys = with_files({**self._keys, "vary": None}, lambda path: Path(path).name)
+        files = " ".join(map(digests.of_file, self.files))
+        return {"case": json.dumps(keys), "hull or tank files": files, "unit of force": self._force_unit}
 
     def on_worker(self, moved: Mapping[str, str]) -> None:
         if moved:
-            self.case = self.case._read(_with_files(self._keys, moved.__getitem__))
-
-
-def mesh_files(keys: Any) -> list[str]:
-    found: dict[str, None] = {}
-    _with_files(keys, found.setdefault)
-    return list(found)
-
-
-def _with_files(keys: Any, change: Any) -> Any:
-    """A case's keys, with the path of each mesh changed. Tables were read into the case, and have none."""
-    if isinstance(keys, list):
-        return [_with_files(one, change) for one in keys]
-    if not isinstance(keys, dict):
-        return keys
-    return {
-        key: change(one) if key == "file" and isinstance(one, str) else _with_files(one, change)
-        for key, one in keys.items()
-    }
+            self.case = self.case._read(with_files(self._keys, moved.__getitem__))

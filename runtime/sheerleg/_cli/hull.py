@@ -27,9 +27,10 @@ def hull(
     from sheerleg._geometry.summary import summary
     from sheerleg._output import files, terminal
     from sheerleg._sweep.results import announce
+    from sheerleg._sweep.writing import check_writable
 
     if plot:
-        files.check_writable(plot, files.FIGURES)
+        check_writable(plot, files.FIGURES)
     if draft is None and (heel or trim):
         raise InputError("--heel and --trim need a --draft")
     keys: dict[str, Any] = {"file": file, "axes": axes, "scale": scale, "offset": offset.split(","), "mirror": mirror}

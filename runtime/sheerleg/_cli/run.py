@@ -47,17 +47,18 @@ def run(
     from sheerleg._output import files, terminal
     from sheerleg._sweep.results import announce
     from sheerleg._sweep.run import Options
+    from sheerleg._sweep.writing import check_writable
 
     for path, suffixes in ((out, files.TABLES), (plot, files.FIGURES), (report, files.REPORTS)):
         if path:
-            files.check_writable(path, suffixes)
+            check_writable(path, suffixes)
     source = case if os.path.isfile(case) else example_paths().get(str(case), case)
     require_force_unit(force_unit)
     store = out if out and out.suffix.lower() == ".zarr" else None
     loaded, varied = sheerleg.load(source), _pairs("--vary", vary, "PATH=START:STOP:STEP or PATH=a,b,c", "varied")
-    options = Options(threads, store, _reduction(reduce, above, below, varied), scheduler, chunk, force_unit)
+    options = Options(threads, store, _reduction(reduce, above, below, varied), scheduler, chunk)
     try:
-        result = announce(loaded._run(varied, options))
+        result = announce(loaded._run(varied, options, force_unit))
     except InputError as error:
         raise InputError("\n".join(f"{case}: {line}" for line in str(error).split("\n"))) from None
     if store and not (json or plot or report) and result.nbytes > _LARGEST_SHOWN:

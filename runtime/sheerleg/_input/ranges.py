@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from sheerleg._input.units import convert
 from sheerleg._sweep.memory import Floats
+from sheerleg._sweep.units import convert
 
 LONGEST_RANGE = 100_000_000
 

@@ -9,6 +9,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from sheerleg._sweep.results import outline
+
 # Each dimension's label and unit.
 Place = dict[str, tuple[Any, str]]
 
@@ -72,16 +74,6 @@ def span(path: str, count: int, values: list[Any], units: str) -> str:
         if count == len(words)
         else f"{path} = {' to '.join(words)}{unit} ({count:,} values)"
     )
-
-
-def outline(values: Any, unit: str) -> dict[str, Any]:
-    """An axis in brief: its values if they are few, and otherwise its ends."""
-    ends = (
-        values.tolist()
-        if len(values) <= 5 or values.dtype.kind not in "fi"
-        else np.array([values.min(), values.max()]).tolist()
-    )
-    return {"count": len(values), "values": ends, "units": unit}
 
 
 def axes_of(result: xr.Dataset) -> dict[str, Any]:

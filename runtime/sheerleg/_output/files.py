@@ -5,18 +5,16 @@ import io
 import json
 import math
 import os
-import secrets
-from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from sheerleg._errors import InputError
 from sheerleg._output.columns import columns, row_sizes
 from sheerleg._sweep.memory import require_room
 from sheerleg._sweep.results import warnings_of
+from sheerleg._sweep.writing import check_writable, replacing, reported, storable
 
 FIGURES = (".png", ".svg", ".pdf")
 REPORTS = (".html",)
@@ -61,57 +59,26 @@ def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
         from sheerleg._sweep.store import save_store
 
         save_store(result, path)
-    elif suffix == ".nc":
-        _replace(path, lambda part: _write_netcdf(result, part))
-    elif suffix == ".json":
-        _replace(path, lambda part: part.write_text(to_json(result) + "\n", "utf-8"))
     else:
-        _replace(path, lambda part: _write_csv(result, part))
+        with reported(path), replacing(path) as part:
+            {".nc": _write_netcdf, ".json": _write_json, ".csv": _write_csv}[suffix](result, part)
 
 
 def save_figure(figure: Any, path: Path) -> None:
     from sheerleg._output.plots.style import picture
 
-    _replace(path, lambda part: part.write_bytes(picture(figure, path.suffix[1:].lower())))
+    with reported(path), replacing(path) as part:
+        part.write_bytes(picture(figure, path.suffix[1:].lower()))
 
 
 def save_report(result: xr.Dataset, path: Path, command: str = "") -> None:
     from sheerleg._output.report.page import page
 
-    _replace(path, lambda part: part.write_text(page(result, command), "utf-8", "replace"))
+    with reported(path), replacing(path) as part:
+        part.write_text(page(result, command), "utf-8", "replace")
 
 
-def check_writable(path: Path, suffixes: Collection[str]) -> str:
-    """Find a bad output path before the work starts. Returns its suffix."""
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"cannot write {path}: its name must end in one of {', '.join(suffixes)}")
-    if os.path.isdir(path) and path.suffix.lower() != ".zarr":
-        raise InputError(f"cannot write {path}: it is a folder")
-    if not os.path.isdir(path.parent):
-        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-    if not os.access(path.parent, os.W_OK) or (os.path.exists(path) and not os.access(path, os.W_OK)):
-        raise InputError(f"cannot write {path}: permission denied")
-    return path.suffix.lower()
-
-
-def storable(name: str) -> str:
-    """NetCDF and Zarr read a slash in a name as a path."""
-    return name.replace("/", "_").replace("\\", "_")
-
-
-def _replace(path: Path, write: Callable[[Path], object]) -> None:
-    target = Path(os.path.realpath(path))
-    part = target.with_name(f".sheerleg-{secrets.token_hex(6)}.part")
-    try:
-        write(part)
-        part.replace(target)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
-    finally:
-        part.unlink(missing_ok=True)
-
-
-class _Patient(io.FileIO):
+class _DeferredErrors(io.FileIO):
     """HDF5 crashes the process after a write that fails, so the failure is kept from it until it has finished."""
 
     failure: OSError | None = None
@@ -130,14 +97,17 @@ class _Patient(io.FileIO):
 
 
 def _write_netcdf(result: xr.Dataset, path: Path) -> None:
-    with _Patient(path, "w+") as file:
+    names = {name: storable(str(name)) for name in result.variables if "/" in str(name)}
+    with _DeferredErrors(path, "w+") as file:
         try:
-            result.rename({name: storable(str(name)) for name in result.variables if "/" in str(name)}).to_netcdf(
-                file, engine="h5netcdf"
-            )
+            result.rename(names).to_netcdf(file, engine="h5netcdf")
         finally:
             if file.failure:
                 raise file.failure
+
+
+def _write_json(result: xr.Dataset, path: Path) -> None:
+    path.write_text(to_json(result) + "\n", "utf-8")
 
 
 def _plain(values: Any, missing: object = None) -> Any:

@@ -1,12 +1,14 @@
 """What a job needs to know of a sweep, whether of a kernel or of a case."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
 from sheerleg._sweep.execute import Request
+from sheerleg._sweep.limits import all_warnings, reduction_limits
+from sheerleg._sweep.results import warnings_of
 from sheerleg._sweep.tally import Tally
 
 if TYPE_CHECKING:
@@ -57,6 +59,18 @@ class Sweep:
     def finished(self, result: xr.Dataset) -> xr.Dataset:
         """The result with the attributes that say where it came from."""
         raise NotImplementedError
+
+    def warnings(self, result: xr.Dataset) -> list[str]:
+        """All those of a whole result, with one for each limit that it does not meet."""
+        return all_warnings(result, reduction_limits) if "reduced" in result.attrs else warnings_of(result)
+
+    def factors(self, result: xr.Dataset) -> dict[str, float]:
+        """What to multiply by, for each variable that the user wants in another unit."""
+        return {}
+
+    def converted(self, result: xr.Dataset, done: Container[str] = ()) -> xr.Dataset:
+        """The result in those units. Variables in `done` have been multiplied already."""
+        return result
 
     def identity(self) -> dict[str, str]:
         """All else that the answers depend on, besides the axes and our own code, by its name in an error."""

@@ -10,14 +10,13 @@ import numpy as np
 import xarray as xr
 
 from sheerleg._errors import InputError, suggest
-from sheerleg._input.units import convert
-from sheerleg._output.columns import outline
 from sheerleg._sweep.blocks import Blocks, Sweep, Window, block_shape, shape_of, whole
 from sheerleg._sweep.execute import Request
 from sheerleg._sweep.job import Budget, Job, Piece
-from sheerleg._sweep.results import dataset, labels
+from sheerleg._sweep.results import dataset, labels, outline
 from sheerleg._sweep.status import Status, status_of
 from sheerleg._sweep.tally import Tally
+from sheerleg._sweep.units import convert
 
 _ENDS = {"min": "least", "max": "greatest"}
 

@@ -11,9 +11,8 @@ import pandas as pd
 import xarray as xr
 from xarray.core.indexing import PandasIndexingAdapter
 
-from sheerleg import __version__
 from sheerleg._errors import NoEquilibriumError, SheerlegWarning
-from sheerleg._sweep import digests
+from sheerleg._sweep import __version__, digests
 from sheerleg._sweep.status import Status, status_of
 
 FORMAT_VERSION = 1
@@ -98,3 +97,13 @@ def announce(result: xr.Dataset) -> xr.Dataset:
     for note in warnings_of(result):
         warnings.warn(note, SheerlegWarning, stacklevel=3)
     return result
+
+
+def outline(values: Any, unit: str) -> dict[str, Any]:
+    """An axis in brief: its values if they are few, and otherwise its ends."""
+    ends = (
+        values.tolist()
+        if len(values) <= 5 or values.dtype.kind not in "fi"
+        else np.array([values.min(), values.max()]).tolist()
+    )
+    return {"count": len(values), "values": ends, "units": unit}

@@ -15,7 +15,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from sheerleg._case import forces
 from sheerleg._errors import InputError
 from sheerleg._sweep import digests
 from sheerleg._sweep.blocks import Sweep, whole
@@ -40,7 +39,6 @@ class Options(NamedTuple):
     reduce: Reduce | None = None
     client: Any = None
     chunk: int | None = None
-    force_unit: str = "tf"
 
     def check(self) -> None:
         thread_count(self.threads)
@@ -68,7 +66,7 @@ def run(sweep: Sweep, options: Options) -> xr.Dataset:
     points, threads = math.prod(sweep.shape), thread_count(options.threads)
     plain = not (options.reduce or options.chunk or options.out is not None or options.client is not None)
     if plain and points * sweep.seconds < _SHORT:
-        return _judged(_at_once(sweep, options))
+        return _at_once(sweep, options.threads)
     if not points:
         raise InputError("there are no points, since an input has no values")
     with contextlib.ExitStack() as stack:
@@ -87,49 +85,41 @@ def run(sweep: Sweep, options: Options) -> xr.Dataset:
 
         job = job_for(budget)
         if options.out is None:
-            result = _in_memory(Work(job, None, stamps), runner) if job else _at_once(sweep, options)
-            return _judged(forces.forces_in(result, options.force_unit))
+            return _in_memory(Work(job, None, stamps), runner) if job else _at_once(sweep, options.threads)
 
         from sheerleg._sweep.store import Store, open_store
 
-        store = Store(Path(options.out), _identity(sweep, job, options.force_unit))
+        store = Store(Path(options.out), _identity(sweep, job))
         if store.is_whole():
             _log.info(f"{store.name} holds these results already")
             return open_store(store.path)
         begun = Budget(*stack.enter_context(store.opened(budget)))
         if job := job if begun == budget else job_for(begun):
-            _into_store(Work(job, store, stamps), runner, options.force_unit)
+            _into_store(Work(job, store, stamps), runner)
         else:
-            store.finish(_judged(_at_once(sweep, options)), {})
+            store.finish(_at_once(sweep, options.threads))
         return open_store(store.path)
 
 
-def _judged(result: xr.Dataset) -> xr.Dataset:
-    result.attrs["warnings"] = _warnings(result)
+def _at_once(sweep: Sweep, threads: int | None) -> xr.Dataset:
+    result = sweep.solve(whole(sweep.shape), threads)
+    result = result.assign(more) if (more := sweep.across(result)) else result
+    return _checked(sweep, sweep.finished(result))
+
+
+def _checked(sweep: Sweep, result: xr.Dataset) -> xr.Dataset:
+    """In the user's units, and with all its warnings."""
+    result = sweep.converted(result)
+    result.attrs["warnings"] = "\n".join(sweep.warnings(result))
     return result
 
 
-def _warnings(result: xr.Dataset) -> str:
-    if "analysis" not in result.attrs and "reduced" not in result.attrs:
-        # A kernel has no limits of its own, and the checks take a while to import.
-        return str(result.attrs["warnings"])
-    from sheerleg._case.checks import every_warning
-
-    return "\n".join(every_warning(result))
-
-
-def _at_once(sweep: Sweep, options: Options) -> xr.Dataset:
-    result = sweep.solve(whole(sweep.shape), options.threads)
-    result = result.assign(more) if (more := sweep.across(result)) else result
-    return forces.forces_in(sweep.finished(result), options.force_unit)
-
-
-def _identity(sweep: Sweep, job: Job | None, force_unit: str) -> dict[str, str]:
+def _identity(sweep: Sweep, job: Job | None) -> dict[str, str]:
     axes = hashlib.sha256()
     for name, values, _ in sweep.coords.values():
         axes.update(f"{name} {len(values)}".encode())
         axes.update(np.ascontiguousarray(values).view(np.uint8).data)
-    parts = (job or sweep).identity() | {"unit of force": force_unit}
+    parts = (job or sweep).identity()
     hashed = {name: hashlib.sha256(text.encode()).hexdigest()[:16] for name, text in parts.items()}
     return hashed | {"varied values": axes.hexdigest()[:16]} | digests.installed()
 
@@ -145,13 +135,13 @@ def _in_memory(work: Work, runner: _Runner) -> xr.Dataset:
             arrays[name][job.blocks[block]] = values
 
     result = job.result(arrays, _run(work, runner, keep))
-    return result.assign(job.across(result))
+    return _checked(job.sweep, result.assign(job.across(result)))
 
 
-def _into_store(work: Work, runner: _Runner, force_unit: str) -> None:
+def _into_store(work: Work, runner: _Runner) -> None:
     job, store, frame = work.job, work.store, work.job.frame()
     assert store
-    store.lay_out(job.blocks.block, forces.factors(job.template, force_unit), sum(one.nbytes for one in frame.values()))
+    store.lay_out(job.blocks.block, job.sweep.factors(job.template), sum(one.nbytes for one in frame.values()))
 
     def keep(block: int, piece: Piece) -> None:
         if piece.arrays:
@@ -162,7 +152,7 @@ def _into_store(work: Work, runner: _Runner, force_unit: str) -> None:
     # The warning of a lone point names its status.
     codes = {} if job.coords else {"status": np.array(next(iter(said.counts), 0), np.int8)}
     result = job.result(frame | codes, said)
-    store.finish(forces.converted(result, force_unit, done=frame), frame, job.across, _warnings)
+    store.finish(job.sweep.converted(result, done=frame), frame, job)
 
 
 def _run(work: Work, runner: _Runner, keep: Callable[[int, Piece], None]) -> Piece:

@@ -32,6 +32,11 @@ class Status:
     counts: Mapping[int, int]
     points: int = 0
 
+    @property
+    def fatal(self) -> list[int]:
+        """The codes of the faults that leave no answer."""
+        return [code for code, fault in self.faults.items() if fault.fatal]
+
     def attributes(self) -> dict[str, object]:
         """The meanings of the codes, as the CF conventions write them."""
         return {

@@ -10,10 +10,9 @@ import importlib.util
 import json
 import logging
 import os
-import secrets
 import shutil
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -21,9 +20,9 @@ import numpy as np
 import xarray as xr
 
 from sheerleg._errors import InputError
-from sheerleg._output.files import check_writable, storable
 from sheerleg._sweep.blocks import Window
-from sheerleg._sweep.job import Piece
+from sheerleg._sweep.job import Job, Piece
+from sheerleg._sweep.writing import check_writable, replacing, reported, storable
 
 # A chunk that is lost from a whole store reads as NaN, and never as a status of 0.
 _FILL = {"f": np.nan, "i": -1}
@@ -75,7 +74,7 @@ class Store:
     @contextlib.contextmanager
     def opened(self, budget: Any) -> Iterator[Any]:
         """Begin, or take up unfinished work. Gives the budget that the work was begun with, so that blocks line up."""
-        with self._reported():
+        with reported(self.name):
             if not self._ledger.is_dir() and self._folder.exists() and any(self._folder.iterdir()):
                 raise InputError(f"cannot write {self.name}: {self.name}.partial is in the way, and is not ours")
             self._ledger.mkdir(parents=True, exist_ok=True)
@@ -85,11 +84,11 @@ class Store:
             if found := self._manifest():
                 self._require_same(found["identity"], f"cannot resume: {self.name}.partial holds work")
             else:
-                with self._reported():
+                with reported(self.name):
                     for stale in self._ledger.glob("*.npz"):
                         stale.unlink()
-                text = json.dumps({"identity": self.identity, "budget": budget})
-                self._put(self._ledger / "job.json", lambda file: file.write(text.encode()))
+                with self._writing(self._ledger / "job.json") as file:
+                    file.write(json.dumps({"identity": self.identity, "budget": budget}).encode())
             try:
                 yield found["budget"] if found else budget
             except KeyboardInterrupt:
@@ -139,8 +138,8 @@ class Store:
                 values = np.pad(values, [(0, full - size) for full, size in zip(chunk, values.shape, strict=True)])
             place = [part.start // size for part, size in zip(window, self._block, strict=True)]
             key = "/".join(map(str, [storable(name), "c", *place, *[0] * (len(chunk) - len(place))]))
-            data = np.ascontiguousarray(values, values.dtype.newbyteorder("<")).data
-            sizes[key] = self._put(self._folder / key, lambda file, data=data: file.write(data))  # type: ignore[misc]
+            with self._writing(self._folder / key) as file:
+                sizes[key] = file.write(np.ascontiguousarray(values, values.dtype.newbyteorder("<")).data)
         self._record(str(number), piece._replace(arrays={}), sizes)
 
     def write_part(self, block: int, part: int, piece: Piece) -> None:
@@ -148,7 +147,8 @@ class Store:
 
     def _record(self, name: str, piece: Piece, sizes: dict[str, int]) -> None:
         said = json.dumps([list(piece.arrays), list(piece.counts.items()), piece.notes, sizes])
-        self._put(self._ledger / f"{name}.npz", lambda file: np.savez(file, np.array(said), *piece.arrays.values()))
+        with self._writing(self._ledger / f"{name}.npz") as file:
+            np.savez(file, np.array(said), *piece.arrays.values())
 
     def finished(self) -> tuple[dict[int, Piece], set[tuple[int, int]]]:
         """The blocks that are written, and the parts of others that are saved."""
@@ -173,52 +173,31 @@ class Store:
                 return Piece(dict(zip(names, arrays, strict=True)), dict(counts), notes)
         return None
 
-    def _put(self, path: Path, write: Callable[[IO[bytes]], object]) -> int:
-        part = self._ledger / f"{secrets.token_hex(8)}.part"
-        with self._reported():
-            try:
-                with part.open("wb") as file:
-                    write(file)
-                    size = file.tell()
-                path.parent.mkdir(parents=True, exist_ok=True)
-                part.replace(path)
-            finally:
-                part.unlink(missing_ok=True)
-        return size
-
     @contextlib.contextmanager
-    def _reported(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise InputError(f"cannot write {self.name}: {error.strerror or error}") from None
+    def _writing(self, path: Path) -> Iterator[IO[bytes]]:
+        with reported(self.name), replacing(path, self._ledger) as part, part.open("wb") as file:
+            yield file
+            path.parent.mkdir(parents=True, exist_ok=True)
 
-    def finish(
-        self,
-        result: xr.Dataset,
-        written: Mapping[str, object],
-        across: Callable[..., Any] | None = None,
-        warnings_for: Callable[[xr.Dataset], str] | None = None,
-    ) -> None:
+    def finish(self, result: xr.Dataset, written: Container[str] = (), job: Job | None = None) -> None:
         """Describe the `written` variables, store the rest of the result, and give the store its name.
 
-        The two functions need the whole result, which only the store has.
+        The `job` then adds what needs the whole result, which only the store has.
         """
         import zarr
 
-        with self._reported(), warnings.catch_warnings():
+        with reported(self.name), warnings.catch_warnings():
             # Every reader that xarray has understands consolidated metadata, which Zarr's standard does not yet name.
             warnings.filterwarnings("ignore", "Consolidated metadata|Object at .ledger")
             for name, one in result.variables.items():
-                self._array(str(name), one, name in written)
+                self._array(str(name), one, str(name) in written)
             group = zarr.open_group(self._folder, mode="a")
             group.update_attributes(self._attributes(result))
-            if across:
-                for name, one in (more := across(open_store(self._folder, False))).items():
+            if job:
+                for name, one in (more := job.across(open_store(self._folder, False))).items():
                     self._array(name, xr.Variable(*one), False)
                 group.update_attributes({"variables": [*group.attrs["variables"], *more]})  # type: ignore[misc]
-            if warnings_for:
-                group.update_attributes({"warnings": warnings_for(open_store(self._folder, False))})
+                group.update_attributes({"warnings": "\n".join(job.sweep.warnings(open_store(self._folder, False)))})
             zarr.consolidate_metadata(self._folder)
             self._folder.rename(self.path)
         shutil.rmtree(self.path / self._ledger.name, ignore_errors=True)
@@ -259,4 +238,4 @@ def save_store(result: xr.Dataset, path: Path) -> None:
     store = Store(path, {})
     store.is_whole()
     with store.opened(None):
-        store.finish(result, {})
+        store.finish(result)

@@ -11,7 +11,8 @@ from sheerleg._input.notes import note
 from sheerleg._input.tables.keys import Source
 from sheerleg._input.tables.numbers import Numbers
 from sheerleg._input.tables.sheet import Cell, Row, heading, read_sheet
-from sheerleg._input.units import Unit, respelled
+from sheerleg._input.units import Unit
+from sheerleg._sweep.units import respelled
 
 # Each key has its unit, or None for text, and the headings that mean it. Those of a vector's parts end in x, y and z.
 Columns = Mapping[str, tuple[Unit | None, str]]

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from sheerleg._errors import InputError
 from sheerleg._input.tables.sheet import Cell, Row, Sheet
-from sheerleg._input.units import respelled
+from sheerleg._sweep.units import respelled
 
 _NUMBER = re.compile(r"([+-]?) ?([\d.,]+(?:[ '\u2019]\d{3}(?:[.,]\d*)?)*)([eE][+-]?\d+)? ?(\D.*)?", re.ASCII)
 # Western or Indian groups of digits, and then any decimals.

@@ -10,9 +10,10 @@ import numpy as np
 import xarray as xr
 
 from sheerleg._case.checks import every_warning, failed_checks
-from sheerleg._case.limits import MAX, MIN, Extreme, Limit, limits_of, picked, stated_limits
+from sheerleg._case.limits import MAX, MIN, Extreme, Limit, limits_of, stated_limits
 from sheerleg._output.columns import Column, Place, in_words
 from sheerleg._output.tables import Cells, texts_of
+from sheerleg._sweep.limits import picked
 from sheerleg._sweep.status import status_of
 
 

@@ -15,11 +15,11 @@ def papers(
     json: Annotated[bool, Option("--json", help="Print JSON instead of tables.")] = False,
 ) -> None:
     """List the papers' printed figures beside ours. Exit with 1 on a difference that has no reason."""
-    from sheerleg._output import papers as _papers
+    from sheerleg._cli.papers import figures
     from sheerleg._output import terminal
     from sheerleg._output.tables import Cells
 
-    found = {name: list(_papers.rows(name)) for name in ([paper] if paper else _papers.PAPERS)}
+    found = {name: list(figures.rows(name)) for name in ([paper] if paper else figures.PAPERS)}
     every = [row for rows in found.values() for row in rows]
     if json:
         print(jsonlib.dumps({"rows": [row._asdict() for row in every]}))
@@ -39,11 +39,11 @@ def papers(
             ],
         }
         listed = [f"[{number}] {note}" for number, note in enumerate(notes, 1)]
-        terminal.show_parts(f"{name}: {_papers.read(name).title}", [Cells(list(cells.items()), {2, 3}), *listed, ""])
+        terminal.show_parts(f"{name}: {figures.read(name).title}", [Cells(list(cells.items()), {2, 3}), *listed, ""])
     counts = Counter(row.standing for row in every)
-    for standing in dict.fromkeys([*_papers.BASES.values(), *sorted(counts, reverse=True)]):
+    for standing in dict.fromkeys([*figures.BASES.values(), *sorted(counts, reverse=True)]):
         print(f"{counts[standing]:4}  {standing}", file=sys.stderr)
-    if counts[_papers.UNEXPLAINED]:
+    if counts[figures.UNEXPLAINED]:
         raise Exit(1)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sheerleg._input.units import convert
+from sheerleg._sweep.units import convert
 from sheerleg_kernels import turning_capsize as paper
 from sheerleg_kernels.afloat import liquid_volume
 

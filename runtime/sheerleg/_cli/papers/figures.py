@@ -101,7 +101,7 @@ def read(name: str) -> _Paper:
 
 def rows(name: str) -> Iterator[Row]:
     paper = read(name)
-    ours = importlib.import_module(f"{__name__}.{name.replace('-', '_')}").recompute(paper.given)
+    ours = importlib.import_module(f"{__package__}.{name.replace('-', '_')}").recompute(paper.given)
     for key, figure in paper.figure.items():
         if figure.missing:
             yield Row(

@@ -1,0 +1,48 @@
+"""Write a file whole or not at all, and say why not."""
+
+import contextlib
+import os
+import secrets
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from sheerleg._errors import InputError
+
+
+def check_writable(path: Path, suffixes: Collection[str]) -> str:
+    """Find a bad output path before the work starts. Returns its suffix."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"cannot write {path}: its name must end in one of {', '.join(suffixes)}")
+    if os.path.isdir(path) and path.suffix.lower() != ".zarr":
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not os.path.isdir(path.parent):
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    if not os.access(path.parent, os.W_OK) or (os.path.exists(path) and not os.access(path, os.W_OK)):
+        raise InputError(f"cannot write {path}: permission denied")
+    return path.suffix.lower()
+
+
+def storable(name: str) -> str:
+    """NetCDF and Zarr read a slash in a name as a path."""
+    return name.replace("/", "_").replace("\\", "_")
+
+
+@contextlib.contextmanager
+def reported(name: object) -> Iterator[None]:
+    """Turn the system's refusal to write into an error that names the file."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {name}: {error.strerror or error}") from None
+
+
+@contextlib.contextmanager
+def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
+    """Gives a temporary file, beside `path` or in `folder`, which takes the place of `path` if all goes well."""
+    target = Path(os.path.realpath(path))
+    part = (folder or target.parent) / f".sheerleg-{secrets.token_hex(6)}.part"
+    try:
+        yield part
+        part.replace(target)
+    finally:
+        part.unlink(missing_ok=True)
