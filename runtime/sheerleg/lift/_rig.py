@@ -84,7 +84,7 @@ class Rig:
             hooks = np.stack([ropes[f"hook_{part}"] for part in "xyz"], axis=-1)
             # Ropes stay on one hook when its place is uncertain.
             if any(".hook." in path for path in chunk.grid.drawn):
-                hooks[:] = [rope.hook_number for rope in case.rope]
+                hooks[:] = [rope.hook for rope in case.rope]
             names = [rope.crane for rope in case.rope]
             share_hooks(ropes, hooks, np.array([names.index(name) if name else -1 for name in names]))
         rig = cls(case, bodies, ropes, sides)
