@@ -14,6 +14,7 @@ import operator
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numba
 from numba import types
 from numba.core import cgutils, datamodel, imputils, registry
 from numba.core.typing import templates
@@ -42,6 +43,12 @@ class Kernel(registry.CPUDispatcher):
     @functools.cached_property
     def _numba_type_(self) -> Any:
         return _KernelType(self)
+
+    @functools.cached_property
+    def inner(self) -> Any:
+        """For compiled callers. It lacks the wrappers for Python and C, which take longer to compile than it does."""
+        options = {**self.targetoptions, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+        return numba.jit(locals=self.locals, **options)(self.py_func)
 
     def _reduce_states(self) -> Any:
         return {**super()._reduce_states(), "call": self.call}
@@ -78,7 +85,7 @@ class _KernelType(types.Dispatcher):
     def get_call_type(self, context: Any, args: Any, kws: Any) -> Any:
         call, kinds = self.dispatcher.call, [*args, *kws.values()]
         bind_types(call, kinds, tuple(kws))
-        self.dispatcher.compile((types.float64,) * len(call.inputs.names))
+        self.dispatcher.inner.compile((types.float64,) * len(call.inputs.names))
         returned = _ResultType(call.outputs) if len(call.outputs.names) > 1 else types.float64
         # Numba puts the keywords of a call in order by this signature.
         parameters = [inspect.Parameter(f"_{n}_", inspect.Parameter.POSITIONAL_ONLY) for n in range(len(args))]
@@ -98,7 +105,7 @@ class _KernelType(types.Dispatcher):
         bound = bind_types(self.dispatcher.call, sig.args, keywords)
         for kind, value, (start, shape, refusal) in zip(sig.args, values, bound, strict=True):
             flat.update(enumerate(_floats(context, builder, kind, value, shape, refusal), start))
-        compiled = self.dispatcher.overloads[(types.float64,) * len(flat)]
+        compiled = self.dispatcher.inner.overloads[(types.float64,) * len(flat)]
         function = context.get_function(compiled.entry_point, compiled.signature)
         return function(builder, [flat[index] for index in range(len(flat))])
 

@@ -4,7 +4,7 @@ It gives three things, and none of them changes an answer:
 - A cache that cannot go stale. Numba's own looks only at the file of the function that it holds, so after a kernel is
   regenerated a cached caller would go on giving the old numbers. Here each function's cache lives in a folder named
   after its code and the code of everything that it calls.
-- A quicker way to compile a solver that has many levels of calls.
+- A quicker way to compile a solver that has many levels of calls, and to pass its arrays down them.
 - A few LLVM instructions that let loops vectorise.
 """
 
@@ -24,19 +24,23 @@ import platformdirs
 from llvmlite import binding, ir
 from numba import types
 from numba.core import caching, cgutils, codegen, compiler, dispatcher
-from numba.extending import intrinsic
+from numba.core.typing import templates
+from numba.extending import intrinsic, lower_getattr_generic, models, register_model
 
 from sheerleg._sweep.lanes import TILE
 
 # What is used only while compiling is looked up now, while there is still time to fall back.
-attrgetter("alloca_once", "intp_t", "memset", "pack_array", "unpack_tuple")(cgutils)
+attrgetter("alloca_once", "alloca_once_value", "gep_inbounds", "intp_t", "memset", "pack_array", "unpack_tuple")(cgutils)
 attrgetter("_load_overload", "cache_path", "flush", "save_overload")(caching.FunctionCache)
 attrgetter("Compiler.define_pipelines", "Flags.noalias", "Flags.nrt")(compiler)
-attrgetter("enable_object_caching", "finalize")(codegen.CPUCodeLibrary)
+attrgetter("enable_object_caching", "finalize", "_optimize_final_module")(codegen.CPUCodeLibrary)
 attrgetter("get_call_template")(dispatcher.Dispatcher)
-for _owner, _name in ((codegen.CPUCodeLibrary, "_linking_libraries"), (dispatcher.Dispatcher, "_cache")):
-    if _name not in _owner.__init__.__code__.co_names:
-        raise AttributeError(f"{_owner.__name__} has no {_name}")
+for _owner, _names in (
+    (codegen.CPUCodeLibrary, {"_linking_libraries", "_final_module", "_shared_module"}),
+    (dispatcher.Dispatcher, {"_cache"}),
+):
+    if _missing := _names.difference(_owner.__init__.__code__.co_names):
+        raise AttributeError(f"{_owner.__name__} has no {min(_missing)}")
 
 _log = logging.getLogger("sheerleg.compile")
 # What sets this process's machine code apart from that of others with the same source.
@@ -55,7 +59,7 @@ def njit(function: Any, options: dict[str, Any]) -> Any:
         whole._cache = _Cache(function)
         return whole
     options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    helper: Any = numba.njit(pipeline_class=_Merged if options.get("forceinline") else _Helper, **options)(function)
+    helper: Any = numba.njit(pipeline_class=_Helper, **options)(function)
     # Numba would compile it again for each constant that it is called with.
     template = helper.get_call_template
     helper.get_call_template = lambda args, keywords: template(tuple(map(types.unliteral, args)), keywords)
@@ -107,12 +111,12 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
 
 
 class _Helper(compiler.Compiler):
-    """Leaves the helpers that a function calls out of its module.
+    """Takes a function as far as LLVM's own language, and leaves out what it calls. Only a `_Whole` can run it.
 
-    Numba would link and optimise all of them again at each level of calls, which triples the time to compile a solver.
+    Numba would link, optimise and assemble every helper again at each level of calls, which takes several times as long.
     """
 
-    whole, apart = False, True
+    whole = False
 
     def define_pipelines(self) -> Any:
         state: Any = self.state
@@ -122,21 +126,21 @@ class _Helper(compiler.Compiler):
 
         def link_and_finalize() -> None:
             called = library._linking_libraries
-            helpers = [one for direct in called if hasattr(direct, "helpers") for one in (direct, *direct.helpers)]
-            library.helpers, library.apart = [one for one in dict.fromkeys(helpers) if one.apart], self.apart
-            called[:] = [one for one in called if not getattr(one, "apart", False)]
-            if self.whole:
-                called += library.helpers
+            linked = [one for direct in called for one in (direct, *getattr(direct, "helpers", ()))]
+            library.helpers = list(dict.fromkeys(linked))
+            called[:] = library.helpers if self.whole else []
             finalize()
 
+        def keep_for_linking() -> None:
+            library._shared_module = library._final_module.clone()
+            for kept, own in zip(library._shared_module.functions, library._final_module.functions, strict=True):
+                if own.linkage == binding.Linkage.external and not own.is_declaration:
+                    kept.linkage, own.linkage = "linkonce_odr", "available_externally"
+
         library.finalize = link_and_finalize
+        if not self.whole:
+            library._optimize_final_module, library._verify_declare_only_symbols = keep_for_linking, lambda: None
         return super().define_pipelines()  # type: ignore[no-untyped-call]
-
-
-class _Merged(_Helper):
-    """Is linked into its callers, and hands its own helpers on to them."""
-
-    apart = False
 
 
 class _Whole(_Helper):
@@ -189,6 +193,40 @@ class _Cache(caching.NullCache):
             store = self._store(sig, cres.codegen)
             store.flush()  # Drops a damaged index.
             store.save_overload(sig, cres)
+
+
+class _Reference(types.Type):
+    def __init__(self, held: Any) -> None:
+        self.held = held
+        super().__init__(f"Reference({held})")
+
+    @property
+    def mangling_args(self) -> Any:
+        return "Reference", (self._code,)
+
+
+register_model(_Reference)(
+    lambda manager, kind: models.PrimitiveModel(manager, kind, manager[kind.held].get_value_type().as_pointer())
+)
+
+
+@templates.infer_getattr
+class _Fields(templates.AttributeTemplate):
+    key = _Reference
+
+    def generic_resolve(self, kind: _Reference, name: str) -> Any:
+        return kind.held[kind.held.fields.index(name)]
+
+
+@lower_getattr_generic(_Reference)
+def _field(context: Any, builder: Any, kind: _Reference, value: Any, name: str) -> Any:
+    return builder.load(cgutils.gep_inbounds(builder, value, 0, kind.held.fields.index(name)))
+
+
+@intrinsic
+def by_reference(typing: Any, held: Any) -> Any:
+    """A named tuple on the caller's stack, which is passed on as one pointer and not as every word of every array."""
+    return _Reference(held)(held), lambda context, builder, signature, values: cgutils.alloca_once_value(builder, *values)
 
 
 def flag_setter(name: str, address: int) -> Any:

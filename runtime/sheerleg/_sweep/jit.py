@@ -72,6 +72,8 @@ def _select(condition: bool, yes: float, no: float) -> float:
     return yes if condition else no
 
 
+# A large named tuple for compiled helpers to share. It lasts until the function that made it returns.
+by_reference: Any = internals.by_reference if internals else in_loop(lambda held: held)
 # With the internals each is one instruction. `lesser` and `greater` must not be given NaN.
 select: Any = internals.select if internals else in_loop(_select)
 lesser: Any = internals.lesser if internals else min

@@ -9,7 +9,7 @@ from sheerleg._statics.equilibrium import FOUND, descend, finish, tilt
 from sheerleg._statics.path import advance, set_loads, start_path
 from sheerleg._statics.step import NEUTRAL as NEUTRAL_FLOORS
 from sheerleg._statics.system import A, B, C, System, X, Y, Z, place_body, put, rotation_of
-from sheerleg._sweep.jit import compiled, inlined
+from sheerleg._sweep.jit import by_reference, compiled, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.lift._body import FALL, lug_height, rig_up, signed_tension
@@ -124,6 +124,7 @@ def hang(
 
     A lift that `had` a weight goes on from its `place` and `R`. Without `tips` no tipping angle is sought.
     """
+    system = by_reference(system)
     for point, lift in enumerate(lifts):
         if math.isnan(lift.had):  # An earlier load had no balance, and its flag says why.
             tensions[point] = math.nan
@@ -155,6 +156,7 @@ def swing_out(
     lifts: Record, ropes: Record, sides: Record, system: System, tensions: Floats, poses: Record, flags: Flags
 ) -> None:
     """Solve each lift on vertical ropes that `needs_exact` with no small angles, in a plumb system."""
+    system = by_reference(system)
     for point, lift in enumerate(lifts):
         if lift.needs_exact:
             rig_up(system, lift, ropes[point], sides[point])

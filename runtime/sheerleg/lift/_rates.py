@@ -7,7 +7,7 @@ from sheerleg._statics.equilibrium import add_step
 from sheerleg._statics.path import set_loads
 from sheerleg._statics.step import closing, prepare, respond
 from sheerleg._statics.system import System, place_body
-from sheerleg._sweep.jit import compiled, inlined
+from sheerleg._sweep.jit import by_reference, compiled, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.lift._body import rig_up
@@ -23,6 +23,7 @@ def held_rates(
     lift: Record, ropes: Record, sides: Record, system: System, rigid: bool, tandem: bool, tensions: Floats, rates: Floats
 ) -> None:
     """For one solved lift. `rates[i]` gets the derivatives of the tensions and of the hook loads by held rope i."""
+    system = by_reference(system)
     rig_up(system, lift, ropes, sides)
     set_loads(system, 1.0)
     body, links, hangs = system.bodies[0], system.links[:-1], len(system.spans) > 0
