@@ -113,10 +113,10 @@ def assemble(system: System) -> None:
         for j in range(len(rows[i].stiffness)):
             rows[i].stiffness[j] = 0.0
     scales.weight, scales.size, scales.shortest_held = 0.0, 0.0, math.inf
-    distance = 0.0
+    scales.farthest = 0.0
     for number, body in enumerate(system.bodies):
         scales.weight, scales.size = scales.weight + abs(body.solid[0]), max(scales.size, body.size)
-        distance = max(distance, abs(body.place[0]) + abs(body.place[1]) + abs(body.place[2]))
+        scales.farthest = max(scales.farthest, abs(body.place[0]) + abs(body.place[1]) + abs(body.place[2]))
         _add_vertical(rows, 6 * number, body.vertical)
     scales.longest, scales.total = scales.size, 0.0
     for link in links:
@@ -126,10 +126,10 @@ def assemble(system: System) -> None:
             link.lever[j] = 0.0
     _add_forces(system.forces, rows, scales)
     _add_spans(system.spans, rows, links, scales)
-    _add_contacts(system.contacts, rows, links)
+    _add_contacts(system.contacts, rows, links, scales)
     _add_liquids(system.liquids, system.bodies, system.bvh, rows, scales)
     scales.total += scales.weight
-    scales.rounding = 1e-15 * (scales.longest + distance)
+    scales.rounding = 1e-15 * (scales.longest + scales.farthest)
     _keep_free(system)
 
 
@@ -209,9 +209,10 @@ def _add_other_end(rows: Record, link: Record, span: Record, tension: float) -> 
 
 
 @in_loop
-def _add_contacts(contacts: Record, rows: Record, links: Record) -> None:
+def _add_contacts(contacts: Record, rows: Record, links: Record, scales: Record) -> None:
     if contacts is not None:
         for one in contacts:
+            scales.farthest = max(scales.farthest, abs(one.arm[0]) + abs(one.arm[1]) + abs(one.arm[2]))
             _add_lever(rows, links[one.link], one.body, one.direction, one.arm, A if one.couple else X)
 
 
@@ -243,7 +244,9 @@ def _keep_free(system: System) -> None:
         body, kind, row, old = system.bodies[free[i] // 6], free[i] % 6, rows[i], rows[free[i]]
         row.scale = 0.0 if body.held >> kind & 1 else 1 / body.size if kind >= A else 1.0
         usual = MOST_TURN * body.size if kind >= A else _MOST_SHIFT * scales.longest
-        row.reach = min(old.reach if kind < A and old.reach < math.inf else min(old.reach, usual), 0.2 * scales.shortest_held)
+        row.reach = min(
+            old.reach if kind < A and old.reach < math.inf else min(old.reach, usual), 0.2 * scales.shortest_held
+        )
         row.load = old.load * row.scale
         for j in range(i + 1):
             row.stiffness[j] = old.stiffness[free[j]] * row.scale * rows[j].scale

@@ -48,8 +48,7 @@ def finish(system: System) -> None:
         put(body.step, ORIGIN + ORIGIN)
     measure(system)
     assemble(system)
-    prepare(system, 0.0)
-    _keep_pivots(system)
+    keep_pivots(system, prepare(system, 0.0))
 
 
 @in_loop
@@ -100,14 +99,14 @@ def _is_balanced(system: System, largest: float, slack: float) -> bool:
 def _accept(system: System, share: float) -> None:
     _take_forces(system)
     add_step(system, 0.0, share)
-    _keep_pivots(system)
+    keep_pivots(system, True)
 
 
 @in_loop
-def _keep_pivots(system: System) -> None:
+def keep_pivots(system: System, stable: bool) -> None:
     for i in range(len(system.free)):
         body = system.bodies[system.free[i] // 6]
-        body.pivots[system.free[i] % 6], body.stable = system.freedoms[i].pivot, 1
+        body.pivots[system.free[i] % 6], body.stable = system.freedoms[i].pivot, stable
 
 
 @inlined
@@ -139,7 +138,7 @@ def correct(system: System, final: bool) -> float:
                 if not (damping > 0 and newton_step(system, damping)):
                     return 2.0
             # The forces are part of the stiffness, so a step that changes them is worked out again.
-            if _take_forces(system) < 1e-4:
+            if _take_forces(system) < (1e-8 if final else 1e-4):
                 break
         shift, turn, largest = _lengths(system)
         length, least = max(shift, turn), 30 * scales.tolerance

@@ -45,7 +45,7 @@ LIQUID = record_type(
     "body tree open",
 )
 # The scales of the problem as it was last assembled, and the two settings of `new_system`.
-_SCALES = record_type("tolerance neutral weight total size longest shortest_held floor rounding", "rank")
+_SCALES = record_type("tolerance neutral weight total size longest farthest shortest_held floor rounding", "rank")
 
 
 def _link(width: int) -> np.dtype[Any]:
@@ -54,7 +54,9 @@ def _link(width: int) -> np.dtype[Any]:
     That is never negative, unless the link is `two_way`. The other fields are those of a step.
     """
     given = "rate rest rest_from rest_to held held_from held_to stretch force"
-    return record_type(f"{given} start target trial kept lever[{width}] rest_of[{width}] parts[{width}]", "two_way active")
+    return record_type(
+        f"{given} start target trial kept lever[{width}] rest_of[{width}] parts[{width}]", "two_way active"
+    )
 
 
 def _freedom(width: int) -> np.dtype[Any]:

@@ -13,6 +13,8 @@ from sheerleg.grounding._results import SOLVED
 
 # The extremes along a path. `fall` is the largest, in degrees; `fall_tide` is that of the last.
 EXTREMES = record_type("least_heel most_heel least_trim most_trim gm freeboard fall fall_tide", "far_over flags")
+# `stiffness` is NaN for rigid ground. The link's length at a tide of 0 is `rest`, and `force` is that in the state.
+CONTACT = record_type("at[3] stiffness rest force")
 # Where a run leaves her, for a plan to start from.
 STATE = record_type("level trim heel surveyed_trim surveyed_heel", "is_known")
 
@@ -29,7 +31,7 @@ class Inputs(NamedTuple):
     tanks: Record
     tides: Floats
     pontoons: Record
-    contacts: Floats
+    contacts: Record
     state: Record
     deck: Floats
     first_checked: int = 0
@@ -40,7 +42,7 @@ class Outputs(NamedTuple):
     """The groups of `SOLVED` by point, and then what a plan and a message need, by point and step.
 
     A step has the extremes of three paths: to it from the last step, up until she floats, and down to low water.
-    `upright_gz` is for her afloat. `tried` and `volumes` are scratch space.
+    `upright_gz` is for her afloat. `tried` is scratch space.
     """
 
     lying: Record
@@ -56,7 +58,6 @@ class Outputs(NamedTuple):
     upright_gz: Floats
     flags: Flags
     tried: Record
-    volumes: Floats
 
     def by_step(self) -> dict[str, Floats]:
         return {name: group[name] for group in (self.lying, self.afloat, self.low_water) for name in group.dtype.names}
@@ -65,5 +66,4 @@ class Outputs(NamedTuple):
 def outputs_for(inputs: Inputs, found: Mapping[Results, Record]) -> Outputs:
     shape = inputs.tides.shape
     by_step = *np.zeros((3, *shape), EXTREMES), np.full(shape, np.nan), np.zeros(shape, np.int64)
-    scratch = np.zeros(1, EXTREMES), np.empty((2, inputs.tanks.shape[-1]))
-    return Outputs._make([*(found[group] for group in SOLVED), *by_step, *scratch])
+    return Outputs._make([*(found[group] for group in SOLVED), *by_step, np.zeros(1, EXTREMES)])

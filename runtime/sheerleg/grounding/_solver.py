@@ -16,12 +16,11 @@ from sheerleg._sweep.records import Record
 from sheerleg._sweep.results import dataset
 from sheerleg.grounding._actions import actions_of, as_steps
 from sheerleg.grounding._case import Contact, Grounding, Tide
-from sheerleg.grounding._contacts import COLUMNS, STIFFNESS
 from sheerleg.grounding._explain import Details, messages_of
 from sheerleg.grounding._flags import FAULTS, MARKS_DISAGREE, NO_WINDOW, OFF_HULL, OVERDRAWN
 from sheerleg.grounding._plan import find_plan
 from sheerleg.grounding._positions import off_hull, require_marks_on_hull
-from sheerleg.grounding._records import STATE, Inputs, outputs_for
+from sheerleg.grounding._records import CONTACT, STATE, Inputs, outputs_for
 from sheerleg.grounding._results import ACTIONS, FORCES, LOW_WATER, PLAN, PLAN_TEXT, SOLVED, UNBALANCED
 from sheerleg.grounding._stages import solve_steps
 from sheerleg.grounding._stowage import stowage, xyz
@@ -84,13 +83,13 @@ def _left_out(case: Grounding) -> Iterator[str]:
         yield "freeing_force_low"
 
 
-def _contacts(case: Grounding, chunk: Chunk, aground: Record) -> Floats:
-    table = np.zeros((len(aground), len(case.contact) or 1, COLUMNS))
+def _contacts(case: Grounding, chunk: Chunk, aground: Record) -> Record:
+    table = np.zeros((len(aground), len(case.contact) or 1), CONTACT)
     if case.contact:
         given = chunk.records(Contact, [f"contact.{one.name}." for one in case.contact])
-        table[..., :STIFFNESS], table[..., STIFFNESS] = xyz(given, "at"), given["stiffness"]
+        table["at"], table["stiffness"] = xyz(given, "at"), given["stiffness"]
     else:
-        table[:, 0, :STIFFNESS], table[..., STIFFNESS] = xyz(aground, "contact"), np.nan
+        table["at"][:, 0], table["stiffness"] = xyz(aground, "contact"), np.nan
     return table
 
 
@@ -99,7 +98,7 @@ def _solve_chunk(case: Grounding, vessel: Vessel, chunk: Chunk, found: dict[Resu
     ship, stowed, flags = vessel.for_one_thread(), stowage(case, chunk), chunk.flags
     aground, misread = readings(case, chunk, ship.origin[0])
     contacts = _contacts(case, chunk, aground)
-    misplaced, distances = off_hull(case, vessel.hull, chunk, contacts[..., :STIFFNESS])
+    misplaced, distances = off_hull(case, vessel.hull, chunk, contacts["at"])
     state, deck = np.zeros(len(flags), STATE), deck_points(case.deck_edge, vessel)
     inputs = Inputs(aground, stowed.weights, stowed.tanks, stowed.tides, stowed.pontoons, contacts, state, deck)
     solve_steps(ship, inputs, out := outputs_for(inputs, found))

@@ -4,15 +4,15 @@ import math
 
 from sheerleg._statics.faults import NOT_FOUND, TOO_HEAVY
 from sheerleg._statics.loading import EXACT, load
-from sheerleg._statics.vessel import FIRST_TANK, Ship
-from sheerleg._sweep.jit import compiled, inlined
-from sheerleg._sweep.memory import Floats
+from sheerleg._statics.path import set_loads
+from sheerleg._statics.system import System
+from sheerleg._statics.vessel import Ship
+from sheerleg._sweep.jit import by_reference, compiled, inlined
 from sheerleg.grounding._conditions import check_tides, report_lying, upright_levers
-from sheerleg.grounding._contacts import AT_STEP, FORCE, copy_forces
 from sheerleg.grounding._flags import IMBALANCE, UNSTABLE_AGROUND
-from sheerleg.grounding._path import Change, clear_extremes, follow, loaded_at, tide_for, update_extremes
+from sheerleg.grounding._path import clear_extremes, follow, tide_for, update_extremes
 from sheerleg.grounding._records import Inputs, Outputs
-from sheerleg.grounding._settle import Pose, Site, unsolved
+from sheerleg.grounding._site import Rest, Site, aim_at_loading, aim_at_tide, empty_system, loading_of, place_ship
 from sheerleg.grounding._survey import surveyed
 from sheerleg_kernels import _grounding
 
@@ -21,24 +21,16 @@ _STAGES, _NEAR_END, _SCANNED = 8, 1e-3, 64
 
 
 @inlined
-def _shift_volumes(ship: Ship, volumes: Floats) -> bool:
-    """Move the second row to the first, and put the tanks' volumes in its place. Says whether they differ."""
-    differ = False
-    for row in range(volumes.shape[1]):
-        volumes[0, row], volumes[1, row] = volumes[1, row], ship.liquids[FIRST_TANK + row].volume
-        differ |= volumes[0, row] != volumes[1, row]
-    return differ
-
-
-@inlined
-def _weakest(ship: Ship, density: float, change: Change, pose: Pose) -> float:
-    """The share of a change at which she has the least GM afloat."""
+def _weakest(site: Site, share: float, rest: Rest) -> float:
+    """The share of the change at which she has the least GM afloat. She is left at `share`."""
     least, weakest = math.inf, math.nan
     for stage in range(1, _SCANNED):
-        loaded = loaded_at(ship, density, change, stage / _SCANNED)
-        gm = math.inf if loaded.flags else upright_levers(ship, loaded, pose)[0]
+        set_loads(site.system, stage / _SCANNED)
+        loaded = loading_of(site)
+        gm = math.inf if loaded.flags else upright_levers(site.ship, loaded, rest)[0]
         if gm < least:
             least, weakest = gm, stage / _SCANNED
+    set_loads(site.system, share)
     return weakest
 
 
@@ -51,25 +43,24 @@ def _next_stage(share: float, weakest: float) -> float:
 
 
 @inlined
-def _solve_point(ship: Ship, inputs: Inputs, i: int, out: Outputs) -> None:
+def _solve_point(site: Site, inputs: Inputs, i: int, out: Outputs) -> None:
     """It stops at the first step with a fatal flag."""
-    aground, contacts, state = inputs.aground[i], inputs.contacts[i], inputs.state[i]
+    ship, aground, state = site.ship, inputs.aground[i], site.state
     tides, flags = inputs.tides[i], out.flags[i]
     loaded = load(ship, aground.density, inputs.weights[i, 0], inputs.tanks[i, 0], EXACT)
     if loaded.flags & ~TOO_HEAVY:
         flags[0] = loaded.flags
         return
-    _shift_volumes(ship, out.volumes)
     if state.is_known:
-        site = Site(aground.density, contacts, inputs.deck, state.surveyed_trim, state.surveyed_heel)
-        rest = unsolved(ship, Pose(state.level, state.trim, state.heel))
+        place_ship(site, loaded, state.level, state.trim, state.heel, tides[0])
+        rest = Rest(state.level, state.trim, state.heel, 0.0, math.nan)
     else:
         left = out.unbalanced[i]
-        rest, fatal = surveyed(ship, aground, loaded, contacts, out.centres[i], left)
-        site = Site(aground.density, contacts, inputs.deck, rest.pose.trim, rest.pose.heel)
+        rest, fatal = surveyed(site, aground, loaded, out.centres[i], left)
+        state.surveyed_trim, state.surveyed_heel = rest.trim, rest.heel
         clear_extremes(out.in_step[i, 0])
-        update_extremes(ship, site, out.in_step[i, 0], rest, loaded.mass)
-        flags[0] = fatal | report_lying(ship, site, inputs, i, 0, loaded.mass, rest, out)
+        update_extremes(site, out.in_step[i, 0], rest)
+        flags[0] = fatal | report_lying(site, inputs, i, 0, rest, out)
         if fatal:
             return
         if math.hypot(left.unbalanced_trim, left.unbalanced_heel) > 1e-5 * loaded.mass * ship.half_length:
@@ -77,58 +68,62 @@ def _solve_point(ship: Ship, inputs: Inputs, i: int, out: Outputs) -> None:
 
     tides_checked, tide_flags = False, 0
     for step in range(len(tides)):
-        last, before, extremes, pumped = max(step - 1, 0), loaded, out.in_step[i, step], False
+        last, extremes = max(step - 1, 0), out.in_step[i, step]
         if step:
             loaded = load(ship, aground.density, inputs.weights[i, step], inputs.tanks[i, step], EXACT)
             if loaded.flags & ~TOO_HEAVY:
                 flags[step] = loaded.flags
                 return
-            pumped = _shift_volumes(ship, out.volumes)
-            tides_checked &= not pumped and loaded.solid == before.solid
-        change = Change(before, loaded, tides[last], tides[step], out.volumes[: 2 if pumped else 0])
+        aim_at_tide(site, tides[step])
+        shifted, pumped = aim_at_loading(site, loaded)
+        tides_checked &= not (shifted or pumped)
         # A free surface can make her worse part way through pumping than at either end.
         in_stages = pumped and inputs.check_midway and step >= inputs.first_checked
         share, weakest = 0.0 if step or state.is_known else 1.0, math.nan
         clear_extremes(extremes)
         while share < 1:
             done, share = share, _next_stage(share, weakest) if in_stages else 1.0
-            rest = follow(ship, site, change, done, share, rest, extremes)
-            if math.isnan(rest.pose.level):
+            rest = follow(site, done, share, rest, extremes)
+            if math.isnan(rest.level):
                 flags[step] |= NOT_FOUND
                 return
             if done == 0 and share < 1:
-                weakest = _weakest(ship, site.density, change, rest.pose)
+                weakest = _weakest(site, share, rest)
             if share < 1:
-                now = loaded_at(ship, site.density, change, share)
-                tide = tides[last] + share * (tides[step] - tides[last])
-                flags[step] |= check_tides(ship, site, inputs, i, step, now, tide, rest, out)
+                flags[step] |= check_tides(site, inputs, i, step, rest, out)
         if step < inputs.first_checked:
             continue
         if step:
-            flags[step] |= report_lying(ship, site, inputs, i, step, loaded.mass, rest, out)
+            flags[step] |= report_lying(site, inputs, i, step, rest, out)
         if tides_checked and not (extremes.flags or flags[last] & UNSTABLE_AGROUND):
             # Only the tide has changed, and she is on the same branch.
             out.afloat[i, step], out.low_water[i, step] = out.afloat[i, last], out.low_water[i, last]
             out.on_flood[i, step], out.on_ebb[i, step] = out.on_flood[i, last], out.on_ebb[i, last]
             out.upright_gz[i, step] = out.upright_gz[i, last]
         else:
-            tide_flags, tides_checked = check_tides(ship, site, inputs, i, step, loaded, tides[step], rest, out), True
+            tide_flags, tides_checked = check_tides(site, inputs, i, step, rest, out), True
         flags[step] |= tide_flags
         if flags[step] & NOT_FOUND:
             return
 
-    state.level, state.trim, state.heel = rest.pose
-    state.surveyed_trim, state.surveyed_heel, state.is_known = site.trim, site.heel, 1
+    state.level, state.trim, state.heel, state.is_known = rest.level, rest.trim, rest.heel, 1
+    for index, contact in enumerate(site.contacts):
+        contact.force = site.system.links[index].force
     float_tide = out.afloat[i, -1].float_tide
     if not math.isnan(aground.pull + float_tide):
         freed = _grounding.freed_reaction(aground.friction, aground.pull, aground.freeing_factor)
-        wanted, window = freed if aground.friction else math.inf, out.window[i]
-        copy_forces(contacts, FORCE, AT_STEP)
-        window.pull_tide = tide_for(ship, site, loaded, tides[-1], rest, wanted, out.tried[0]) if wanted else float_tide
-        copy_forces(contacts, AT_STEP, FORCE)
+        wanted = freed if aground.friction else math.inf
+        out.window[i].pull_tide = tide_for(site, rest, wanted, out.tried[0]) if wanted else float_tide
+
+
+def solve_steps(ship: Ship, inputs: Inputs, out: Outputs) -> None:
+    _solve_points(ship, empty_system(ship, inputs.contacts.shape[1]), inputs, out)
 
 
 @compiled
-def solve_steps(ship: Ship, inputs: Inputs, out: Outputs) -> None:
-    for i in range(len(out.flags)):
-        _solve_point(ship, inputs, i, out)
+def _solve_points(ship: Ship, system: System, inputs: Inputs, out: Outputs) -> None:
+    for i, aground in enumerate(inputs.aground):
+        site = Site(
+            by_reference(ship), by_reference(system), aground.density, inputs.contacts[i], inputs.state[i], inputs.deck
+        )
+        _solve_point(by_reference(site), by_reference(inputs), i, by_reference(out))

@@ -8,27 +8,29 @@ from numpy.typing import NDArray
 from sheerleg._case.points import Chunk
 from sheerleg._geometry.pierce import underside
 from sheerleg._statics.afloat import moments
+from sheerleg._statics.constraints import spring_rate
+from sheerleg._statics.elements import assemble, measure
+from sheerleg._statics.equilibrium import keep_pivots
 from sheerleg._statics.loading import Loaded
-from sheerleg._statics.vessel import FIRST_TANK, HULL, Ship
+from sheerleg._statics.step import prepare
+from sheerleg._statics.system import RIGID, System, put
+from sheerleg._statics.vessel import FIRST_TANK, HULL
 from sheerleg._sweep.jit import inlined, on_arrays
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.grounding._case import SEABEDS, Aground, Grounding
-from sheerleg.grounding._contacts import (
-    ACTIVE,
-    BEND,
-    FORCE,
-    PRELOAD,
-    PUSH,
-    RATE,
-    SUNK,
-    SURVEYED,
-    newton,
-    touch,
-    with_contacts,
-)
 from sheerleg.grounding._flags import MISSES_HULL, NOT_AGROUND
-from sheerleg.grounding._settle import Pose, Rest, energy_of, unsolved
+from sheerleg.grounding._site import (
+    HEEL,
+    SINKAGE,
+    TRIM,
+    Rest,
+    Site,
+    place_ship,
+    rest_of,
+    set_rigid_rate,
+    take_step_forces,
+)
 from sheerleg_kernels import afloat, clipping, grounding, hydrostatics
 
 # A draft reading may be this many metres off the plane through them all. It is assumed.
@@ -79,49 +81,70 @@ def marks_of(case: Grounding, chunk: Chunk) -> Floats:
 
 
 @inlined
-def surveyed(
-    ship: Ship, aground: Record, loaded: Loaded, contacts: Floats, centres: Record, unbalanced: Record
-) -> tuple[Rest, int]:
+def _gradient(system: System) -> tuple[float, float, float]:
+    """Of her energy with the contacts' forces, by the sea's level, her trim and her heel."""
+    rows, size = system.freedoms, system.bodies[0].size
+    force, heeling, trimming = rows[SINKAGE].load, rows[HEEL].load, rows[TRIM].load
+    for link in system.links:
+        force += link.force * link.lever[SINKAGE]
+        heeling, trimming = heeling + link.force * link.lever[HEEL], trimming + link.force * link.lever[TRIM]
+    return force, -trimming * size, -heeling * size
+
+
+@inlined
+def _share_reaction(site: Site, reaction: float) -> None:
+    """As springs that all began to press together. Weak springs in trim and heel take what they cannot."""
+    system, softest = site.system, math.inf
+    set_rigid_rate(site, spring_rate(system))
+    for link in system.links:
+        link.force, link.start, softest = reaction / len(system.links), 0.0, min(softest, link.rate)
+    for i in range(len(system.free)):
+        for j in range(i + 1):
+            system.freedoms[i].stiffness[j] = 2.5e-4 * softest if i == j != SINKAGE else 0.0
+    # Each pass starts from the forces of the last, which takes back what the weak springs need not carry.
+    for _ in range(8):
+        take_step_forces(system)
+        for link in system.links:
+            link.start = link.force / link.rate
+    set_rigid_rate(site, RIGID)
+
+
+@inlined
+def surveyed(site: Site, aground: Record, loaded: Loaded, centres: Record, unbalanced: Record) -> tuple[Rest, int]:
     """Find the contact, or share the reaction among those that are given. Also gives the flag of a fatal fault."""
-    heel, trim = aground.heel, aground.trim
+    ship, system, contacts, heel, trim = site.ship, site.system, site.contacts, aground.heel, aground.trim
     if math.isnan(heel):
         heel, trim = grounding.attitude_of_plane(aground.slope_x, aground.slope_y)
-    R = clipping.rotation(heel, trim)
+    R, known = clipping.rotation(heel, trim), not math.isnan(contacts[0].at[0])
     level = hydrostatics.level_at(R, aground.draft, aground.draft_x, ship.origin)
-    pose = Pose(level, trim, heel)
-    wet = unsolved(ship, pose).wet
-    e = energy_of(ship, loaded, aground.density, pose, R, wet)[0]
-    reaction, X, Y, _, _ = grounding.reaction_line(0.0, e[:3])
-    known = not math.isnan(contacts[0, 0])
-    Z = level if known or reaction <= 0 else underside(ship.bvh, HULL, R, X, Y)
+    place_ship(site, loaded, level, trim, heel, 0.0)
+    if not known:
+        put(system.contacts[0].at, (0.0, 0.0, 0.0))
+    measure(system)
+    assemble(system)
+    reaction, X, Y, _, _ = grounding.reaction_line(0.0, _gradient(system))
+    Z, sea = level if known or reaction <= 0 else underside(ship.bvh, HULL, R, X, Y), system.liquids[HULL]
     contact = afloat.ship_point(R, 1.0, (X, Y, level if math.isinf(Z) else Z), ship.origin)
     cog = afloat.ship_point(R, loaded.mass, moments(ship, loaded, heel, trim, FIRST_TANK, False)[0][:3], ship.origin)
-    cob = afloat.ship_point(R, wet.volume, wet.moment, ship.origin)
+    cob = afloat.ship_point(R, sea.wet_volume, sea.wet_moment, ship.origin)
     for axis in range(3):
         centres[axis].contact, centres[axis].cog, centres[axis].cob = contact[axis], cog[axis], cob[axis]
+        if not known:
+            contacts[0].at[axis], system.contacts[0].at[axis] = contact[axis], contact[axis] - ship.origin[axis]
     if reaction <= 0 or math.isinf(Z):
-        return Rest(pose, reaction, pose, wet, e, e[3:], e[:3], 0), NOT_AGROUND if reaction <= 0 else MISSES_HULL
-    if not known:
-        contacts[0, 0], contacts[0, 1], contacts[0, 2] = contact
+        return Rest(level, trim, heel, reaction, math.nan), NOT_AGROUND if reaction <= 0 else MISSES_HULL
 
-    touch(ship, loaded.mass, contacts, 0.0, R, level)
-    softest = math.inf
-    for c in contacts:
-        c[SURVEYED], c[FORCE], softest = c[SURVEYED] - c[SUNK], reaction / len(contacts), min(softest, c[RATE])
-        c[SUNK], c[BEND], c[BEND + 1], c[BEND + 2] = 0.0, 0.0, 0.0, 0.0
-    # They share it as springs that all began to press together. Weak springs in trim and heel take what they cannot.
-    weak = 1e-3 * softest * ship.half_depth**2
-    for iteration in range(8):
-        for c in contacts:
-            c[PUSH] = c[FORCE] if iteration else 1e-12 * reaction
-        springs = (e[0], e[1], e[2], 0.0, 0.0, 0.0, weak, 0.0, weak)
-        newton(contacts, springs, (weak, weak, weak), (math.inf, math.inf, math.inf), 0.0)
-    touch(ship, loaded.mass, contacts, 0.0, R, level)
+    measure(system)
+    assemble(system)
+    _share_reaction(site, reaction)
     centres[0].contact = centres[1].contact = centres[2].contact = 0.0
-    for c in contacts:
-        c[ACTIVE], c[PRELOAD], c[PUSH] = c[FORCE] > 0, c[FORCE], c[FORCE]
+    for i, link in enumerate(system.links):
+        # The ground is where it gives each contact its share.
+        contacts[i].rest = link.rest = link.stretch - link.force / link.rate
+        link.stretch, link.active = link.force / link.rate, link.force > 0
         for axis in range(3):
-            centres[axis].contact += c[axis] * c[FORCE] / reaction
-    held = with_contacts(contacts, e)
-    unbalanced.unbalanced_trim, unbalanced.unbalanced_heel = grounding.reaction_line(0.0, held[:3]).moments
-    return Rest(pose, reaction, pose, wet, e, held[3:], grounding.newton_step(*held).pivots, -1), 0
+            centres[axis].contact += contacts[i].at[axis] * link.force / reaction
+    assemble(system)
+    unbalanced.unbalanced_trim, unbalanced.unbalanced_heel = grounding.reaction_line(0.0, _gradient(system)).moments
+    keep_pivots(system, prepare(system, 0.0))
+    return Rest(level, trim, heel, reaction, rest_of(system).gm), 0

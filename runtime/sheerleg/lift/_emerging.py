@@ -54,4 +54,6 @@ def emerging(start: Solved, known: Flags) -> tuple[Found, Flags]:
 @compiled
 def _tilts(starts: Record, poses: Record, tilts: Floats) -> None:
     for i, pose in enumerate(poses):
-        tilts[i] = tilt(rotation(pose.heel, pose.trim, 0.0).rotation, rotation(starts[i].heel, starts[i].trim, 0.0).rotation)
+        tilts[i] = tilt(
+            rotation(pose.heel, pose.trim, 0.0).rotation, rotation(starts[i].heel, starts[i].trim, 0.0).rotation
+        )

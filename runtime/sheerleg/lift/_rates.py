@@ -20,7 +20,14 @@ _STIFF = 1e7
 
 @compiled
 def held_rates(
-    lift: Record, ropes: Record, sides: Record, system: System, rigid: bool, tandem: bool, tensions: Floats, rates: Floats
+    lift: Record,
+    ropes: Record,
+    sides: Record,
+    system: System,
+    rigid: bool,
+    tandem: bool,
+    tensions: Floats,
+    rates: Floats,
 ) -> None:
     """For one solved lift. `rates[i]` gets the derivatives of the tensions and of the hook loads by held rope i."""
     system = by_reference(system)
