@@ -126,9 +126,16 @@ def solve_constrained(system: System, constraints: Record) -> bool:
             substitute(rows, n)
         for i in range(n):
             rows[i].solution = rows[i].forced + (0.0 if last else rows[i].solution)
+    # Links that cannot all fit act as springs on what is left over. The multipliers carry the rest of the load.
+    for link in links:
+        left = link.target
+        for i in range(n):
+            left -= link.lever[i] * rows[i].solution
+        link.trial = spring_rate(system) * left if _holds(link) else 0.0
+        for k in range(rank if _holds(link) else 0):
+            constraints[k].solution -= link.parts[k] * link.trial
     substitute(constraints, rank)
     for link in links:
-        link.trial = 0.0
         for k in range(rank if _holds(link) else 0):
             link.trial += link.parts[k] * constraints[k].solution
     return True

@@ -18,8 +18,10 @@ from sheerleg_kernels import hanging
 FOUND, LOST, TWO_BLOCKED, UNSUPPORTED = range(4)
 # What Newton's method may add to its first step: a share of that step, and a share of the longest turn.
 _CONTRACTION, _CORRECTION = 0.25, 0.05
-# Moments too small to matter, in no plane of symmetry, which tip a body off an unstable balance.
-_NUDGE = (1e-9, 0.3e-9, 0.7e-9)
+# Shares of the load, for each freedom. They lie in no plane of symmetry.
+_NUDGE = (0.0, 0.0, 0.0, 1e-9, 0.3e-9, 0.7e-9)
+# An angle below this many radians is rounding error.
+_UPRIGHT = 2e-11
 
 
 @inlined
@@ -168,6 +170,8 @@ def descend(system: System, farthest_turn: float, gently: bool) -> tuple[int, bo
     """
     scales, energy, reach = system.scales[0], measure(system), 1e-3 if gently else 1.0
     damping, turned, fallen, share, was_unstable = 0.0, 0.0, 0.0, 1.0, False
+    for body in system.bodies:
+        put(body.step, ORIGIN + ORIGIN)
     for count in range(5000):
         assemble(system)
         if scales.shortest_held < 1e-3 * scales.size:
@@ -214,26 +218,29 @@ def _tips(system: System) -> bool:
 
 
 @inlined
-def _damped_step(system: System, damping: float, reach: float, unstable: bool) -> float:
-    """Raise the damping, as if she moved in water, until the step is downhill and short. Returns the damping.
+def _nudge(system: System, i: int) -> float:
+    """A moment too small to matter, which takes a body off an unstable balance. One that is turning goes on.
 
-    From an unstable balance she goes by the head, and the way that she heels. If she is upright, she goes away from the
-    side that the links push on, or else to starboard.
+    From rest she goes by the head, and the way that she heels. If she is upright, she goes away from the side that the
+    links push on, or else to starboard.
     """
+    body, kind, total, lean = system.bodies[system.free[i] // 6], system.free[i] % 6, system.scales[0].total, 0.0
+    for link in system.links:
+        lean += link.force * link.lever[i] / total
+    way = (body.R[7] if abs(body.R[7]) > _UPRIGHT else lean + 1e-9) if kind == A else 1.0
+    way = body.step[kind] if abs(body.step[kind]) > _UPRIGHT else way
+    return math.copysign(_NUDGE[kind] * total, way)
+
+
+@inlined
+def _damped_step(system: System, damping: float, reach: float, unstable: bool) -> float:
+    """Raise the damping, as if she moved in water, until the step is downhill and short. Returns the damping."""
     scales, rows, n = system.scales[0], system.freedoms, len(system.free)
     _set_damping(system)
     stiffness = scales.total / scales.size
     damping = min(max(damping, 0.1 * imbalance(system, False) / scales.size, NEUTRAL * scales.floor), 1e6 * stiffness)
     for i in range(n):
-        kind = system.free[i] % 6
-        if unstable and kind >= A and rows[i].scale:
-            lean, heel = 0.0, system.bodies[system.free[i] // 6].R[7]
-            for link in system.links:
-                lean += link.force * link.lever[i] / scales.total
-            to_port = kind == A and (heel < 0 if abs(heel) > 2e-11 else lean < -1e-9)
-            rows[i].nudge = _NUDGE[kind - A] * (-scales.total if to_port else scales.total)
-        else:
-            rows[i].nudge = 0.0
+        rows[i].nudge = _nudge(system, i) if unstable and rows[i].scale else 0.0
         rows[i].load += rows[i].nudge
     for _ in range(60):
         convex = newton_step(system, damping)

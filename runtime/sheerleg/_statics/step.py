@@ -2,7 +2,7 @@
 
 import math
 
-from sheerleg._statics.constraints import constrain, solve_constrained, spring_rate
+from sheerleg._statics.constraints import constrain, solve_constrained
 from sheerleg._statics.linear import factorise, substitute
 from sheerleg._statics.system import RIGID, System
 from sheerleg._sweep.jit import in_loop, inlined
@@ -55,9 +55,8 @@ def respond(system: System) -> None:
     for i in range(n):
         rows[i].step = rows[i].solution
     for link in links:
-        if link.active:
-            rate = link.rate if link.rate < RIGID else spring_rate(system)
-            link.trial += rate * (link.target - closing(link, rows, n))
+        if link.active and link.rate < RIGID:
+            link.trial = link.rate * (link.target - closing(link, rows, n))
 
 
 @inlined

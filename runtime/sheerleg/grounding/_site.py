@@ -50,7 +50,7 @@ def empty_system(ship: Ship, contacts: int) -> System:
     liquids = ship.liquids.copy()
     liquids["open"][HULL] = 1
     system = new_system(
-        (Z, A, B), 1e-6, 1e-11, links=contacts, contacts=contacts, liquids=liquids, bvh=ship.bvh, rigid=True
+        (Z, A, B), 1e-6, 1e-11, links=contacts, contacts=contacts, liquids=liquids, bvh=ship.bvh.for_one_thread(), rigid=True
     )
     system.contacts["link"], system.contacts["direction"] = range(contacts), (0, 0, 1)
     system.bodies["size"] = 2 * ship.half_depth
