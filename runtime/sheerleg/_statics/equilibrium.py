@@ -170,8 +170,6 @@ def descend(system: System, farthest_turn: float, gently: bool) -> tuple[int, bo
     """
     scales, energy, reach = system.scales[0], measure(system), 1e-3 if gently else 1.0
     damping, turned, fallen, share, was_unstable = 0.0, 0.0, 0.0, 1.0, False
-    for body in system.bodies:
-        put(body.step, ORIGIN + ORIGIN)
     for count in range(5000):
         assemble(system)
         if scales.shortest_held < 1e-3 * scales.size:
@@ -218,17 +216,18 @@ def _tips(system: System) -> bool:
 
 
 @inlined
-def _nudge(system: System, i: int) -> float:
-    """A moment too small to matter, which takes a body off an unstable balance. One that is turning goes on.
+def _nudge(system: System, i: int, damping: float) -> float:
+    """A moment too small to matter, which takes a body off an unstable balance, the way that her `step` goes.
 
-    From rest she goes by the head, and the way that she heels. If she is upright, she goes away from the side that the
+    If it goes nowhere she goes by the head, and the way that she heels. If she is upright, she goes away from the side that the
     links push on, or else to starboard.
     """
     body, kind, total, lean = system.bodies[system.free[i] // 6], system.free[i] % 6, system.scales[0].total, 0.0
     for link in system.links:
         lean += link.force * link.lever[i] / total
     way = (body.R[7] if abs(body.R[7]) > _UPRIGHT else lean + 1e-9) if kind == A else 1.0
-    way = body.step[kind] if abs(body.step[kind]) > _UPRIGHT else way
+    step = system.freedoms[i].step
+    way = step if abs(step) * damping > 1e-13 * total else way
     return math.copysign(_NUDGE[kind] * total, way)
 
 
@@ -240,16 +239,21 @@ def _damped_step(system: System, damping: float, reach: float, unstable: bool) -
     stiffness = scales.total / scales.size
     damping = min(max(damping, 0.1 * imbalance(system, False) / scales.size, NEUTRAL * scales.floor), 1e6 * stiffness)
     for i in range(n):
-        rows[i].nudge = _nudge(system, i) if unstable and rows[i].scale else 0.0
-        rows[i].load += rows[i].nudge
+        rows[i].kept = rows[i].load
     for _ in range(60):
         convex = newton_step(system, damping)
         shift, turn, _ = _lengths(system)
-        if convex and ((shift <= 1 and turn <= reach) or damping * rows[0].damping > 1e3 * stiffness):
+        if not (convex and ((shift <= 1 and turn <= reach) or damping * rows[0].damping > 1e3 * stiffness)):
+            damping *= 4
+        elif unstable:
+            # Other links may have caught her, and then she needs no nudge.
+            unstable = False
+            for i in range(0 if prepare(system, 0.0) else n):
+                rows[i].load += _nudge(system, i, damping) if rows[i].scale else 0.0
+        else:
             break
-        damping *= 4
     for i in range(n):
-        rows[i].load -= rows[i].nudge
+        rows[i].load = rows[i].kept
     return damping
 
 

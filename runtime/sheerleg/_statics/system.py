@@ -62,7 +62,7 @@ def _link(width: int) -> np.dtype[Any]:
 def _freedom(width: int) -> np.dtype[Any]:
     """One row of the linear system, with a turn counted as a distance."""
     rows = " ".join(f"{name}[{width}]" for name in ("stiffness", "factors", "whole", "basis"))
-    return record_type(f"load scale reach damping nudge right solution forced step kept pivot {rows}")
+    return record_type(f"load scale reach damping right solution forced step kept pivot {rows}")
 
 
 class System(NamedTuple):
