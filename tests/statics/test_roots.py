@@ -7,7 +7,20 @@ import pytest
 from scipy.optimize import brentq
 from scipy.special import lambertw
 
-from sheerleg._statics.roots import last_at_most_zero, next_try, start_search
+from sheerleg._statics import roots
+from sheerleg._statics.roots import last_at_most_zero
+from sheerleg._sweep.jit import compiled
+
+
+# Python cannot call a helper of compiled code directly.
+@compiled
+def start_search(x, low, high):
+    return roots.start_search(x, low, high)
+
+
+@compiled
+def next_try(search, value, slope, reach, tolerance):
+    return roots.next_try(search, value, slope, reach, tolerance)
 
 
 def unknown(x):

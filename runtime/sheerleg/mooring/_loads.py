@@ -10,7 +10,7 @@ from sheerleg._sweep.records import Record
 from sheerleg.mooring._lines import pull
 from sheerleg.mooring._pressure import pressure
 from sheerleg.mooring._records import Model, State, hull_point
-from sheerleg.mooring._sea import flow, sea_at
+from sheerleg.mooring._sea import Seaway, flow, ramp_at
 from sheerleg_kernels import _mooring, mooring
 
 # The water's drag is summed over the waterline by Gauss's rule.
@@ -29,7 +29,7 @@ def line_pull(case: Record, line: Record, state: State) -> tuple[Any, tuple[floa
 @inlined
 def net_load(model: Model, t: float, state: State) -> Three:
     """The force along X and Z, and the moment about G."""
-    case, sea, load = model.case, sea_at(model, t), (0.0, 0.0, 0.0)
+    case, sea, load = model.case, Seaway(model.case, model.waves, ramp_at(model.case, t), t), (0.0, 0.0, 0.0)
     for line in model.lines:
         pulled, arm, forward = line_pull(case, line, state)
         load = mooring.point_load(load, arm, (pulled.H * forward, -pulled.V))
@@ -61,6 +61,7 @@ def accelerations(model: Model, t: float, state: State) -> Three:
     own = mooring.accelerations(case.mass, case.gyradius, added, damping, (state.u, state.w, state.q), load)
     if not case.relative:
         return own
-    water, rates = flow(sea_at(model, t), state.X + case.middle - case.xg, -case.mean_draft, case.length)
+    sea = Seaway(case, model.waves, ramp_at(case, t), t)
+    water, rates = flow(sea, state.X + case.middle - case.xg, -case.mean_draft, case.length)
     gain = mooring.carried_along(added, damping, water, rates)
     return own.du + gain.du, own.dw + gain.dw, own.dq + gain.dq

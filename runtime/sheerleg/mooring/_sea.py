@@ -15,7 +15,6 @@ from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.mooring._flags import BREAKING, IN_RAMP, NOT_FREE
-from sheerleg.mooring._records import Model
 from sheerleg_kernels import _mooring
 from sheerleg_kernels import waves as kernels
 
@@ -30,7 +29,10 @@ _U = np.uint64
 
 
 class Seaway(NamedTuple):
-    """The sea at the time `t`, when the waves have the share `ramp` of their full height."""
+    """The sea at the time `t`, when the waves have the share `ramp` of their full height.
+
+    Each user builds its own, since Numba cannot return a tuple that holds a record.
+    """
 
     case: Record
     waves: Floats
@@ -84,9 +86,8 @@ def build_sea(case: Record, draws: Floats, waves: Floats) -> int:
 
 
 @in_loop
-def sea_at(model: Model, t: float) -> Seaway:
-    case = model.case
-    return Seaway(case, model.waves, kernels.ramp(t, case.sea_ramp_1, case.sea_ramp_2) if case.components else 0.0, t)
+def ramp_at(case: Record, t: float) -> float:
+    return kernels.ramp(t, case.sea_ramp_1, case.sea_ramp_2) if case.components else 0.0
 
 
 @in_loop

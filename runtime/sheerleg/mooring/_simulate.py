@@ -14,7 +14,7 @@ from sheerleg._sweep.records import Record
 from sheerleg.mooring import _flags, _watch
 from sheerleg.mooring._loads import coefficients, line_pull
 from sheerleg.mooring._records import Model, State
-from sheerleg.mooring._sea import build_sea, field, sea_at
+from sheerleg.mooring._sea import Seaway, build_sea, ramp_at, surface_along
 from sheerleg.mooring._start import set_defaults, set_taut, start
 from sheerleg.mooring._step import BEFORE, LAST_SLOPE, interpolate, store_slope, try_step
 from sheerleg.mooring._watch import GREATEST, LAST, NEGATED, PITCH, SWITCH, TENSION, line_column, sample
@@ -28,7 +28,7 @@ _Outcome = tuple[int, float, float]
 
 
 class Setup(NamedTuple):
-    """What the points of a chunk share. `waves`, `step` and `samples` are scratch space, and `times` are the histories'."""
+    """What the points of a chunk share. `times` are the histories'; `waves`, `step` and `samples` are scratch."""
 
     profile: Floats
     deck: Floats
@@ -50,7 +50,7 @@ def _highest_frequency(model: Model) -> float:
 @inlined
 def _record(model: Model, t: float, state: State, first: State, history: Record, tensions: Record) -> None:
     history.surge, history.heave, history.pitch = state.X, state.Z - first.Z, state.pitch
-    history.wave = field(sea_at(model, t), state.X, 0.0)[0]
+    history.wave, _ = surface_along(Seaway(model.case, model.waves, ramp_at(model.case, t), t), state.X, 0.0, 0)
     for i, line in enumerate(model.lines):
         pulled, _, _ = line_pull(model.case, line, state)
         tensions[i].tension = max(pulled.tension, 0.0)

@@ -15,7 +15,7 @@ from sheerleg._sweep.memory import Floats
 from sheerleg.mooring._lines import rounding_error
 from sheerleg.mooring._loads import line_pull
 from sheerleg.mooring._records import Model, State, hull_point
-from sheerleg.mooring._sea import sea_at, surface_along
+from sheerleg.mooring._sea import Seaway, ramp_at, surface_along
 from sheerleg.mooring._start import keel
 from sheerleg.mooring._step import interpolate
 
@@ -72,7 +72,8 @@ def _value_at(model: Model, t: float, h: float, s: float, step: Floats, samples:
 @inlined
 def _freeboard(model: Model, t: float, state: State) -> float:
     """Between points a ninth of a wave apart, a cubic finds the least freeboard to a thousandth of the amplitude."""
-    sea, deck, least, X0, Z0 = sea_at(model, t), model.deck, math.inf, 0.0, 0.0
+    sea = Seaway(model.case, model.waves, ramp_at(model.case, t), t)
+    deck, least, X0, Z0 = model.deck, math.inf, 0.0, 0.0
     for row in range(len(deck)):
         point = hull_point(model.case, state, deck[row, 0], deck[row, 1])
         X1, Z1 = state.X + point.arm_X, state.Z + point.arm_Z
