@@ -75,7 +75,4 @@ def residuals(case: Mooring, single: xr.Dataset) -> tuple[str, list[Residual]]:
     if case.motion.check:
         error, peak = float(single["peak_error"].max(skipna=False)), float(single["peak_tension"].max())
         found.append(Residual("change of the peak with 30 times the tolerance", error, "tf", peak))
-    return (
-        "A moving hull is not in balance. These are the balances that the run starts from, and its error",
-        found,
-    )
+    return "A moving hull is not in balance. These are the balances that the run starts from, and its error", found

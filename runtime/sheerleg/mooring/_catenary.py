@@ -6,20 +6,21 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from sheerleg._case.faults import Faults, Flags
 from sheerleg._errors import InputError
 from sheerleg._statics.catenary import catenary_pull
-from sheerleg._sweep.execute import fill
 from sheerleg._sweep.jit import compiled
 from sheerleg._sweep.kernels import plain_numbers, point_dims
-from sheerleg._sweep.memory import Codes, Floats, allocate
+from sheerleg._sweep.memory import Floats, allocate
 from sheerleg._sweep.records import Record
 from sheerleg._sweep.results import announce, dataset
-from sheerleg._sweep.status import Fault, Status
+from sheerleg._sweep.threads import in_chunks
 from sheerleg.mooring._results import CATENARY
 from sheerleg_kernels import lines
 
 _UNITS = {"span": "m", "height": "m", "length": "m", "weight": "tf/m", "ea": "tf"}
-_FAULTS = {1: Fault("not_found", "no shape was found for the line")}
+_FAULTS = Faults()
+_NO_SHAPE = _FAULTS.add("not_found", "no shape was found for the line", fatal=True)
 
 
 def catenary(
@@ -66,23 +67,23 @@ def catenary(
         arrays = list(np.broadcast_arrays(*arrays))
     except ValueError:
         raise InputError(f"the shapes {', '.join(str(a.shape) for a in arrays)} do not broadcast") from None
-    shape = arrays[0].shape
-    values, codes = allocate(len(CATENARY.declared), math.prod(shape))
-    found = values.reshape(-1).view(CATENARY.dtype)
+    shape, count = arrays[0].shape, arrays[0].size
+    values, _ = allocate(len(CATENARY.declared), count)
+    found, flags = values.reshape(-1).view(CATENARY.dtype), np.zeros(count, np.int64)
 
-    def work(start: int, stop: int, status: Codes) -> None:
-        _solve(np.array([array.flat[start:stop] for array in arrays], np.float64), found[start:stop], status)
+    def work(start: int, stop: int) -> None:
+        _solve(np.array([array.flat[start:stop] for array in arrays], np.float64), found[start:stop], flags[start:stop])
 
-    counts, dims = fill(work, codes, _FAULTS, 2**12, threads), point_dims(shape)
-    status = Status(codes.reshape(shape), _FAULTS, counts)
+    in_chunks(work, count, 2**12, threads)
+    dims, (status, _) = point_dims(shape), _FAULTS.status(flags.reshape(shape))
     return announce(dataset(CATENARY.variables(found.reshape(shape), dims), {}, dims, status))
 
 
 @compiled
-def _solve(inputs: Floats, found: Record, status: Codes) -> None:
+def _solve(inputs: Floats, found: Record, flags: Flags) -> None:
     for i, line in enumerate(found):
         span, height, length, weight, ea = inputs[0, i], inputs[1, i], inputs[2, i], inputs[3, i], inputs[4, i]
         H, V = catenary_pull(span, height, length, weight, ea, 0.0, 0.0)
         loads, shape = lines.catenary_loads(H, V, length, weight), lines.catenary(H, V, length, weight, ea)
-        line.horizontal, line.vertical, line.tension, status[i] = H, V, loads.tension, math.isnan(H)
-        line.anchor_uplift, line.grounded = (math.nan, math.nan) if status[i] else (loads.uplift, shape.grounded)
+        line.horizontal, line.vertical, line.tension, flags[i] = H, V, loads.tension, _NO_SHAPE if math.isnan(H) else 0
+        line.anchor_uplift, line.grounded = (math.nan, math.nan) if flags[i] else (loads.uplift, shape.grounded)

@@ -23,8 +23,7 @@ def pull(line: Record, span: float, height: float, rates: tuple[float, float]) -
 @inlined
 def rounding_error(line: Record) -> float:
     """That of a line's tautness, which must pass it to count as a change of sign."""
-    ea: float = line.ea
-    return 1e-13 * ea if math.isnan(line.weight) else 1e-13 * ea + 1e-9 * line.weight * line.length
+    return float(1e-13 * line.ea + (0.0 if math.isnan(line.weight) else 1e-9 * line.weight * line.length))
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""Sum the loads on her."""
+"""The equations of motion: the loads of the lines, wind, drag and water, and the accelerations that they give."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from sheerleg.mooring._records import Model, State, hull_point
 from sheerleg.mooring._sea import Seaway, flow, ramp_at
 from sheerleg_kernels import _mooring, mooring
 
-# The water's drag is summed over the waterline by Gauss's rule.
+# The water's drag is summed over the waterline by Gauss-Legendre quadrature.
 _PLACES, _SHARES = (part / 2 for part in np.polynomial.legendre.leggauss(4))
 
 

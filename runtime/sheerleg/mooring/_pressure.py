@@ -40,7 +40,7 @@ def pressure(sea: Seaway, profile: Floats, state: State) -> Three:
         for part in range(2 if split else 1):
             X, Z = (X0 + (X1 - X0) * Z0 / (Z0 - Z1), 0.0) if split and part == 0 else (X1, Z1)
             end = _point(sea, X, Z, case.froude_krylov)
-            total, start = _add(total, breadth, _edge_load(sea, (state.X, state.Z), start, end)), end
+            total, start = _add_strip(total, breadth, _edge_load(sea, (state.X, state.Z), start, end)), end
     return total
 
 
@@ -94,7 +94,7 @@ def _load_by_steps(sea: Seaway, centre: Pair, start: Point, end: Point, decays: 
         s += 0.0 if crossing else max(_safe_step(head, slope, curvature), _NEAR / 10)
         done = not (crossing or s + (safe_from_end if side == end_side else 0.0) < 1)
         if side > 0 and (done or crossing):
-            total = _add(total, 1.0, _wet_load(sea, centre, wet_from, end if done else here, decays))
+            total = _add_strip(total, 1.0, _wet_load(sea, centre, wet_from, end if done else here, decays))
         if done:
             return total
         if crossing:
@@ -104,7 +104,7 @@ def _load_by_steps(sea: Seaway, centre: Pair, start: Point, end: Point, decays: 
 
 
 @in_loop
-def _add(total: Three, breadth: float, load: Three) -> Three:
+def _add_strip(total: Three, breadth: float, load: Three) -> Three:
     return total[0] + breadth * load[0], total[1] + breadth * load[1], total[2] + breadth * load[2]
 
 
@@ -116,7 +116,7 @@ def _point(sea: Seaway, X: float, Z: float, decays: float) -> Point:
 @in_loop
 def _head(at: Point, dX: float, dZ: float, decays: float) -> Pair:
     """The head of the waves and the still water together, and its rate along an edge."""
-    head, head_X, head_Z = at.field[:3]
+    head, head_X, head_Z, _, _, _, _ = at.field
     return head - at.Z, head_X * dX + (decays * head_Z - 1) * dZ
 
 

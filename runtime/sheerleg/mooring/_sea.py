@@ -18,7 +18,7 @@ from sheerleg.mooring._flags import BREAKING, IN_RAMP, NOT_FREE
 from sheerleg_kernels import _mooring
 from sheerleg_kernels import waves as kernels
 
-# The results of the kernel `head`.
+# The results of the kernel `head`: the head, its slopes along X and Z, and four integrals of it.
 Field = tuple[float, float, float, float, float, float, float]
 CALM = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 LANES = 16
@@ -125,10 +125,10 @@ def _summed_field(waves: Floats, ramp: float, t: float, X: float, Z: float) -> F
         # Tested outside the loop over the lanes, so that it vectorises.
         if Z < 0:
             for lane in range(numba.uint64(LANES)):
-                _add(waves, lane, _one_field(waves, _U(block) + lane, 1.0, t, X, Z))
+                _add_to_lane(waves, lane, _one_field(waves, _U(block) + lane, 1.0, t, X, Z))
         else:
             for lane in range(numba.uint64(LANES)):
-                _add(waves, lane, _one_field(waves, _U(block) + lane, 1.0, t, X, 0.0))
+                _add_to_lane(waves, lane, _one_field(waves, _U(block) + lane, 1.0, t, X, 0.0))
     return _totals(waves, ramp)
 
 
@@ -145,7 +145,7 @@ def flow(sea: Seaway, X: float, Z: float, length: float) -> tuple[Three, Three]:
         waves[:_BLOCK] = 0.0
         for block in range(_BLOCK, len(waves), _BLOCK):
             for lane in range(numba.uint64(LANES)):
-                _add(waves, lane, _one_flow(waves, _U(block) + lane, 1.0, gravity, t, X, Z, length))
+                _add_to_lane(waves, lane, _one_flow(waves, _U(block) + lane, 1.0, gravity, t, X, Z, length))
         found = _totals(waves, ramp)
     return found[:3], found[3:6]
 
@@ -159,7 +159,7 @@ def _one_flow(waves: Floats, at: Any, ramp: float, g: float, t: float, X: float,
 
 
 @in_loop
-def _add(waves: Floats, lane: Any, terms: Field) -> None:
+def _add_to_lane(waves: Floats, lane: Any, terms: Field) -> None:
     for row in range(7):
         waves[lane + _U(row * LANES)] += terms[row]
 

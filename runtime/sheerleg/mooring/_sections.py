@@ -28,7 +28,8 @@ def sections(hull: Mesh, count: int, given_edge: tuple[Three, ...] = ()) -> tupl
     steps = steps[np.r_[True, np.diff(steps) > noise]]
     strips = list(itertools.pairwise(steps)) if len(steps) <= _MOST_STEPS else []
     exact = bool(strips) and all(
-        _alike(_loops(hull, 0.8 * a + 0.2 * b, noise), _loops(hull, 0.3 * a + 0.7 * b, noise), noise) for a, b in strips
+        _same_section(_loops(hull, 0.8 * a + 0.2 * b, noise), _loops(hull, 0.3 * a + 0.7 * b, noise), noise)
+        for a, b in strips
     )
     if not exact:
         # Strips are narrower at the sides, where a ship's sections change fastest.
@@ -39,7 +40,7 @@ def sections(hull: Mesh, count: int, given_edge: tuple[Three, ...] = ()) -> tupl
     breadths: list[float] = []
     for a, b in strips:
         loops = _loops(hull, (a + b) / 2, noise)
-        twin = next((i for i, other in enumerate(kept) if _alike(loops, other, tolerance / 4)), None)
+        twin = next((i for i, other in enumerate(kept) if _same_section(loops, other, tolerance / 4)), None)
         if twin is None:
             kept.append(loops)
             breadths.append(b - a)
@@ -48,7 +49,7 @@ def sections(hull: Mesh, count: int, given_edge: tuple[Three, ...] = ()) -> tupl
     rows = []
     for loops, breadth in zip(kept, breadths, strict=True):
         for loop in loops:
-            simple = _simplified(loop, tolerance)
+            simple = _douglas_peucker(loop, tolerance)
             if len(simple) > 3 and abs(area := signed_area(simple)) > 0:
                 # Cutting corners loses area, which the breadth makes up.
                 width = breadth * signed_area(loop) / area
@@ -77,7 +78,7 @@ def _loops(hull: Mesh, y: float, noise: float) -> list[Floats]:
     return loops
 
 
-def _alike(first: list[Floats], second: list[Floats], tolerance: float) -> bool:
+def _same_section(first: list[Floats], second: list[Floats], tolerance: float) -> bool:
     """Whether every corner of each section lies on the other."""
     if not first or not second:
         return not first and not second
@@ -87,23 +88,23 @@ def _alike(first: list[Floats], second: list[Floats], tolerance: float) -> bool:
     for mine, theirs in ((first, second), (second, first)):
         starts, ends = (np.concatenate([loop[part] for loop in theirs]) for part in (np.s_[:-1], np.s_[1:]))
         corners = np.concatenate(mine)
-        if _distances(corners[:: 1 + len(corners) // 200, None], starts, ends).min(axis=1).max() > tolerance:
+        if _distance_to_segments(corners[:: 1 + len(corners) // 200, None], starts, ends).min(axis=1).max() > tolerance:
             return False
     return True
 
 
-def _distances(points: Floats, start: Floats, end: Floats) -> Floats:
+def _distance_to_segments(points: Floats, start: Floats, end: Floats) -> Floats:
     along = end - start
     share = ((points - start) * along).sum(axis=-1) / np.maximum((along**2).sum(axis=-1), 1e-300)
     return np.asarray(np.linalg.norm(points - start - share.clip(0, 1)[..., None] * along, axis=-1))
 
 
-def _simplified(points: Floats, tolerance: float) -> Floats:
-    """Douglas and Peucker's method."""
+def _douglas_peucker(points: Floats, tolerance: float) -> Floats:
+    """A line with fewer points, which keeps within `tolerance` of this one."""
     kept, waiting = {0, len(points) - 1}, [(0, len(points) - 1)]
     while waiting:
         first, last = waiting.pop()
-        distances = _distances(points[first : last + 1], points[first], points[last])
+        distances = _distance_to_segments(points[first : last + 1], points[first], points[last])
         if distances.max() > tolerance:
             kept.add(middle := first + int(distances.argmax()))
             waiting += [(first, middle), (middle, last)]
@@ -120,4 +121,4 @@ def _deck(hull: Mesh, given: tuple[Three, ...], tolerance: float) -> Floats:
     z = np.minimum(*(np.interp(x, side[:, 0], side[:, 2]) for side in sides))
     # A mast makes the hull deep, and must not make the deck coarse.
     tolerance = min(tolerance, _TOLERANCE * (z.min() - hull.bounds[0, 2]))
-    return np.ascontiguousarray(_simplified(np.column_stack([x, z])[np.r_[0, : len(x)]], max(tolerance, 0.0)))
+    return np.ascontiguousarray(_douglas_peucker(np.column_stack([x, z])[np.r_[0, : len(x)]], max(tolerance, 0.0)))

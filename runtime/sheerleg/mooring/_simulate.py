@@ -1,4 +1,4 @@
-"""Run her through time.
+"""Integrate the equations of motion in time, with adaptive steps.
 
 Each line is held slack or taut through a step, so that the equations are smooth. A step in which one changes is cut
 short at that moment.
@@ -11,13 +11,13 @@ from sheerleg._case.faults import Flags
 from sheerleg._sweep.jit import compiled, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
-from sheerleg.mooring import _flags, _watch
+from sheerleg.mooring import _events, _flags
+from sheerleg.mooring._events import GREATEST, LAST, NEGATED, PITCH, SWITCH, TENSION, line_column, sample
 from sheerleg.mooring._loads import coefficients, line_pull
 from sheerleg.mooring._records import Model, State
+from sheerleg.mooring._runge_kutta import LAST_SLOPE, interpolate, store_slope, try_step
 from sheerleg.mooring._sea import Seaway, build_sea, ramp_at, surface_along
 from sheerleg.mooring._start import set_defaults, set_taut, start
-from sheerleg.mooring._step import BEFORE, LAST_SLOPE, interpolate, store_slope, try_step
-from sheerleg.mooring._watch import GREATEST, LAST, NEGATED, PITCH, SWITCH, TENSION, line_column, sample
 from sheerleg_kernels import _mooring, mooring
 from sheerleg_kernels.lines import utilisation
 
@@ -74,14 +74,12 @@ def _run(model: Model, first: State, setup: Setup, histories: Record, tensions: 
             sample(model, t, state, samples, 0, not checking)
             frequency, changed = _highest_frequency(model), False
             h = min(h, 1 / frequency)
-        for part in range(6):
-            step[BEFORE, part] = state[part]
         # No step may pass a moment at which the loads have a corner, or at which the peaks start to count.
         stop = duration
         for moment in (case.sea_ramp_1, case.sea_ramp_2, case.motion_settle):
             stop = moment if t < moment < stop else stop
         taken = stop - t if t + 1.001 * h >= stop else h
-        error = try_step(model, t, taken, frequency, step) / (tolerance * speed)
+        error = try_step(model, t, state, taken, frequency, step) / (tolerance * speed)
         steps += 1
         if steps > _SPARE_STEPS + _MOST_STEPS * t / duration:
             return _flags.TOO_STIFF, t, wet_time
@@ -92,25 +90,25 @@ def _run(model: Model, first: State, setup: Setup, histories: Record, tensions: 
 
         # The step is kept up to the share `end`, at which the line `switched` goes slack or taut.
         end, switched = 1.0, -1
-        _watch.sample_step(model, t, taken, end, step, samples, not checking)
-        aground = _watch.first_rise(model, t, taken, step, samples, _watch.KEEL_IN_SEABED)
+        _events.sample_step(model, t, taken, end, step, samples, not checking)
+        aground = _events.first_rise(model, t, taken, step, samples, _events.KEEL_IN_SEABED)
         for i in range(len(model.lines)):
-            share = _watch.first_rise(model, t, taken, step, samples, line_column(i, SWITCH))
+            share = _events.first_rise(model, t, taken, step, samples, line_column(i, SWITCH))
             end, switched = (share, i) if share <= end else (end, switched)
         if aground <= end:
             return _flags.AGROUND, t + aground * taken, wet_time
         if switched >= 0:
-            _watch.sample_step(model, t, taken, end, step, samples, not checking)
+            _events.sample_step(model, t, taken, end, step, samples, not checking)
         before, after = samples[0, PITCH], samples[LAST, PITCH]
         if abs(after) > 90:
             return _flags.CAPSIZES, t + end * taken * (90 - abs(before)) / abs(after - before), wet_time
 
         reached = stop if end == 1 and taken == stop - t else t + end * taken
         if t >= case.motion_settle:
-            _watch.update_peaks(model, t, taken, end, step, samples, checking)
-            wet_time += end * taken * _watch.share_positive(samples, _watch.WATER_ON_DECK)
+            _events.update_peaks(model, t, taken, end, step, samples, checking)
+            wet_time += end * taken * _events.share_positive(samples, _events.WATER_ON_DECK)
             for i, line in enumerate(model.lines):
-                line.impulse += end * taken * _watch.mean(samples, line_column(i, TENSION))
+                line.impulse += end * taken * _events.mean(samples, line_column(i, TENSION))
         while recorded < len(times) and times[recorded] <= reached:
             then = interpolate(step, (times[recorded] - t) / taken)
             _record(model, times[recorded], then, first, histories[recorded], tensions[recorded])
@@ -122,6 +120,7 @@ def _run(model: Model, first: State, setup: Setup, histories: Record, tensions: 
             if i == switched or samples[LAST, line_column(i, SWITCH)] > 0:
                 line.taut, changed = 1 - line.taut, True
                 line.snaps += line.taut if t > case.motion_settle else 0.0
+        # The last slope and the last samples of this step are the first of the next.
         for part in range(6):
             step[0, part] = step[LAST_SLOPE, part]
         for column in range(samples.shape[1]):
@@ -165,10 +164,10 @@ def simulate(
 @inlined
 def _summarise_hull(case: Record, samples: Floats, wet_time: float, hull: Record, motions: Record) -> int:
     peaks = samples[GREATEST]
-    hull.surge_range = peaks[_watch.SURGE] + peaks[NEGATED + _watch.SURGE]
-    hull.heave_range = peaks[_watch.HEAVE] + peaks[NEGATED + _watch.HEAVE]
+    hull.surge_range = peaks[_events.SURGE] + peaks[NEGATED + _events.SURGE]
+    hull.heave_range = peaks[_events.HEAVE] + peaks[NEGATED + _events.HEAVE]
     hull.pitch_range = peaks[PITCH] + peaks[NEGATED + PITCH]
-    hull.least_freeboard, hull.keel_clearance = -peaks[_watch.WATER_ON_DECK], -peaks[_watch.KEEL_IN_SEABED]
+    hull.least_freeboard, hull.keel_clearance = -peaks[_events.WATER_ON_DECK], -peaks[_events.KEEL_IN_SEABED]
     hull.heave_period, hull.pitch_period = _mooring.period(case.heave_frequency), _mooring.period(case.pitch_frequency)
     hull.deck_wet_time, hull.start_residual = wet_time, case.residual
     added, damping = coefficients(case)
@@ -183,9 +182,9 @@ def _summarise_lines(model: Model, samples: Floats, results: Record) -> int:
     flags, sideways, total = 0, 0.0, 0.0
     for i, line in enumerate(model.lines):
         found, column = results[i], line_column(i, TENSION)
-        found.peak_tension, found.peak_time = max(samples[GREATEST, column], 0.0), samples[_watch.WHEN, column]
+        found.peak_tension, found.peak_time = max(samples[GREATEST, column], 0.0), samples[_events.WHEN, column]
         found.mean_tension = max(line.impulse, 0.0) / (model.case.motion_duration - model.case.motion_settle)
-        found.anchor_uplift = max(samples[GREATEST, line_column(i, _watch.UPLIFT)], 0.0)
+        found.anchor_uplift = max(samples[GREATEST, line_column(i, _events.UPLIFT)], 0.0)
         found.snaps, found.span = line.snaps, line.span
         found.utilisation = utilisation(found.peak_tension, line.breaking_load, line.safety_factor)
         if found.peak_tension > line.breaking_load:

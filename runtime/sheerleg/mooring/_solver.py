@@ -16,7 +16,7 @@ from sheerleg._sweep.jit import on_arrays
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg._sweep.results import dataset, labels
-from sheerleg.mooring import _sea, _step, _watch
+from sheerleg.mooring import _events, _runge_kutta, _sea
 from sheerleg.mooring._case import Line, Mooring
 from sheerleg.mooring._flags import DECK_WET, FATAL, FAULTS, TOO_SHORT
 from sheerleg.mooring._records import CASE_FIELDS, LINE_FIELDS
@@ -30,7 +30,7 @@ _SEED = "sea.seed"
 
 
 def solve(case: Mooring, grid: Grid, threads: int | None) -> xr.Dataset:
-    _check(grid.whole)
+    _require_times_in_order(grid.whole)
     times, names = _times(case, grid.whole), [path.removeprefix("line.") for path in case._lines]
     # The time of a stop comes first in a point's row, since it is the one result that a stopped run keeps.
     layout = Layout([STOP, *OF_A_RUN], line=len(names), motion=3, time=len(times))
@@ -58,8 +58,8 @@ def solve(case: Mooring, grid: Grid, threads: int | None) -> xr.Dataset:
     return result.squeeze("line", drop=True) if isinstance(case.line, Line) else result
 
 
-def _check(grid: Grid) -> None:
-    """What must hold between numbers, any of which may be varied."""
+def _require_times_in_order(grid: Grid) -> None:
+    """The case cannot check this itself, since any of these numbers may be varied."""
     if np.max(grid["motion.settle"]) >= np.min(grid["motion.duration"]):
         raise InputError("motion.settle: expected less than motion.duration")
     if np.max(grid["sea.ramp.1"]) >= np.min(grid["sea.ramp.2"]):
@@ -67,6 +67,7 @@ def _check(grid: Grid) -> None:
 
 
 def _times(case: Mooring, grid: Grid) -> Floats:
+    """When the histories are sampled. By default, about 40 times in each wave period."""
     duration, samples = float(np.max(grid["motion.duration"])), case.motion.samples
     if samples is None:
         waves = np.nan_to_num(duration / np.min(grid["sea.wave_period"]))
@@ -91,8 +92,8 @@ def _solve_chunk(times: Floats, case: Mooring, vessel: Vessel, chunk: Chunk, fou
 
     float_freely(vessel.for_one_thread(), *loading(case, chunk), cases, chunk.flags)
     profile, deck = sections(vessel.hull, motion.sections, case.deck_edge)
-    waves, samples = _sea.blank_waves(case.sea.components if irregular else 1), _watch.blank_samples(len(prefixes))
-    setup = Setup(profile, deck, waves, np.empty((_step.ROWS, 6)), samples, times, motion.check)
+    waves, samples = _sea.blank_waves(case.sea.components if irregular else 1), _events.blank_samples(len(prefixes))
+    setup = Setup(profile, deck, waves, np.empty((_runge_kutta.ROWS, 6)), samples, times, motion.check)
     simulate(setup, cases, lines, draws, tuple(found[group] for group in OF_A_RUN), chunk.flags)
     if len(vessel.hull.deck):
         chunk.flags[found[HULL]["deck_wet_time"] > 0] |= DECK_WET

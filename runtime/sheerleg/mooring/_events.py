@@ -1,7 +1,7 @@
-"""Watch quantities through a step: their peaks between its ends, and the moment that a line goes slack or taut.
+"""Event location and peak finding within one time step. An event is a line going slack or taut, or the keel touching.
 
-Each is sampled five times a step. The quartic through those samples shows where to search, and the quantity itself is
-then worked out there.
+Each quantity is sampled five times a step. The quartic through those samples shows where to search, and the quantity
+itself is then worked out there.
 """
 
 import math
@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from sheerleg._statics.roots import Search, next_try
+from sheerleg._statics.roots import Search, next_try, start_search
 from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg.mooring._lines import rounding_error
 from sheerleg.mooring._loads import line_pull
 from sheerleg.mooring._records import Model, State, hull_point
+from sheerleg.mooring._runge_kutta import interpolate
 from sheerleg.mooring._sea import Seaway, ramp_at, surface_along
 from sheerleg.mooring._start import keel
-from sheerleg.mooring._step import interpolate
 
 # Columns of `samples`, in each of which the greatest value matters. So the three motions come again, `NEGATED`.
 SURGE, HEAVE, PITCH, NEGATED, WATER_ON_DECK, KEEL_IN_SEABED, _FIRST_LINE = 0, 1, 2, 3, 6, 7, 8
@@ -97,8 +97,7 @@ def _upper_bound(samples: Floats, column: int) -> float:
     """A value that the quantity does not pass in this step."""
     values = samples[:, column]
     a, b, c, d, e = values[0], values[1], values[2], values[3], values[4]
-    highest: float = max(a, b, c, d, e) + 0.5 * max(0.0, 2 * b - a - c, 2 * c - b - d, 2 * d - c - e)
-    return highest
+    return float(max(a, b, c, d, e) + 0.5 * max(0.0, 2 * b - a - c, 2 * c - b - d, 2 * d - c - e))
 
 
 @inlined
@@ -127,11 +126,12 @@ def _highest_at(samples: Floats, column: int) -> float:
         value = _evaluate(p, i / _SCAN)
         if value > highest:
             best, highest = i / _SCAN, value
+    search = start_search(best, max(best - 1 / _SCAN, 0.0), min(best + 1 / _SCAN, 1.0))
     for _ in range(2):
-        bend = 2 * p[2] + best * (6 * p[3] + best * 12 * p[4])
-        shift = -(p[1] + best * (2 * p[2] + best * (3 * p[3] + best * 4 * p[4]))) / bend
-        best = min(max(best + shift, 0.0), 1.0) if bend < 0 and abs(shift) < 1 / _SCAN else best
-    return best
+        s = search.x
+        slope, bend = p[1] + s * (2 * p[2] + s * (3 * p[3] + s * 4 * p[4])), 2 * p[2] + s * (6 * p[3] + s * 12 * p[4])
+        search = next_try(search, -slope, -bend, math.inf, 0.0)
+    return search.x
 
 
 @inlined
@@ -175,12 +175,14 @@ def first_rise(model: Model, t: float, h: float, step: Floats, samples: Floats, 
 
 @inlined
 def mean(samples: Floats, column: int) -> float:
+    """The mean of a quantity over the step."""
     a, b, c, d, e = _quartic(samples, column)
     return a + b / 2 + c / 3 + d / 4 + e / 5
 
 
 @inlined
 def share_positive(samples: Floats, column: int) -> float:
+    """The share of the step for which a quantity is positive."""
     if not _upper_bound(samples, column) > 0:
         return 0.0
     p, share, before = _quartic(samples, column), 0.0, samples[0, column]

@@ -1,4 +1,7 @@
-"""One step of Dormand and Prince's 5(4) pair, and the state at any time within it."""
+"""One Runge-Kutta step by the Dormand-Prince 5(4) pair, and its dense output: the state at any time within it.
+
+SciPy's `RK45` has the same Butcher tableau, but importing it would add a third to a run's start-up time.
+"""
 
 import math
 
@@ -10,7 +13,7 @@ from sheerleg.mooring._loads import accelerations
 from sheerleg.mooring._records import Model, State
 
 # Rows of `step`: seven slopes, the state before, after and within the step, and three terms of the interpolant.
-LAST_SLOPE, BEFORE, _AFTER, _WITHIN, _QUADRATIC, _CUBIC, _QUARTIC, ROWS = range(6, 14)
+LAST_SLOPE, _BEFORE, _AFTER, _WITHIN, _QUADRATIC, _CUBIC, _QUARTIC, ROWS = range(6, 14)
 _TIMES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
 _WEIGHTS = np.array(
     [
@@ -41,14 +44,14 @@ def store_slope(model: Model, t: float, state: State, step: Floats, row: int) ->
 
 
 @inlined
-def try_step(model: Model, t: float, h: float, frequency: float, step: Floats) -> float:
-    """Step on from the state and the slope in `step`. The error is a speed: a distance counts times `frequency`."""
+def try_step(model: Model, t: float, state: State, h: float, frequency: float, step: Floats) -> float:
+    """Step on from `state`, with its slope in row 0. The error is a speed: a distance counts times `frequency`."""
     for stage in range(1, 7):
         for part in range(6):
             change = 0.0
             for earlier in range(stage):
                 change += _WEIGHTS[stage, earlier] * step[earlier, part]
-            step[_AFTER, part] = step[BEFORE, part] + h * change
+            step[_AFTER, part] = state[part] + h * change
         store_slope(model, t + _TIMES[stage] * h, _state_in(step, _AFTER), step, stage)
     radius, squares = model.case.gyradius, 0.0
     scales = (frequency, frequency, frequency * math.radians(radius), 1.0, 1.0, radius)
@@ -58,7 +61,7 @@ def try_step(model: Model, t: float, h: float, frequency: float, step: Floats) -
             error += _ERROR[stage] * step[stage, part]
             dense += _DENSE_OUTPUT[stage] * step[stage, part]
         squares += (h * error * scales[part]) ** 2
-        change = step[_AFTER, part] - step[BEFORE, part]
+        step[_BEFORE, part], change = state[part], step[_AFTER, part] - state[part]
         step[_QUADRATIC, part] = h * step[0, part] - change
         step[_CUBIC, part] = change - h * step[LAST_SLOPE, part] - step[_QUADRATIC, part]
         step[_QUARTIC, part] = h * dense
@@ -70,5 +73,5 @@ def interpolate(step: Floats, s: float) -> State:
     """The state after the share `s` of the step."""
     for part in range(6):
         inner = step[_QUADRATIC, part] + s * (step[_CUBIC, part] + (1 - s) * step[_QUARTIC, part])
-        step[_WITHIN, part] = step[BEFORE, part] + s * (step[_AFTER, part] - step[BEFORE, part] + (1 - s) * inner)
+        step[_WITHIN, part] = step[_BEFORE, part] + s * (step[_AFTER, part] - step[_BEFORE, part] + (1 - s) * inner)
     return _state_in(step, _WITHIN)
