@@ -1,6 +1,6 @@
 """Proofs of `models._mooring`."""
 
-from sympy import Expr, Rational, pi, sin
+from sympy import Expr, Matrix, Rational, integrate, interpolate, pi, sin, sqrt
 
 from sheerleg_derive._proofs import proof
 from sheerleg_derive._proofs._geometry import not_negative
@@ -47,3 +47,17 @@ def _(at: Subject, mass: Expr, stiffness: Expr, afloat: Expr, t: Expr) -> Residu
     shift = sin(at().frequency * t)
     yield mass * shift.diff(t, 2) + (_KN_PER_TF * stiffness + mass * afloat**2) * shift
     yield not_negative(at().frequency)
+
+
+@proof(_mooring.quartic, "it is Lagrange's polynomial through the samples, with its derivatives and its integral")
+def _(at: Subject, samples: Matrix, s: Expr) -> Residuals:
+    found, curve = at(), interpolate([(Rational(i, 4), sample) for i, sample in enumerate(samples)], s)
+    yield from (found.value - curve, found.slope - curve.diff(s), found.curvature - curve.diff(s, 2))
+    yield found.mean - integrate(curve, (s, 0, 1))
+
+
+@proof(_mooring.safe_step, "it is the later root of the parabola", positive="head curvature")
+def _(at: Subject, head: Expr, slope: Expr, curvature: Expr) -> Residuals:
+    step = at().share
+    yield head + slope * step - curvature * step**2 / 2
+    yield curvature * step - slope - sqrt(slope**2 + 2 * curvature * head)

@@ -1,11 +1,8 @@
-"""What only the mooring's solver needs: the waves of a sea, defaults, and the limits past which it warns.
-
-Each `excess` is positive where its limit is passed.
-"""
+"""What only the mooring's solver needs: a sea's waves, defaults, interpolation, and the limits past which it warns."""
 
 from typing import Annotated, NamedTuple
 
-from sympy import Dummy, Expr, Matrix, Max, Rational, integrate, log, pi, sin, sqrt
+from sympy import Dummy, Expr, Matrix, Max, Min, Piecewise, Rational, horner, integrate, log, pi, sin, solve, sqrt
 
 from sheerleg_derive import Quantity, constant, definition, derivation, empirical, let
 from sheerleg_derive.mechanics.ropes import spring_rate
@@ -15,6 +12,8 @@ from sheerleg_derive.models._ship import Density, Gravity
 __all__ = [
     "angular_frequency",
     "band",
+    "crossing_guess",
+    "cubic_minimum",
     "default_gyradius",
     "frontal_area",
     "highest_frequency",
@@ -23,7 +22,9 @@ __all__ = [
     "mean_draft",
     "peak_error_excess",
     "period",
+    "quartic",
     "regular_amplitude",
+    "safe_step",
     "side_load_excess",
     "stiffness_excess",
     "storm_height",
@@ -84,6 +85,22 @@ class Force(NamedTuple):
 
 class Stiffness(NamedTuple):
     stiffness: _Stiffness
+
+
+class Quartic(NamedTuple):
+    value: Annotated[Expr, Quantity("1", "value at s")]
+    slope: Annotated[Expr, Quantity("1", "first derivative at s")]
+    curvature: Annotated[Expr, Quantity("1", "second derivative at s")]
+    least_slope: Annotated[Expr, Quantity("1", "a lower bound on the first derivative, from 0 to 1")]
+    mean: Annotated[Expr, Quantity("1", "mean from 0 to 1")]
+
+
+class Least(NamedTuple):
+    least: Annotated[Expr, Quantity("m", "least height between the two points")]
+
+
+class Share(NamedTuple):
+    share: Annotated[Expr, Quantity("1", "share of the edge")]
 
 
 class ShareExcess(NamedTuple):
@@ -205,6 +222,71 @@ def highest_frequency(
     # The restoring acceleration for each metre of shift is the square of a frequency.
     restoring = mooring._tonne_force() * stiffness * shift / mass + afloat**2 * shift
     return Frequency(sqrt(restoring.diff(shift)))
+
+
+@derivation("polynomial interpolation")
+def quartic(
+    samples: Annotated[Matrix, Quantity("1", "any quantity, at even times through a step", "y0 y1 y2 y3 y4")],
+    s: Annotated[Expr, Quantity("1", "share of the step")],
+) -> Quartic:
+    """The quartic through five samples of a time step."""
+    definition("the bound takes each term at its least", "least_slope")
+    powers = range(1, 5)
+    # Rises from the first sample lose less to rounding than the samples would.
+    rises = Matrix([let(f"rise{i}", samples[i] - samples[0]) for i in powers])
+    vandermonde = Matrix([[Rational(i, 4) ** power for power in powers] for i in powers])
+    terms = [let(f"c{power}", one) * s**power for power, one in zip(powers, vandermonde.inv() * rises, strict=True)]
+    curve, (linear, *higher) = samples[0] + sum(terms), (term.diff(s).subs(s, 1) for term in terms)
+    value, slope, curvature = (horner(curve.diff(s, order), wrt=s) for order in range(3))
+    return Quartic(value, slope, curvature, linear + sum(Min(one, 0) for one in higher), integrate(curve, (s, 0, 1)))
+
+
+def _hermite(first: Expr, last: Expr, first_slope: Expr, last_slope: Expr, at: Expr) -> Expr:
+    """The cubic with these values and slopes at 0 and 1."""
+    s, a, b = Dummy(), Dummy(), Dummy()
+    cubic = first + s * (first_slope + s * (a + s * b))
+    fitted = solve([cubic.subs(s, 1) - last, cubic.diff(s).subs(s, 1) - last_slope], [a, b])
+    return cubic.subs(fitted).subs(s, at)
+
+
+@derivation("cubic Hermite interpolation", [{"first": 1, "last": 1.2, "falling": -0.5, "rising": 0.8}])
+def cubic_minimum(
+    first: Annotated[Expr, Quantity("m", "height at one point")],
+    last: Annotated[Expr, Quantity("m", "height at the next")],
+    falling: Annotated[Expr, Quantity("m", "slope at the first, times the distance between them; negative")],
+    rising: Annotated[Expr, Quantity("m", "the same at the next; positive")],
+) -> Least:
+    """The lowest point between two, from their heights and slopes."""
+    definition("the cubic is read where the slope would be zero if it changed evenly")
+    return Least(_hermite(first, last, falling, rising, let("s", falling / (falling - rising))))
+
+
+@derivation("inverse cubic Hermite interpolation", [{"first": 1, "last": -2, "first_slope": -2.5, "last_slope": -3.4}])
+def crossing_guess(
+    first: Annotated[Expr, Quantity("m", "head at the start of an edge")],
+    last: Annotated[Expr, Quantity("m", "head at its end, of the other sign")],
+    first_slope: Annotated[Expr, Quantity("m", "derivative of the head by the share of the edge, at the start")],
+    last_slope: Annotated[Expr, Quantity("m", "the same at the end")],
+) -> Share:
+    """About where an edge crosses the surface."""
+    definition("the share is taken to be a cubic in the head")
+    rise = let("rise", last - first)
+    slopes = let("first_rate", rise / first_slope), let("last_rate", rise / last_slope)
+    return Share(_hermite(Rational(0), Rational(1), *slopes, let("s", -first / rise)))
+
+
+@derivation(
+    "Taylor's theorem", [{"head": 1, "slope": -0.5, "curvature": 0.3}, {"head": 1, "slope": 0.5, "curvature": 0.3}]
+)
+def safe_step(
+    head: Annotated[Expr, Quantity("m", "head at a point of an edge, at least 0")],
+    slope: Annotated[Expr, Quantity("m", "its derivative by the share of the edge")],
+    curvature: Annotated[Expr, Quantity("m", "a bound on the size of its second derivative")],
+) -> Share:
+    """How far a positive head surely stays so: to the root of the lowest parabola that it could follow."""
+    radical = let("radical", sqrt(slope**2 + 2 * curvature * head))
+    # Two forms of one root, so that neither takes the difference of two near numbers.
+    return Share(Piecewise((2 * head / (radical - slope), slope < 0), ((slope + radical) / curvature, True)))
 
 
 @derivation("an assumed limit of 2 %")

@@ -76,8 +76,7 @@ def _volume_in(ship: Ship, tree: int, tank: Record) -> float:
         return immerse(ship.bvh, tree, UPRIGHT, level_range(ship.bvh, tree, UPRIGHT)[0] + tank.sounding).volume
     if not math.isnan(tank.mass):
         return afloat.liquid_volume(tank.density, tank.mass)
-    fill: float = tank.fill
-    return fill * whole_volume(ship.bvh, tree)
+    return float(tank.fill * whole_volume(ship.bvh, tree))
 
 
 @compiled

@@ -55,10 +55,11 @@ def next_try(search: Search, value: float, slope: float, reach: float, tolerance
 
 def last_at_most_zero(function: Callable[[Floats], Floats], inside: Floats, outside: Floats, share: float) -> Floats:
     """Many roots at once, each to a `share` of the way from `inside`, where the function is at most 0, to `outside`."""
-    searches = np.tile([0.5, 0, 1, np.inf, np.inf, np.nan], (len(inside), 1))
-    while (searches[:, 2] - searches[:, 1] > 2 * share).any():
-        _next_tries(searches, np.array(function(inside + searches[:, 0] * (outside - inside)), float), share)
-    return inside + searches[:, 1] * (outside - inside)
+    rows = np.tile(Search(0.5, 0, 1, math.inf, math.inf, math.nan), (len(inside), 1))
+    every = Search(*rows.T)
+    while np.any(every.high - every.low > 2 * share):
+        _next_tries(rows, np.array(function(inside + every.x * (outside - inside)), float), share)
+    return inside + every.low * (outside - inside)
 
 
 @compiled

@@ -70,14 +70,14 @@ def _explained(case: ShipCase, grid: Grid, flags: int) -> dict[int, str]:
         raise InputError(SHIP_FAULTS.by_flag[WEIGHTLESS].message)
     ship, (weights, tanks) = vessel_of(case).for_one_thread(), loading(case, Chunk.single(grid))
     tank_contents(ship, tanks[0], contents := np.empty((2, len(case.tank))))
-    problems = []
-    for tank, capacity in zip(case.tank, contents[0], strict=True):
+    (capacities, masses), problems = contents, []
+    for tank, capacity in zip(case.tank, capacities, strict=True):
         depth = np.ptp(tank_mesh(tank).bounds[:, 2])
         if flags & OVERFULL and ((tank.mass or 0) > capacity or (tank.sounding or 0) > depth):
             given = f"{tank.mass:g} t" if tank.mass else f"a sounding of {tank.sounding:g} m"
             problems.append(f"tank.{tank.name}: given {given}, but it holds {capacity:.6g} t and is {depth:.6g} m deep")
     if problems:
         raise InputError("\n".join(problems))
-    mass = weights["mass"].sum() + contents[1].sum()
+    mass = weights["mass"].sum() + masses.sum()
     most = on_arrays(liquid_mass)(case.density, on_arrays(whole_volume)(ship.bvh, HULL))
     return {TOO_HEAVY: f"she is too heavy to float: she weighs {mass:.1f} t, and the whole hull displaces {most:.1f} t"}

@@ -16,12 +16,13 @@ if TYPE_CHECKING:
     from sheerleg._case.grid import Grid
 
 _MOST_LINES, _LONGEST_TIME = 64, 1e6
-_MOTIONS = ("surge", "heave", "pitch")
+SEED = "sea.seed"
+MOTIONS = ("surge", "heave", "pitch")
 _Time = Annotated[float, Unit("s", least=0, most=_LONGEST_TIME)]
 _Interval = Annotated[float, Unit("s", above=0, most=_LONGEST_TIME)]
 _Speed = Annotated[float, Unit("m/s")]
-_AddedMass = Annotated[float, Unit("1", least=0, parts=_MOTIONS)]
-_Damping = Annotated[float, Unit("s^-1", least=0, parts=_MOTIONS)]
+_AddedMass = Annotated[float, Unit("1", least=0, parts=MOTIONS)]
+_Damping = Annotated[float, Unit("s^-1", least=0, parts=MOTIONS)]
 
 
 class Motion(Table):

@@ -18,6 +18,7 @@ from sheerleg.mooring._records import Model, State, hull_point
 from sheerleg.mooring._runge_kutta import interpolate
 from sheerleg.mooring._sea import Seaway, ramp_at, surface_along
 from sheerleg.mooring._start import keel
+from sheerleg_kernels._mooring import cubic_minimum, quartic
 
 # Columns of `samples`, in each of which the greatest value matters. So the three motions come again, `NEGATED`.
 SURGE, HEAVE, PITCH, NEGATED, WATER_ON_DECK, KEEL_IN_SEABED, _FIRST_LINE = 0, 1, 2, 3, 6, 7, 8
@@ -25,10 +26,8 @@ SURGE, HEAVE, PITCH, NEGATED, WATER_ON_DECK, KEEL_IN_SEABED, _FIRST_LINE = 0, 1,
 TENSION, UPLIFT, SWITCH, _PER_LINE = range(4)
 # Rows of `samples`: five through the step up to `LAST`, one more for a search, and the peak so far with its time.
 LAST, _SPARE, GREATEST, WHEN = range(4, 8)
-_POWERS = np.linalg.inv(np.vander(np.linspace(0, 1, 5), increasing=True))
 # A quartic is scanned in this many parts, and an event is found to this share of a step.
 _SCAN, _EVENT_TOLERANCE = 16, 1e-9
-Quartic = tuple[float, float, float, float, float]
 
 
 def blank_samples(lines: int) -> Floats:
@@ -84,53 +83,39 @@ def _freeboard(model: Model, t: float, state: State) -> float:
             height, rising = Z0 + i * dZ - wave, dZ - slope * dX
             least = min(least, height)
             if falling < 0 < rising:
-                s = falling / (falling - rising)
-                bend = (1 - s) * (falling - height + before) - s * (rising - height + before)
-                least = min(least, before + s * (height - before + (1 - s) * bend))
+                least = min(least, cubic_minimum(before, height, falling, rising))
             before, falling = height, rising
         X0, Z0 = X1, Z1
     return least
 
 
+@in_loop
+def through_step(samples: Floats, column: int) -> tuple[float, float, float, float, float]:
+    """One quantity's five samples, as the kernel `quartic` takes them."""
+    return samples[0, column], samples[1, column], samples[2, column], samples[3, column], samples[LAST, column]
+
+
 @inlined
 def _upper_bound(samples: Floats, column: int) -> float:
     """A value that the quantity does not pass in this step."""
-    values = samples[:, column]
-    a, b, c, d, e = values[0], values[1], values[2], values[3], values[4]
-    return float(max(a, b, c, d, e) + 0.5 * max(0.0, 2 * b - a - c, 2 * c - b - d, 2 * d - c - e))
-
-
-@inlined
-def _quartic(samples: Floats, column: int) -> Quartic:
-    """The coefficients of the quartic through the samples, from the constant upwards."""
-    b = c = d = e = 0.0
-    for row in range(1, LAST + 1):
-        rise = samples[row, column] - samples[0, column]
-        b, c = b + _POWERS[1, row] * rise, c + _POWERS[2, row] * rise
-        d, e = d + _POWERS[3, row] * rise, e + _POWERS[4, row] * rise
-    return samples[0, column], b, c, d, e
-
-
-@inlined
-def _evaluate(p: Quartic, s: float) -> float:
-    return p[0] + s * (p[1] + s * (p[2] + s * (p[3] + s * p[4])))
+    a, b, c, d, e = through_step(samples, column)
+    return max(a, b, c, d, e) + 0.5 * max(0.0, 2 * b - a - c, 2 * c - b - d, 2 * d - c - e)
 
 
 @inlined
 def _highest_at(samples: Floats, column: int) -> float:
     """Where the quartic is highest, from 0 to 1."""
-    p, best, highest = _quartic(samples, column), 0.0, samples[0, column]
-    if p[1] > -2 * min(p[2], 0.0) - 3 * min(p[3], 0.0) - 4 * min(p[4], 0.0):
+    values, best, highest = through_step(samples, column), 0.0, samples[0, column]
+    if quartic(values, 0.0).least_slope > 0:
         return 1.0
     for i in range(1, _SCAN + 1):
-        value = _evaluate(p, i / _SCAN)
+        value = quartic(values, i / _SCAN).value
         if value > highest:
             best, highest = i / _SCAN, value
     search = start_search(best, max(best - 1 / _SCAN, 0.0), min(best + 1 / _SCAN, 1.0))
     for _ in range(2):
-        s = search.x
-        slope, bend = p[1] + s * (2 * p[2] + s * (3 * p[3] + s * 4 * p[4])), 2 * p[2] + s * (6 * p[3] + s * 12 * p[4])
-        search = next_try(search, -slope, -bend, math.inf, 0.0)
+        here = quartic(values, search.x)
+        search = next_try(search, -here.slope, -here.curvature, math.inf, 0.0)
     return search.x
 
 
@@ -174,20 +159,13 @@ def first_rise(model: Model, t: float, h: float, step: Floats, samples: Floats, 
 
 
 @inlined
-def mean(samples: Floats, column: int) -> float:
-    """The mean of a quantity over the step."""
-    a, b, c, d, e = _quartic(samples, column)
-    return a + b / 2 + c / 3 + d / 4 + e / 5
-
-
-@inlined
 def share_positive(samples: Floats, column: int) -> float:
     """The share of the step for which a quantity is positive."""
     if not _upper_bound(samples, column) > 0:
         return 0.0
-    p, share, before = _quartic(samples, column), 0.0, samples[0, column]
+    values, share, before = through_step(samples, column), 0.0, samples[0, column]
     for i in range(1, _SCAN + 1):
-        value = _evaluate(p, i / _SCAN)
+        value = quartic(values, i / _SCAN).value
         if before > 0 or value > 0:
             share += (max(before, 0.0) + max(value, 0.0)) / (abs(before) + abs(value))
         before = value

@@ -12,9 +12,7 @@ from sheerleg._case.recorded import case_of
 from sheerleg._errors import InputError
 from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR, axis_label, beyond_noise, new_figure
 from sheerleg._output.plots.sweeps import sweep_figure
-from sheerleg.mooring._case import Mooring
-
-_SEED = "sea.seed"
+from sheerleg.mooring._case import SEED, Mooring
 
 
 def draw(result: xr.Dataset) -> Figure:
@@ -26,7 +24,7 @@ def draw(result: xr.Dataset) -> Figure:
         return _histories(result, case, allowed)
     whole = result
     if "peak_mean" in result and len(varied) > 1:
-        result = result.assign(status=result["status"].max(_SEED, keep_attrs=True))
+        result = result.assign(status=result["status"].max(SEED, keep_attrs=True))
         across = ["line"] if "line" in result.dims else []
         series = {
             name: result[name].max(across, skipna=False, keep_attrs=True).rename("peak_tension")
@@ -36,7 +34,7 @@ def draw(result: xr.Dataset) -> Figure:
         series = {str(name): result["peak_tension"].sel(line=name) for name in result["line"].values}
     else:
         series = {"peak_tension": result["peak_tension"]}
-    if varied == (_SEED,):
+    if varied == (SEED,):
         return _seeds(result, series, allowed)
     return sweep_figure(result, series, whole)
 

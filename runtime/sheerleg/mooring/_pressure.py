@@ -9,6 +9,7 @@ from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg.mooring._records import State, hull_point
 from sheerleg.mooring._sea import CALM, Field, Seaway, field
+from sheerleg_kernels._mooring import crossing_guess, safe_step
 from sheerleg_kernels.waves import stretch_load
 
 Pair = tuple[float, float]
@@ -44,14 +45,6 @@ def pressure(sea: Seaway, profile: Floats, state: State) -> Three:
     return total
 
 
-@inlined
-def _safe_step(head: float, slope: float, curvature: float) -> float:
-    """How far a positive head surely stays so, given a bound on its second derivative."""
-    head = max(head, 0.0)
-    root = math.sqrt(slope * slope + 2 * curvature * head)
-    return 2 * head / (root - slope) if slope < 0 else (slope + root) / curvature if curvature > 0 else math.inf
-
-
 @in_loop
 def _edge_load(sea: Seaway, centre: Pair, start: Point, end: Point) -> Three:
     """Most edges are plainly wet or dry, or cross the surface once."""
@@ -65,10 +58,8 @@ def _edge_load(sea: Seaway, centre: Pair, start: Point, end: Point) -> Three:
         rise = last - first
         if not (first * last < 0 and abs(rise) > 4 * curvature):
             return _load_by_steps(sea, centre, start, end, decays, curvature)
-        # Inverse cubic interpolation is mostly near enough already.
-        s = first / (first - last)
-        s += s * (1 - s) * ((1 - s) * (rise / first_slope - 1) - s * (rise / last_slope - 1))
-        search = start_search(s, 0.0, 1.0)
+        # The guess is mostly near enough already.
+        search = start_search(crossing_guess(first, last, first_slope, last_slope), 0.0, 1.0)
         while True:
             here = _point(sea, start.X + search.x * dX, start.Z + search.x * dZ, decays)
             head, slope = _head(here, dX, dZ, decays)
@@ -85,13 +76,13 @@ def _load_by_steps(sea: Seaway, centre: Pair, start: Point, end: Point, decays: 
     dX, dZ = end.X - start.X, end.Z - start.Z
     (first, _), (last, last_slope) = _head(start, dX, dZ, decays), _head(end, dX, dZ, decays)
     side, end_side = 1.0 if first > 0 else -1.0, 1.0 if last > 0 else -1.0
-    safe_from_end = _safe_step(end_side * last, -end_side * last_slope, curvature)
+    safe_from_end = safe_step(abs(last), -end_side * last_slope, curvature)
     total, s, here, wet_from = (0.0, 0.0, 0.0), 0.0, start, start
     while True:
         head, slope = _head(here, dX, dZ, decays)
         head, slope = side * head, side * slope
         crossing = slope < 0 and head <= -_NEAR * slope
-        s += 0.0 if crossing else max(_safe_step(head, slope, curvature), _NEAR / 10)
+        s += 0.0 if crossing else max(safe_step(max(head, 0.0), slope, curvature), _NEAR / 10)
         done = not (crossing or s + (safe_from_end if side == end_side else 0.0) < 1)
         if side > 0 and (done or crossing):
             total = _add_strip(total, 1.0, _wet_load(sea, centre, wet_from, end if done else here, decays))

@@ -12,7 +12,7 @@ from sheerleg._sweep.jit import compiled, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.mooring import _events, _flags
-from sheerleg.mooring._events import GREATEST, LAST, NEGATED, PITCH, SWITCH, TENSION, line_column, sample
+from sheerleg.mooring._events import GREATEST, LAST, NEGATED, PITCH, SWITCH, TENSION, line_column, sample, through_step
 from sheerleg.mooring._loads import coefficients, line_pull
 from sheerleg.mooring._records import Model, State
 from sheerleg.mooring._runge_kutta import LAST_SLOPE, interpolate, store_slope, try_step
@@ -108,7 +108,7 @@ def _run(model: Model, first: State, setup: Setup, histories: Record, tensions: 
             _events.update_peaks(model, t, taken, end, step, samples, checking)
             wet_time += end * taken * _events.share_positive(samples, _events.WATER_ON_DECK)
             for i, line in enumerate(model.lines):
-                line.impulse += end * taken * _events.mean(samples, line_column(i, TENSION))
+                line.impulse += end * taken * _mooring.quartic(through_step(samples, line_column(i, TENSION)), 0.0).mean
         while recorded < len(times) and times[recorded] <= reached:
             then = interpolate(step, (times[recorded] - t) / taken)
             _record(model, times[recorded], then, first, histories[recorded], tensions[recorded])

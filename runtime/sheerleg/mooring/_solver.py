@@ -17,7 +17,7 @@ from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg._sweep.results import dataset, labels
 from sheerleg.mooring import _events, _runge_kutta, _sea
-from sheerleg.mooring._case import Line, Mooring
+from sheerleg.mooring._case import MOTIONS, SEED, Line, Mooring
 from sheerleg.mooring._flags import DECK_WET, FATAL, FAULTS, TOO_SHORT
 from sheerleg.mooring._records import CASE_FIELDS, LINE_FIELDS
 from sheerleg.mooring._results import COEFFICIENTS, HULL, OF_A_RUN, OVER_SEEDS, STOP
@@ -26,14 +26,12 @@ from sheerleg.mooring._simulate import Setup, simulate
 from sheerleg.mooring._start import float_freely
 from sheerleg_kernels.waves import gumbel
 
-_SEED = "sea.seed"
-
 
 def solve(case: Mooring, grid: Grid, threads: int | None) -> xr.Dataset:
     _require_times_in_order(grid.whole)
     times, names = _times(case, grid.whole), [path.removeprefix("line.") for path in case._lines]
     # The time of a stop comes first in a point's row, since it is the one result that a stopped run keeps.
-    layout = Layout([STOP, *OF_A_RUN], line=len(names), motion=3, time=len(times))
+    layout = Layout([STOP, *OF_A_RUN], line=len(names), motion=len(MOTIONS), time=len(times))
     solved = over_ships(case, grid, partial(_solve_chunk, times), layout, FAULTS, threads, kept=1)
     found, messages = solved.found, solved.messages
     if not grid.axes:
@@ -41,10 +39,10 @@ def solve(case: Mooring, grid: Grid, threads: int | None) -> xr.Dataset:
     status, hidden = FAULTS.status(solved.flags, messages)
     notes = solved.notes + _relative_note(case, grid.whole, found[COEFFICIENTS]["added_mass"]) + hidden
     # `seeds` varies the seed too, so only the values tell whether the user did.
-    if case.sea.seeds > 1 and not np.array_equal(grid.whole[_SEED], _seeds(case)):
+    if case.sea.seeds > 1 and not np.array_equal(grid.whole[SEED], _seeds(case)):
         notes.append("sea.seeds has no effect: sea.seed is varied")
 
-    coords: dict[str, Any] = {**grid.coords, "line": names, "motion": ["surge", "heave", "pitch"]}
+    coords: dict[str, Any] = {**grid.coords, "line": names, "motion": list(MOTIONS)}
     if len(times):
         coords["time"] = "time", times, labels("s", "time") | {"history": 1}
     wanted = {
@@ -77,7 +75,7 @@ def _times(case: Mooring, grid: Grid) -> Floats:
 
 def _solve_chunk(times: Floats, case: Mooring, vessel: Vessel, chunk: Chunk, found: dict[Results, Record]) -> None:
     irregular, motion = case.sea.spectrum == "jonswap", case.motion
-    unread = ["draft_x"] if irregular else ["draft_x", _SEED, "sea.gamma"]
+    unread = ["draft_x"] if irregular else ["draft_x", SEED, "sea.gamma"]
     cases = chunk.record(Mooring, more=CASE_FIELDS, unread=unread)
     prefixes = [f"{path}." for path in case._lines]
     lines = chunk.records(Line, prefixes, LINE_FIELDS, unread=[f"{prefix}fairlead.y" for prefix in prefixes])
@@ -115,8 +113,8 @@ def _relative_note(case: Mooring, grid: Grid, added_mass: Floats) -> list[str]:
 
 
 def add_seeds(case: Mooring, grid: Grid) -> None:
-    if case.sea.seeds > 1 and _SEED not in grid.axes:
-        grid.add(_SEED, _seeds(case))
+    if case.sea.seeds > 1 and SEED not in grid.axes:
+        grid.add(SEED, _seeds(case))
 
 
 def _seeds(case: Mooring) -> Floats:
@@ -125,12 +123,12 @@ def _seeds(case: Mooring) -> Floats:
 
 def over_seeds(case: Mooring, result: xr.Dataset) -> dict[str, Any]:
     """A seed whose run stopped makes these NaN, since to leave it out would flatter the mooring."""
-    if case.sea.spectrum != "jonswap" or result.sizes.get(_SEED, 0) < 2:
+    if case.sea.spectrum != "jonswap" or result.sizes.get(SEED, 0) < 2:
         return {}
     given = result.variables["peak_tension"]
     # NumPy's order of summing follows the layout in memory.
     dims, peaks, unit = given.dims, np.ascontiguousarray(given.values), given.attrs["units"]
-    axis, others = dims.index(_SEED), [dim for dim in dims if dim != _SEED]
+    axis, others = dims.index(SEED), [dim for dim in dims if dim != SEED]
     mean, deviation = peaks.mean(axis), peaks.std(axis, ddof=1)
     found = {"peak_mean": mean, "peak_deviation": deviation, "peak_greatest": peaks.max(axis)}
     found["peak_most_probable"], found["peak_ninetieth"] = on_arrays(gumbel)(mean, deviation)

@@ -1,6 +1,7 @@
 """Stability at each point of a case's grid: gather the numbers, run the compiled stages, and label what they give."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
@@ -32,7 +33,7 @@ _EVERY_CRITERION = source_of(required).spec.outputs
 
 
 def solve(case: Stability, grid: Grid, threads: int | None) -> xr.Dataset:
-    dims, left_out, asked = list(grid.axes), _left_out(case), _criteria(case)
+    dims, left_out, asked = list(grid.axes), list(_left_out(case)), _criteria(case)
     groups = [FEATURES, CURVES, *([TURN, TURN_CURVES] if case.turn else []), *([CRITERIA, CHECKS] if asked else [])]
     layout = Layout(groups, heel=len(case.heel), criterion=len(asked))
     found, flags, notes, messages = over_ships(case, grid, _solve_chunk, layout, FAULTS, threads)
@@ -49,16 +50,14 @@ def solve(case: Stability, grid: Grid, threads: int | None) -> xr.Dataset:
     return dataset(results, coords, dims, status, notes + other_faults)
 
 
-def _left_out(case: Stability) -> list[str]:
+def _left_out(case: Stability) -> Iterator[str]:
     """The results and the criteria that the case does not ask for."""
-    names = []
     if case.criteria and not case.criteria.weather:
-        names += ["wind_lever", "gust_lever", "roll_angle", "wind_heel", "weather_area"]
+        yield from ("wind_lever", "gust_lever", "roll_angle", "wind_heel", "weather_area")
     if case.criteria and case.criteria.service_speed is None:
-        names += ["turning_heel"]
+        yield "turning_heel"
     if case.criteria and not case.criteria.limiting_kg:
-        names += ["limiting_kg", "limiting_side"]
-    return names
+        yield from ("limiting_kg", "limiting_side")
 
 
 def _criteria(case: Stability) -> list[str]:
