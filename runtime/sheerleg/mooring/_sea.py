@@ -15,11 +15,10 @@ from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.mooring._flags import BREAKING, IN_RAMP, NOT_FREE
-from sheerleg.mooring._records import Model
 from sheerleg_kernels import _mooring
 from sheerleg_kernels import waves as kernels
 
-# The results of the kernel `head`.
+# The results of the kernel `head`: the head, its slopes along X and Z, and four integrals of it.
 Field = tuple[float, float, float, float, float, float, float]
 CALM = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 LANES = 16
@@ -30,7 +29,10 @@ _U = np.uint64
 
 
 class Seaway(NamedTuple):
-    """The sea at the time `t`, when the waves have the share `ramp` of their full height."""
+    """The sea at the time `t`, when the waves have the share `ramp` of their full height.
+
+    Each user builds its own, since Numba cannot return a tuple that holds a record.
+    """
 
     case: Record
     waves: Floats
@@ -84,9 +86,8 @@ def build_sea(case: Record, draws: Floats, waves: Floats) -> int:
 
 
 @in_loop
-def sea_at(model: Model, t: float) -> Seaway:
-    case = model.case
-    return Seaway(case, model.waves, kernels.ramp(t, case.sea_ramp_1, case.sea_ramp_2) if case.components else 0.0, t)
+def ramp_at(case: Record, t: float) -> float:
+    return kernels.ramp(t, case.sea_ramp_1, case.sea_ramp_2) if case.components else 0.0
 
 
 @in_loop
@@ -124,10 +125,10 @@ def _summed_field(waves: Floats, ramp: float, t: float, X: float, Z: float) -> F
         # Tested outside the loop over the lanes, so that it vectorises.
         if Z < 0:
             for lane in range(numba.uint64(LANES)):
-                _add(waves, lane, _one_field(waves, _U(block) + lane, 1.0, t, X, Z))
+                _add_to_lane(waves, lane, _one_field(waves, _U(block) + lane, 1.0, t, X, Z))
         else:
             for lane in range(numba.uint64(LANES)):
-                _add(waves, lane, _one_field(waves, _U(block) + lane, 1.0, t, X, 0.0))
+                _add_to_lane(waves, lane, _one_field(waves, _U(block) + lane, 1.0, t, X, 0.0))
     return _totals(waves, ramp)
 
 
@@ -144,7 +145,7 @@ def flow(sea: Seaway, X: float, Z: float, length: float) -> tuple[Three, Three]:
         waves[:_BLOCK] = 0.0
         for block in range(_BLOCK, len(waves), _BLOCK):
             for lane in range(numba.uint64(LANES)):
-                _add(waves, lane, _one_flow(waves, _U(block) + lane, 1.0, gravity, t, X, Z, length))
+                _add_to_lane(waves, lane, _one_flow(waves, _U(block) + lane, 1.0, gravity, t, X, Z, length))
         found = _totals(waves, ramp)
     return found[:3], found[3:6]
 
@@ -158,7 +159,7 @@ def _one_flow(waves: Floats, at: Any, ramp: float, g: float, t: float, X: float,
 
 
 @in_loop
-def _add(waves: Floats, lane: Any, terms: Field) -> None:
+def _add_to_lane(waves: Floats, lane: Any, terms: Field) -> None:
     for row in range(7):
         waves[lane + _U(row * LANES)] += terms[row]
 
