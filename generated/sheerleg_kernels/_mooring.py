@@ -30,6 +30,7 @@ __all__ = [
     "storm_height",
     "wavenumber_excess",
     "wavenumber_of_length",
+    "weight",
     "wind_force",
 ]
 
@@ -381,6 +382,41 @@ def wind_force(
     t_per_kg = 0.001
     kN_per_tf = 9.80665
     force = -0.5 * air_density * area * speed * t_per_kg * abs(speed) / kN_per_tf
+    return force
+
+
+# From sheerleg_derive.models._mooring.weight
+_SPECS["weight"] = Spec(
+    operations=2,
+    inputs={
+        "mass": ("t", "mass"),
+        "gravity": ("m/s^2", "acceleration of gravity"),
+    },
+    outputs={
+        "force": ("tf", "force, forward"),
+    },
+)
+
+
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["weight"].floats)
+def weight(
+    mass: float,
+    gravity: float,
+) -> float:
+    """The weight of a mass, where gravity may not be the standard.
+
+    Source: Newton's second law.
+    Operations: 2.
+
+    Inputs:
+        mass [t]: mass
+        gravity [m/s^2]: acceleration of gravity
+
+    Returns:
+        force [tf]: force, forward
+    """
+    kN_per_tf = 9.80665
+    force = gravity * mass / kN_per_tf
     return force
 
 

@@ -10,9 +10,11 @@ import math
 import numba
 
 from ._named import by_name
-from ._support import Spec, describe
+from ._support import Spec, _max, _min, describe
 
 __all__ = [
+    "anchored",
+    "catenary_energy",
     "coupling",
     "point",
     "point_force",
@@ -279,6 +281,155 @@ def span(
     b_ZY = -inverse * n_Y * n_Z
     b_ZZ = inverse * (n_X_squared + n_Y_squared)
     return length, n_X, n_Y, n_Z, b_XX, b_YX, b_YY, b_ZX, b_ZY, b_ZZ
+
+
+# From sheerleg_derive.models._statics.catenary_energy
+_SPECS["catenary_energy"] = Spec(
+    operations=36,
+    inputs={
+        "H": ("tf", "horizontal pull"),
+        "V": ("tf", "vertical pull at the fairlead"),
+        "span": ("m", "horizontal distance from the anchor to the fairlead"),
+        "height": ("m", "height of the fairlead above the seabed"),
+        "length": ("m", "unstretched length"),
+        "weight": ("tf/m", "weight in water of a metre"),
+        "ea": ("tf", "axial stiffness"),
+    },
+    outputs={
+        "energy": ("tf m", "energy of its stretch and of its weight"),
+    },
+)
+
+
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["catenary_energy"].floats)
+def catenary_energy(
+    H: float,
+    V: float,
+    span: float,
+    height: float,
+    length: float,
+    weight: float,
+    ea: float,
+) -> float:
+    """The energy of a catenary, from the pull that takes it to this span and height.
+
+    Source: complementary energy, and Euler's theorem on homogeneous functions.
+    World axes X, Y and Z. A body shifts along them, and makes small turns A, B and C about them through its origin.
+    A tonne stands for its weight. A stiffness is the lower triangle of the Hessian, row by row.
+    Operations: 36.
+
+    Inputs:
+        H [tf]: horizontal pull
+        V [tf]: vertical pull at the fairlead
+        span [m]: horizontal distance from the anchor to the fairlead
+        height [m]: height of the fairlead above the seabed
+        length [m]: unstretched length
+        weight [tf/m]: weight in water of a metre
+        ea [tf]: axial stiffness
+
+    Returns:
+        energy [tf m]: energy of its stretch and of its weight
+    """
+    hung = _min(length, V / weight)
+    foot = _max(0.0, V - length * weight)
+    H_squared = H ** 2
+    foot_squared = foot ** 2
+    anchor = math.sqrt(H_squared + foot_squared)
+    work = H * span + V * height
+    inv_ea = 1.0 / ea
+    energy = (
+        0.25 * inv_ea * (H_squared * length + foot * hung ** 2 * weight + foot_squared * hung + 0.3333333333333333 *
+        hung ** 3 * weight ** 2) + 0.5 * work - 0.5 * length * (0.5 * anchor ** 2 * inv_ea + anchor)
+    )
+    return energy
+
+
+# From sheerleg_derive.models._statics.anchored
+_SPECS["anchored"] = Spec(
+    operations=42,
+    inputs={
+        "apart_X": ("m", "from the anchor to the fairlead, seen from above"),
+        "apart_Y": ("m", "from the anchor to the fairlead, seen from above"),
+        "H": ("tf", "horizontal pull"),
+        "V": ("tf", "vertical pull at the fairlead"),
+        "span_by_H": ("m/tf", "the Jacobian, which is symmetric"),
+        "span_by_V": ("m/tf", "the Jacobian, which is symmetric"),
+        "height_by_V": ("m/tf", "the Jacobian, which is symmetric"),
+    },
+    outputs={
+        "F_X": ("tf", "the pull on the fairlead"),
+        "F_Y": ("tf", "the pull on the fairlead"),
+        "F_Z": ("tf", "the pull on the fairlead"),
+        "K_XX": ("tf/m", "stiffness between two points"),
+        "K_YX": ("tf/m", "stiffness between two points"),
+        "K_YY": ("tf/m", "stiffness between two points"),
+        "K_ZX": ("tf/m", "stiffness between two points"),
+        "K_ZY": ("tf/m", "stiffness between two points"),
+        "K_ZZ": ("tf/m", "stiffness between two points"),
+    },
+)
+
+
+@by_name(
+    _SPECS["anchored"],
+    inputs={
+        "apart": ("apart_X", (2,)),
+        "compliance": ("span_by_H", (3,)),
+    },
+    outputs={
+        "force": ("F_X", (3,)),
+        "stiffness": ("K_XX", (6,)),
+    },
+)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["anchored"].floats)
+def anchored(
+    apart_X: float, apart_Y: float,
+    H: float,
+    V: float,
+    span_by_H: float, span_by_V: float, height_by_V: float,
+) -> tuple[float, float, float, float, float, float, float, float, float]:
+    """What a line from an anchor does to its fairlead. With no horizontal pull, it resists only a rise.
+
+    Source: the energy of a line in a vertical plane, to second order.
+    World axes X, Y and Z. A body shifts along them, and makes small turns A, B and C about them through its origin.
+    A tonne stands for its weight. A stiffness is the lower triangle of the Hessian, row by row.
+    Operations: 42.
+
+    Inputs:
+        apart_X, apart_Y [m]: from the anchor to the fairlead, seen from above
+        H [tf]: horizontal pull
+        V [tf]: vertical pull at the fairlead
+        span_by_H, span_by_V, height_by_V [m/tf]: the Jacobian, which is symmetric
+
+    Vector form: anchored(apart, H, V, compliance)
+        apart = (apart_X, apart_Y)
+        compliance = (span_by_H, span_by_V, height_by_V)
+
+    Returns, in this order and by name:
+        F_X, F_Y, F_Z [tf]: the pull on the fairlead
+        K_XX, K_YX, K_YY, K_ZX, K_ZY, K_ZZ [tf/m]: stiffness between two points
+        force = (F_X, F_Y, F_Z)
+        stiffness = (K_XX, K_YX, K_YY, K_ZX, K_ZY, K_ZZ)
+    """
+    inverse = 1.0 / math.sqrt(apart_X ** 2 + apart_Y ** 2) if H > 0.0 else 0.0 if H <= 0.0 else math.nan
+    n_X = apart_X * inverse
+    n_Y = apart_Y * inverse
+    per_determinant = 1.0 / (height_by_V * span_by_H - span_by_V ** 2)
+    F_X = -H * n_X
+    F_Y = -H * n_Y
+    F_Z = -V
+    n_X_squared = n_X ** 2
+    height_by_V_per_determinant = height_by_V * per_determinant
+    H_inverse = H * inverse
+    K_XX = H_inverse * (1.0 - n_X_squared) + height_by_V_per_determinant * n_X_squared
+    K_YX = n_X * n_Y * (height_by_V * per_determinant - H_inverse)
+    n_Y_squared = n_Y ** 2
+    K_YY = H_inverse * (1.0 - n_Y_squared) + height_by_V_per_determinant * n_Y_squared
+    per_determinant_span_by_V = per_determinant * span_by_V
+    K_ZX = -n_X * per_determinant_span_by_V
+    K_ZY = -n_Y * per_determinant_span_by_V
+    K_ZZ = per_determinant * span_by_H
+    return F_X, F_Y, F_Z, K_XX, K_YX, K_YY, K_ZX, K_ZY, K_ZZ
 
 
 # From sheerleg_derive.models._statics.coupling

@@ -37,6 +37,11 @@ def _(at: Subject, air_density: Expr, area: Expr, speed: Expr) -> Residuals:
     yield newtons + area * air_density * speed * abs(speed) / 2
 
 
+@proof(_mooring.weight, "it gives the mass the acceleration of gravity")
+def _(at: Subject, mass: Expr, gravity: Expr) -> Residuals:
+    yield _KN_PER_TF * at().force - mass * gravity
+
+
 @proof(_mooring.line_stiffness, "the tension is EA times the strain")
 def _(at: Subject, ea: Expr, length: Expr, strain: Expr) -> Residuals:
     yield at().stiffness * strain * length - ea * strain

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sympy import Dummy, Expr, Matrix, eye, zeros
+from sympy import Dummy, Expr, Matrix, eye, integrate, sqrt, zeros
 
 from sheerleg_derive._proofs import proof
 from sheerleg_derive._proofs._geometry import not_negative, rate, small_turn, vector, wall_sided
@@ -51,6 +51,38 @@ def _(at: Subject, first: Matrix, second: Matrix) -> Residuals:
     yield from (first + length * direction - second, direction.dot(direction) - 1, not_negative(length))
     across = eye(3) - direction * direction.T
     yield bend * length - Matrix([across[pair] for pair in _pairs(range(3))])
+
+
+@proof(
+    _statics.catenary_energy,
+    "it is the Legendre transform of the complementary energy, summed along the line",
+    positive="H weight ea raised spare",
+    restricted="span height",
+)
+def _(at: Subject, H: Expr, weight: Expr, ea: Expr, raised: Expr, spare: Expr) -> Residuals:
+    h, v = Dummy(positive=True), Dummy(positive=True)
+    tension = sqrt(h**2 + v**2)
+    primitive = integrate(tension + tension**2 / (2 * ea), v) / weight
+    for foot, grounded in ((0, spare), (weight * spare, 0)):
+        V = foot + weight * raised
+        parts = Matrix([primitive, primitive.diff(h), primitive.diff(v)])
+        span_on_ground = Matrix([h + h**2 / (2 * ea), 1 + h / ea, 0])
+        complementary, span, height = (parts.subs(v, V) - parts.subs(v, foot) + grounded * span_on_ground).subs(h, H)
+        found = at(V=V, span=span, height=height, length=raised + grounded)
+        yield found.energy - (H * span + V * height - complementary)
+
+
+@proof(_statics.anchored, "the pull turns with the line, and changes as its compliance says", positive="H")
+def _(at: Subject, apart: Matrix, H: Expr, V: Expr, compliance: Matrix) -> Residuals:
+    rates, shift = Matrix([compliance[:2], compliance[1:]]).inv(), _MOVES[:3, :]
+    moved = apart + shift[:2, :]
+    span = sqrt(moved.dot(moved))
+    pull = Matrix([H, V]) + rates * Matrix([span - sqrt(apart.dot(apart)), shift[2]])
+    force, at_rest = -(moved * pull[0] / span).col_join(pull[1:, :]), dict.fromkeys(shift, 0)
+    yield at().force - force.subs(at_rest)
+    yield at().stiffness + Matrix([force.jacobian(shift)[pair] for pair in _pairs(range(3))]).subs(at_rest)
+    yield at(H=0).force - Matrix([0, 0, -V])
+    yield at(H=0).stiffness - Matrix([0, 0, 0, 0, 0, rates[1, 1]])
 
 
 @proof(_statics.coupling, "these are the mixed derivatives of the spring's energy")

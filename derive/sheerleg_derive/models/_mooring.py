@@ -30,6 +30,7 @@ __all__ = [
     "storm_height",
     "wavenumber_excess",
     "wavenumber_of_length",
+    "weight",
     "wind_force",
 ]
 
@@ -201,6 +202,12 @@ def wind_force(
     slowing = Dummy()
     pressure = integrate(density * slowing, (slowing, 0, speed))
     return Force(-area * pressure / speed * abs(speed) / mooring._tonne_force())
+
+
+@derivation("Newton's second law")
+def weight(mass: _Mass, gravity: Gravity) -> Force:
+    """The weight of a mass, where gravity may not be the standard."""
+    return Force(mass * gravity / mooring._tonne_force())
 
 
 @derivation("Hooke's law")

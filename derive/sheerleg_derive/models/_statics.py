@@ -7,14 +7,15 @@ stands for its weight. A stiffness is the lower triangle of the Hessian, row by 
 from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
-from sympy import Dummy, Expr, Matrix, Piecewise, factor_terms, hessian, sqrt
+from sympy import Dummy, Expr, Matrix, Max, Min, Piecewise, factor_terms, hessian, integrate, sqrt
 
 from sheerleg_derive import Quantity, derivation, let
 from sheerleg_derive.mechanics.balance import square
 from sheerleg_derive.mechanics.integrals import over_waterplane
 from sheerleg_derive.models._ship import Density, Level, Moment, Rotation, Solid, Volume, Waterplane
+from sheerleg_derive.models.lines import _CHAIN, _H, _V, _Compliance, _Ea, _Height as _LineHeight, _Length, _Span, _Weight
 
-__all__ = ["coupling", "point", "point_force", "sea", "solid", "span", "tank"]
+__all__ = ["anchored", "catenary_energy", "coupling", "point", "point_force", "sea", "solid", "span", "tank"]
 
 _MOVES = Matrix([Dummy(real=True) for _ in range(6)])
 _AT_REST = dict.fromkeys(_MOVES, 0)
@@ -49,6 +50,15 @@ class Span(NamedTuple):
     length: Annotated[Expr, Quantity("m", "distance between the points")]
     direction: Annotated[Matrix, Quantity("1", "unit vector from the first to the second", "n_X n_Y n_Z")]
     bend: Annotated[Matrix, Quantity("1/m", "stiffness for each unit of tension", "b_XX b_YX b_YY b_ZX b_ZY b_ZZ")]
+
+
+class Stored(NamedTuple):
+    energy: Annotated[Expr, Quantity("tf m", "energy of its stretch and of its weight")]
+
+
+class Anchored(NamedTuple):
+    force: Annotated[Matrix, Quantity("tf", "the pull on the fairlead", "F_X F_Y F_Z")]
+    stiffness: _Spring
 
 
 class Coupling(NamedTuple):
@@ -126,6 +136,38 @@ def span(
     moved = sqrt(distance**2 + 2 * distance * unit.dot(shift) + square(unit) * square(shift))
     bend = (_lower(hessian(moved, list(shift))).xreplace(_AT_REST) * distance).expand()
     return Span(length, direction, inverse * bend.xreplace(dict(zip(unit, direction, strict=True))))
+
+
+@derivation(
+    "complementary energy, and Euler's theorem on homogeneous functions",
+    [_CHAIN | {"H": 10, "V": 3}, _CHAIN | {"H": 80, "V": 20}],
+)
+def catenary_energy(H: _H, V: _V, span: _Span, height: _LineHeight, length: _Length, weight: _Weight, ea: _Ea) -> Stored:
+    """The energy of a catenary, from the pull that takes it to this span and height."""
+    hung, foot, s = let("hung", Min(V / weight, length)), let("foot", Max(V - weight * length, 0)), Dummy()
+    elastic = (H**2 * length + integrate(((foot + weight * s) ** 2).expand(), (s, 0, hung))) / (2 * ea)
+    anchor, work = let("anchor", sqrt(H**2 + foot**2)), let("work", H * span + V * height)
+    # In H, V and the length together, the complementary energy is of degree 2, but for its elastic part, of degree 3.
+    complementary = (work + length * (anchor + anchor**2 / (2 * ea)) - elastic) / 2
+    return Stored(work - complementary)
+
+
+@derivation("the energy of a line in a vertical plane, to second order")
+def anchored(
+    apart: Annotated[Matrix, Quantity("m", "from the anchor to the fairlead, seen from above", "apart_X apart_Y")],
+    H: _H,
+    V: _V,
+    compliance: _Compliance,
+) -> Anchored:
+    """What a line from an anchor does to its fairlead. With no horizontal pull, it resists only a rise."""
+    inverse = let("inverse", Piecewise((1 / sqrt(square(apart)), H > 0), (0, True)))
+    unit, shift = let("n", apart * inverse, "XY"), _MOVES[:2, :]
+    along = unit.dot(shift)
+    change = Matrix([along + inverse * (square(shift) - along**2) / 2, _MOVES[2]])
+    flexibility = Matrix([compliance[:2], compliance[1:]])
+    rates = flexibility.adjugate() * let("per_determinant", 1 / flexibility.det())
+    load, stiffness = _derivatives(Matrix([H, V]).dot(change) + change.dot(rates * change) / 2)
+    return Anchored(load[:3, :], _lower(stiffness[:3, :3]).applyfunc(factor_terms))
 
 
 @derivation("the energy of a spring between two bodies")

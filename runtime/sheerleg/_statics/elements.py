@@ -7,11 +7,12 @@ import math
 from typing import Any
 
 from sheerleg._geometry.immerse import Three, immerse, level_range
+from sheerleg._statics.catenary import catenary_pull
 from sheerleg._statics.liquids import find_level
 from sheerleg._statics.system import WORLD, A, B, C, System, X, Z, put, rotation_of
 from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.records import Record
-from sheerleg_kernels import _statics, hanging
+from sheerleg_kernels import _statics, hanging, lines
 
 ORIGIN = (0.0, 0.0, 0.0)
 # One step may turn a body by so many radians, shift it by a share of the longest rope, and move the water at its ends
@@ -34,7 +35,7 @@ def measure(system: System) -> float:
         energy, body.moved = energy + body.vertical[0], 0
     for link in links:
         energy += hanging.rope_energy(link.stretch, 0.0, 0.0, link.held).energy
-    return energy + _measure_forces(system.forces, bodies)
+    return energy + _measure_forces(system.forces, bodies) + _measure_catenaries(system.catenaries, bodies)
 
 
 @in_loop
@@ -75,6 +76,24 @@ def _measure_contacts(contacts: Record, bodies: Record, links: Record) -> None:
             position = _locate(bodies, one.body, one.at, one.arm)
             point = (one.arm[0], one.arm[1], one.arm[2]) if one.couple else position
             links[one.link].stretch += hanging.load_energy(one.direction, point, ORIGIN)
+
+
+@inlined
+def _measure_catenaries(catenaries: Record, bodies: Record) -> float:
+    energy = 0.0
+    if catenaries is not None:
+        for line in catenaries:
+            if line.weight > 0:
+                x, y, z = _locate(bodies, line.body, line.at, line.arm)
+                apart, build = (x - line.anchor[0], y - line.anchor[1]), (line.length, line.weight, line.ea)
+                span, height = math.hypot(apart[0], apart[1]), max(z - line.anchor[2], 1e-9 * line.length)
+                H, V = line.H, line.V = catenary_pull(span, height, line.length, line.weight, line.ea, line.H, line.V)
+                # The compliance of a line that hangs straight down is a limit.
+                found = _statics.anchored(apart, H, V, lines.catenary(max(H, 1e-12 * V), V, *build).compliance)
+                put(line.force, found.force)
+                put(line.spring, found.stiffness)
+                energy += _statics.catenary_energy(H, V, span, height, *build)
+    return energy
 
 
 @inlined
@@ -125,6 +144,8 @@ def assemble(system: System) -> None:
         for j in range(len(link.lever)):
             link.lever[j] = 0.0
     _add_forces(system.forces, rows, scales)
+    _add_forces(system.catenaries, rows, scales)
+    _add_catenaries(system.catenaries, rows, scales)
     _add_spans(system.spans, rows, links, scales)
     _add_contacts(system.contacts, rows, links, scales)
     _add_liquids(system.liquids, system.bodies, system.bvh, rows, scales)
@@ -181,6 +202,15 @@ def _add_forces(forces: Record, rows: Record, scales: Record) -> None:
                 rows[6 * one.body + i].load += found.load[i]
             _add_turning(rows, 6 * one.body, 1.0, found.stiffness)
             scales.weight += abs(one.force[0]) + abs(one.force[1]) + abs(one.force[2])
+
+
+@in_loop
+def _add_catenaries(catenaries: Record, rows: Record, scales: Record) -> None:
+    """What they have beyond a steady force."""
+    if catenaries is not None:
+        for line in catenaries:
+            _add_spring(rows, 1.0, line.spring, line.body, line.arm, line.body, line.arm)
+            scales.longest = max(scales.longest, line.length)
 
 
 @in_loop

@@ -37,6 +37,8 @@ _FORCE = record_type("at[3] force[3] force_from[3] force_to[3] arm[3]", "body")
 _SPAN = record_type("at[3] other_at[3] arm[3] other_arm[3] length direction[3] bend[6]", "body other link")
 # A point that is pushed along a world `direction`. As a `couple`, it is a vector of the body, and only turns it.
 _CONTACT = record_type("at[3] direction[3] arm[3]", "body link couple")
+# An elastic catenary from an anchor on a flat seabed, with its last pull H and V. It is left out if it has no weight.
+_CATENARY = record_type("at[3] anchor[3] length weight ea H V arm[3] force[3] spring[6]", "body")
 # What is under a plane in one `tree` of the hierarchy. The sea is `open`, and has a negative density.
 # A tank keeps its `volume`, and `pivot` is the centre of its surface.
 LIQUID = record_type(
@@ -77,6 +79,7 @@ class System(NamedTuple):
     links: Record
     spans: Record
     contacts: Record
+    catenaries: Record
     liquids: Record
     bvh: Hierarchy | None
     free: Any
@@ -98,6 +101,7 @@ def new_system(
     links: int = 0,
     spans: int | None = None,
     contacts: int | None = None,
+    catenaries: int | None = None,
     liquids: Record = None,
     bvh: Hierarchy | None = None,
     rigid: bool = False,
@@ -121,6 +125,7 @@ def new_system(
         links=empty(links, _link(width)),
         spans=empty(spans, _SPAN),
         contacts=empty(contacts, _CONTACT),
+        catenaries=empty(catenaries, _CATENARY),
         liquids=liquids,
         bvh=bvh,
         free=free,

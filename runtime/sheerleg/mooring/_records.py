@@ -13,7 +13,7 @@ CASE_FIELDS = (
     "froude_krylov relative starts_steady weather "
     # She floats free with G at `rest_Z`. The waterplane is taken as a rectangle, and drag acts at `drag_z`.
     "mass xg zg rest_Z rest_pitch draft mean_draft area gml length breadth middle drag_z "
-    "gyradius heave_frequency pitch_frequency residual "
+    "gyradius heave_frequency pitch_frequency start_Z start_pitch residual "
     # No crest is higher than `max_crest`, and no second derivative of the head is more than `curvature`.
     "components max_crest curvature highest_k typical_k shortest_period"
 )

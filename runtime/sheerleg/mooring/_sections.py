@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from sheerleg._geometry.deck_edge import weather_deck
+from sheerleg._geometry.hierarchy import Hierarchy, build_hierarchy
 from sheerleg._geometry.immerse import Three
 from sheerleg._geometry.mesh import Mesh, cut
 from sheerleg._geometry.polygon import signed_area
@@ -17,8 +18,8 @@ _MOST_STEPS = 64
 
 
 @lru_cache(maxsize=8)
-def sections(hull: Mesh, count: int, given_edge: tuple[Three, ...] = ()) -> tuple[Floats, Floats]:
-    """The `profile` and `deck` of a `Model`.
+def sections(hull: Mesh, count: int, given_edge: tuple[Three, ...] = ()) -> tuple[Floats, Floats, Hierarchy]:
+    """The `profile` and `deck` of a `Model`, and the solid that the sections stand for.
 
     There are `count` sections a side, or as few as are exact for a hull whose breadth goes in steps.
     """
@@ -54,7 +55,15 @@ def sections(hull: Mesh, count: int, given_edge: tuple[Three, ...] = ()) -> tupl
                 # Cutting corners loses area, which the breadth makes up.
                 width = breadth * signed_area(loop) / area
                 rows.append(np.column_stack([simple, np.r_[0, np.full(len(simple) - 1, width)]]))
-    return np.concatenate(rows), _deck(hull, given_edge, tolerance)
+    solid = np.concatenate([_extruded(loop) for loop in rows])
+    return np.concatenate(rows), _deck(hull, given_edge, tolerance), build_hierarchy([solid], (low + high) / 2 * [1, 0, 1])
+
+
+def _extruded(loop: Floats) -> Floats:
+    """A prism about the centre plane. Its two ends are fans of triangles, whose overlaps cancel."""
+    a, b = (np.insert(loop[:, :2], 1, side * loop[-1, 2] / 2, axis=1) for side in (-1, 1))
+    faces = (a[:-1], b[:-1], b[1:]), (a[:-1], b[1:], a[1:]), (a[:1], a[:-1], a[1:]), (b[:1], b[1:], b[:-1])
+    return np.concatenate([np.stack(np.broadcast_arrays(*face), axis=1) for face in faces])
 
 
 def _loops(hull: Mesh, y: float, noise: float) -> list[Floats]:

@@ -13,11 +13,11 @@ from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.mooring import _events, _flags
 from sheerleg.mooring._events import GREATEST, LAST, NEGATED, PITCH, SWITCH, TENSION, line_column, sample, through_step
-from sheerleg.mooring._loads import coefficients, line_pull
+from sheerleg.mooring._lines import rounding_error
+from sheerleg.mooring._loads import coefficients, line_pull, net_load
 from sheerleg.mooring._records import Model, State
 from sheerleg.mooring._runge_kutta import LAST_SLOPE, interpolate, store_slope, try_step
 from sheerleg.mooring._sea import Seaway, build_sea, ramp_at, surface_along
-from sheerleg.mooring._start import set_defaults, set_taut, start
 from sheerleg_kernels import _mooring, mooring
 from sheerleg_kernels.lines import utilisation
 
@@ -37,6 +37,25 @@ class Setup(NamedTuple):
     samples: Floats
     times: Floats
     check: bool
+
+
+@inlined
+def _set_taut(model: Model, state: State) -> None:
+    for line in model.lines:
+        line.taut = 0.0
+        pulled, _, _ = line_pull(model.case, line, state)
+        line.taut = 1.0 if pulled.tautness > -rounding_error(line) else 0.0
+
+
+@inlined
+def _residual(model: Model, first: State) -> float:
+    """What the equations of motion leave out of balance where the statics put her. This turns the weather on."""
+    case = model.case
+    case.weather = case.starts_steady
+    _set_taut(model, first)
+    surge, heave, pitch = net_load(model, -1.0, first)
+    case.weather = 1.0
+    return math.sqrt((surge * case.starts_steady) ** 2 + heave**2 + (pitch / case.gyradius) ** 2)
 
 
 @inlined
@@ -67,7 +86,7 @@ def _run(model: Model, first: State, setup: Setup, histories: Record, tensions: 
     t, h, state, changed, frequency = 0.0, longest / 100, first, True, 0.0
     wet_time, steps, recorded = 0.0, 0, len(times) if checking else 0
     samples[GREATEST] = -math.inf
-    set_taut(model, state)
+    _set_taut(model, state)
     while t < duration:
         if changed:
             store_slope(model, t, state, step, 0)
@@ -136,17 +155,12 @@ def simulate(
     line_results, hulls, motions, stops, histories, tensions = found
     for point, case in enumerate(cases):
         if flags[point] & _flags.FATAL:
+            stops[point].stopped_at = 0.0 if flags[point] & _flags.AGROUND else math.nan
             continue
         model = Model(case, lines[point], setup.profile, setup.deck, setup.waves)
-        set_defaults(model)
-        if case.draft >= case.sea_depth:
-            flags[point], stops[point].stopped_at = _flags.AGROUND, 0.0
-            continue
+        first = State(0.0, case.start_Z, case.start_pitch, 0.0, 0.0, 0.0)
         flags[point] |= build_sea(case, draws[point], setup.waves)
-        first, faults = start(model, setup.step)
-        flags[point] |= faults
-        if faults & _flags.FATAL:
-            continue
+        case.residual = _residual(model, first)
         fault, t, wet_time = _run(model, first, setup, histories[point], tensions[point], False)
         if fault:
             flags[point], stops[point].stopped_at = fault, t

@@ -23,7 +23,7 @@ from sheerleg.mooring._records import CASE_FIELDS, LINE_FIELDS
 from sheerleg.mooring._results import COEFFICIENTS, HULL, OF_A_RUN, OVER_SEEDS, STOP
 from sheerleg.mooring._sections import sections
 from sheerleg.mooring._simulate import Setup, simulate
-from sheerleg.mooring._start import float_freely
+from sheerleg.mooring._start import empty_system, find_starts
 from sheerleg_kernels.waves import gumbel
 
 
@@ -88,8 +88,9 @@ def _solve_chunk(times: Floats, case: Mooring, vessel: Vessel, chunk: Chunk, fou
     if irregular:
         draws = np.array([_sea.random_draws(seed, case.sea.components) for seed in cases["sea_seed"]])
 
-    float_freely(vessel.for_one_thread(), *loading(case, chunk), cases, chunk.flags)
-    profile, deck = sections(vessel.hull, motion.sections, case.deck_edge)
+    profile, deck, solid = sections(vessel.hull, motion.sections, case.deck_edge)
+    system = empty_system(solid, len(prefixes))
+    find_starts(vessel.for_one_thread(), system, profile, *loading(case, chunk), cases, lines, chunk.flags)
     waves, samples = _sea.blank_waves(case.sea.components if irregular else 1), _events.blank_samples(len(prefixes))
     setup = Setup(profile, deck, waves, np.empty((_runge_kutta.ROWS, 6)), samples, times, motion.check)
     simulate(setup, cases, lines, draws, tuple(found[group] for group in OF_A_RUN), chunk.flags)
