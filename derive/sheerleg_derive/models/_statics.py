@@ -13,7 +13,8 @@ from sheerleg_derive import Quantity, derivation, let
 from sheerleg_derive.mechanics.balance import square
 from sheerleg_derive.mechanics.integrals import over_waterplane
 from sheerleg_derive.models._ship import Density, Level, Moment, Rotation, Solid, Volume, Waterplane
-from sheerleg_derive.models.lines import _CHAIN, _H, _V, _Compliance, _Ea, _Height as _LineHeight, _Length, _Span, _Weight
+from sheerleg_derive.models.lines import _CHAIN, _H, _V, _Compliance, _Ea, _Length, _Span, _Weight
+from sheerleg_derive.models.lines import _Height as _LineHeight
 
 __all__ = ["anchored", "catenary_energy", "coupling", "point", "point_force", "sea", "solid", "span", "tank"]
 
@@ -142,7 +143,9 @@ def span(
     "complementary energy, and Euler's theorem on homogeneous functions",
     [_CHAIN | {"H": 10, "V": 3}, _CHAIN | {"H": 80, "V": 20}],
 )
-def catenary_energy(H: _H, V: _V, span: _Span, height: _LineHeight, length: _Length, weight: _Weight, ea: _Ea) -> Stored:
+def catenary_energy(
+    H: _H, V: _V, span: _Span, height: _LineHeight, length: _Length, weight: _Weight, ea: _Ea
+) -> Stored:
     """The energy of a catenary, from the pull that takes it to this span and height."""
     hung, foot, s = let("hung", Min(V / weight, length)), let("foot", Max(V - weight * length, 0)), Dummy()
     elastic = (H**2 * length + integrate(((foot + weight * s) ** 2).expand(), (s, 0, hung))) / (2 * ea)

@@ -45,7 +45,8 @@ def _locate(bodies: Record, number: int, at: Any, arm: Any) -> Three:
         return at[0], at[1], at[2]
     found = _statics.point(bodies[number].R, bodies[number].place, at)
     put(arm, found.arm)
-    return found.position
+    position: Three = found.position
+    return position
 
 
 @in_loop

@@ -219,8 +219,8 @@ def _tips(system: System) -> bool:
 def _nudge(system: System, i: int, damping: float) -> float:
     """A moment too small to matter, which takes a body off an unstable balance, the way that her `step` goes.
 
-    If it goes nowhere she goes by the head, and the way that she heels. If she is upright, she goes away from the side that the
-    links push on, or else to starboard.
+    If it goes nowhere she goes by the head, and the way that she heels. If she is upright, she goes away from the side
+    that the links push on, or else to starboard.
     """
     body, kind, total, lean = system.bodies[system.free[i] // 6], system.free[i] % 6, system.scales[0].total, 0.0
     for link in system.links:
@@ -262,7 +262,7 @@ def _stored(link: Record, stretch: float, most: float) -> float:
     """A link's energy, which grows only linearly past the force `most`. For a rigid link that is an exact penalty."""
     stretch = abs(stretch) if link.two_way else stretch
     elastic = min(stretch, most / link.rate)
-    return hanging.rope_energy(elastic, 0.0, link.rate, 0.0).energy + most * (stretch - elastic)
+    return float(hanging.rope_energy(elastic, 0.0, link.rate, 0.0).energy + most * (stretch - elastic))
 
 
 @inlined

@@ -1,7 +1,7 @@
 """Follow a stable balance through a slow change of the loads.
 
 The change is made in increments, each short enough that the bodies turn little, their stiffness changes little, and
-Newton's method converges at once. Where the increments shrink to nothing the branch has ended, and they fall from there.
+Newton's method converges at once. Where the increments shrink to nothing the branch has ended, and they fall.
 
     path = start_path(system, 0.0)
     while path.share < 1 and path.outcome == FOUND:

@@ -1,7 +1,7 @@
 """Rigid bodies and the elements that load them, as one array of records for each kind.
 
 A body has six freedoms: shifts X, Y and Z along the world's axes, and small turns A, B and C about them through its
-origin. Unlike heel, trim and yaw, these have no singular attitude. The sea's surface is Z = 0. A body of -1 is the world.
+origin. Unlike heel, trim and yaw, these have no singular attitude. The sea's surface is Z = 0.
 
 A *link* is one force that depends on one length: a rope's tension, or the push of a contact. Spans and contacts give
 each link its length. A field `x` that has `x_from` and `x_to` beside it changes between those along a path.

@@ -30,7 +30,9 @@ from numba.extending import intrinsic, lower_getattr_generic, models, register_m
 from sheerleg._sweep.lanes import TILE
 
 # What is used only while compiling is looked up now, while there is still time to fall back.
-attrgetter("alloca_once", "alloca_once_value", "gep_inbounds", "intp_t", "memset", "pack_array", "unpack_tuple")(cgutils)
+attrgetter("alloca_once", "alloca_once_value", "gep_inbounds", "intp_t", "memset", "pack_array", "unpack_tuple")(
+    cgutils
+)
 attrgetter("_load_overload", "cache_path", "flush", "save_overload")(caching.FunctionCache)
 attrgetter("Compiler.define_pipelines", "Flags.noalias", "Flags.nrt")(compiler)
 attrgetter("enable_object_caching", "finalize", "_optimize_final_module")(codegen.CPUCodeLibrary)
@@ -113,7 +115,7 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
 class _Helper(compiler.Compiler):
     """Takes a function as far as LLVM's own language, and leaves out what it calls. Only a `_Whole` can run it.
 
-    Numba would link, optimise and assemble every helper again at each level of calls, which takes several times as long.
+    Numba would link, optimise and assemble every helper again at each level of calls, which is far slower.
     """
 
     whole = False
@@ -202,7 +204,7 @@ class _Reference(types.Type):
 
     @property
     def mangling_args(self) -> Any:
-        return "Reference", (self._code,)
+        return "Reference", (self._code,)  # type: ignore[attr-defined]
 
 
 register_model(_Reference)(
@@ -214,11 +216,11 @@ register_model(_Reference)(
 class _Fields(templates.AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, kind: _Reference, name: str) -> Any:
+    def generic_resolve(self, kind: _Reference, name: str) -> Any:  # type: ignore[override]
         return kind.held[kind.held.fields.index(name)]
 
 
-@lower_getattr_generic(_Reference)
+@lower_getattr_generic(_Reference)  # type: ignore[untyped-decorator]
 def _field(context: Any, builder: Any, kind: _Reference, value: Any, name: str) -> Any:
     return builder.load(cgutils.gep_inbounds(builder, value, 0, kind.held.fields.index(name)))
 
@@ -226,7 +228,9 @@ def _field(context: Any, builder: Any, kind: _Reference, value: Any, name: str) 
 @intrinsic
 def by_reference(typing: Any, held: Any) -> Any:
     """A named tuple on the caller's stack, which is passed on as one pointer and not as every word of every array."""
-    return _Reference(held)(held), lambda context, builder, signature, values: cgutils.alloca_once_value(builder, *values)
+    return _Reference(held)(held), lambda context, builder, signature, values: cgutils.alloca_once_value(
+        builder, *values
+    )
 
 
 def flag_setter(name: str, address: int) -> Any:

@@ -50,7 +50,14 @@ def empty_system(ship: Ship, contacts: int) -> System:
     liquids = ship.liquids.copy()
     liquids["open"][HULL] = 1
     system = new_system(
-        (Z, A, B), 1e-6, 1e-11, links=contacts, contacts=contacts, liquids=liquids, bvh=ship.bvh.for_one_thread(), rigid=True
+        (Z, A, B),
+        1e-6,
+        1e-11,
+        links=contacts,
+        contacts=contacts,
+        liquids=liquids,
+        bvh=ship.bvh.for_one_thread(),
+        rigid=True,
     )
     system.contacts["link"], system.contacts["direction"] = range(contacts), (0, 0, 1)
     system.bodies["size"] = 2 * ship.half_depth
@@ -83,7 +90,7 @@ def aim_at_tide(site: Site, tide: float) -> None:
 
 @inlined
 def aim_at_loading(site: Site, loaded: Loaded) -> tuple[bool, bool]:
-    """Have it also go to the ship's present loading. Says whether any solid weight changes, and whether any liquid does."""
+    """Have it also go to the ship's present loading. Says whether any solid changes, and whether any liquid does."""
     body, shifted, pumped = site.system.bodies[0], False, False
     for i in range(len(loaded.solid)):
         body.solid_to[i], shifted = loaded.solid[i], shifted or body.solid[i] != loaded.solid[i]
@@ -118,7 +125,7 @@ def loading_of(site: Site) -> Loaded:
 
 @inlined
 def _reaction_change(system: System, tide: float, heeling: float, trimming: float) -> float:
-    """The linear response of the last balance to a rise of the tide and to moments. It leaves her turn in the `step`s."""
+    """The linear response of the last balance to a rise of the tide and to moments. Her turn is left in `step`."""
     rows, change = system.freedoms, 0.0
     rows[SINKAGE].solution, rows[HEEL].solution, rows[TRIM].solution = 0.0, heeling, trimming
     for link in system.links:

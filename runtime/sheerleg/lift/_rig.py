@@ -154,7 +154,7 @@ class Rig:
         """Of one solved point. For each held rope, the derivatives of the tensions and then of the hook loads."""
         rates, kinds = np.empty((len(tensions), 2, len(tensions))), (self.case.model == "rigid", self.case._tandem)
         held_rates(self.bodies[0], self.ropes[0], self.sides[0], self._system(), *kinds, tensions, rates)
-        return rates[~np.isnan(self.ropes["tension"][0])]
+        return np.compress(~np.isnan(self.ropes["tension"][0]), rates, axis=0)
 
     def _system(self) -> System:
         return empty_system(self.ropes.shape[1], self.sides.shape[1], self.case.model != "hanging")

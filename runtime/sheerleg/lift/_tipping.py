@@ -48,7 +48,7 @@ def hangs_lowest(system: System) -> bool:
 
 @inlined
 def tipping_angle(system: System, ropes: Record) -> float:
-    """The tilt to the lowest barrier, sought over each edge of the free lugs and each side. NaN if none is within 90°."""
+    """The tilt to the lowest barrier, over each edge of the free lugs and each side. NaN if none is within 90°."""
     lowest, rest = (math.inf, math.nan), rotation_of(system.bodies[0].R)
     save(system, _REST)
     for i, rope in enumerate(ropes):
@@ -76,7 +76,7 @@ def tipping_angle(system: System, ropes: Record) -> float:
 def _tilted(system: System, rest: Rotation, bearing: float, angle: float) -> float:
     """From the last tilt that she held, raise one side to an angle, with all else free.
 
-    Returns the couple that she needs to stay there, over her weight: at most 0 if she pushes back, and NaN if she falls.
+    Returns the couple that she needs to stay there, over her weight: at most 0 if she pushes back, NaN if she falls.
     """
     restore(system, _HELD)
     size, cos, sin = system.bodies[0].size, math.cos(math.radians(angle)), math.sin(math.radians(angle))

@@ -45,7 +45,9 @@ def sample(model: Model, t: float, state: State, samples: Floats, row: int, with
     for part in range(3):
         samples[row, part], samples[row, NEGATED + part] = state[part], -state[part]
     samples[row, WATER_ON_DECK] = -_freeboard(model, t, state) if with_hull else -math.inf
-    samples[row, KEEL_IN_SEABED] = -keel(model.case, model.profile, state) - model.case.sea_depth if with_hull else -math.inf
+    samples[row, KEEL_IN_SEABED] = (
+        -keel(model.case, model.profile, state) - model.case.sea_depth if with_hull else -math.inf
+    )
     for i, line in enumerate(model.lines):
         pulled, _, _ = line_pull(model.case, line, state)
         samples[row, line_column(i, TENSION)], samples[row, line_column(i, UPLIFT)] = pulled.tension, pulled.uplift

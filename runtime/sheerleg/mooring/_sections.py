@@ -56,7 +56,11 @@ def sections(hull: Mesh, count: int, given_edge: tuple[Three, ...] = ()) -> tupl
                 width = breadth * signed_area(loop) / area
                 rows.append(np.column_stack([simple, np.r_[0, np.full(len(simple) - 1, width)]]))
     solid = np.concatenate([_extruded(loop) for loop in rows])
-    return np.concatenate(rows), _deck(hull, given_edge, tolerance), build_hierarchy([solid], (low + high) / 2 * [1, 0, 1])
+    return (
+        np.concatenate(rows),
+        _deck(hull, given_edge, tolerance),
+        build_hierarchy([solid], (low + high) / 2 * [1, 0, 1]),
+    )
 
 
 def _extruded(loop: Floats) -> Floats:

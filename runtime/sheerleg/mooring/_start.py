@@ -1,6 +1,7 @@
 """Find how she floats, fill in what the case leaves out, lay the anchors, and find where she starts."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -28,10 +29,10 @@ _HOLD = 1e9
 
 
 def empty_system(solid: Hierarchy, lines: int) -> System:
-    """She surges, heaves and pitches. Each line is a span and a catenary, of which one is idle. The last link holds G."""
+    """She surges, heaves and pitches. Each line has a span and a catenary, and uses one. The last link holds G."""
     sea = np.zeros(1, LIQUID)
     sea["open"] = 1
-    counts = {"forces": 2, "links": lines + 1, "spans": lines, "contacts": 1, "catenaries": lines}
+    counts: dict[str, Any] = {"forces": 2, "links": lines + 1, "spans": lines, "contacts": 1, "catenaries": lines}
     system = new_system((X, Z, B), 1e-7, 1e-11, liquids=sea, bvh=solid.for_one_thread(), **counts)
     system.spans["link"], system.spans["other"] = range(lines), WORLD
     system.contacts["link"], system.contacts["direction"] = lines, (1, 0, 0)
@@ -40,7 +41,14 @@ def empty_system(solid: Hierarchy, lines: int) -> System:
 
 @compiled
 def find_starts(
-    ship: Ship, system: System, profile: Floats, weights: Record, tanks: Record, cases: Record, lines: Record, flags: Flags
+    ship: Ship,
+    system: System,
+    profile: Floats,
+    weights: Record,
+    tanks: Record,
+    cases: Record,
+    lines: Record,
+    flags: Flags,
 ) -> None:
     """Fill in each case and its lines, up to where she starts."""
     for i, case in enumerate(cases):
@@ -166,8 +174,12 @@ def _start(ship: Ship, system: System, case: Record, lines: Record) -> int:
         link.rest, link.rate = line.length, _mooring.line_stiffness(line.ea, line.length) * math.isnan(line.weight)
     if case.starts_steady:
         area = case.wind_drag * case.wind_area
-        system.forces[0].force[X] = _mooring.wind_force(case.air_density, area, case.wind_speed) if case.wind_speed else 0.0
-        system.forces[1].force[X] = mooring.drag(case.density, case.current_drag * case.current_area, -case.current_speed)
+        system.forces[0].force[X] = (
+            _mooring.wind_force(case.air_density, area, case.wind_speed) if case.wind_speed else 0.0
+        )
+        system.forces[1].force[X] = mooring.drag(
+            case.density, case.current_drag * case.current_area, -case.current_speed
+        )
     state = _settle(system, case.starts_steady > 0)
     case.start_Z, case.start_pitch = state.Z, state.pitch
     for line in lines:
