@@ -30,7 +30,7 @@ def test_each_key_in_the_schema_has_a_meaning_of_its_own_and_then_its_unit(cli):
 
 
 def test_reading_a_case_does_not_read_the_source_for_meanings(python):
-    code = "import sheerleg; sheerleg.example('coaster-aground'); from sheerleg._input.meanings import meanings"
+    code = "import sheerleg; sheerleg.example('coaster-aground'); from sheerleg._input.keys import meanings"
     assert python("-c", f"{code}; print(meanings.cache_info().misses)").out.strip() == "0"
 
 

@@ -6,8 +6,7 @@ import pytest
 
 import sheerleg
 from sheerleg import Reduce
-from sheerleg._case import checks
-from sheerleg._case.limits import MAX, Extreme, limits_of, names_in
+from sheerleg._case.limits import MAX, Extreme, failed_checks, limits_of, names_in
 from sheerleg._output.report.findings import findings
 from support import quietly
 from sweeps import SWEEPS, run
@@ -72,19 +71,19 @@ def test_the_last_point_of_a_store_that_is_not_read_whole(last, code, cli, tmp_p
 def test_a_limit_that_cannot_be_checked_does_not_pass():
     case = sheerleg.example("coaster-aground").model_copy(update={"plan": None})
     pulls = {"aground.pull": [1000, 2000]}
-    assert checks.failed_checks(quietly(case, pulls)) == []
-    (said,) = checks.failed_checks(quietly(case, pulls, reduce=Reduce()))
+    assert failed_checks(quietly(case, pulls)) == []
+    (said,) = failed_checks(quietly(case, pulls, reduce=Reduce()))
     assert "pull to free her" in said and "cannot be checked" in said
 
 
 @pytest.mark.parametrize("name", SWEEPS)
 def test_it_fails_the_limits_that_a_report_fails_in_pieces_of_any_size(name, monkeypatch):
     result = run(name)
-    whole = checks.failed_checks(result)
+    whole = failed_checks(result)
     verdict = verdict_of(result).verdict
     assert any("is not met" in line for line in whole) == ("Not met" in verdict)
     monkeypatch.setattr("sheerleg._sweep.limits._PIECE", 1 + result.nbytes // 8)
-    assert sorted(checks.failed_checks(result)) == sorted(whole)
+    assert sorted(failed_checks(result)) == sorted(whole)
 
 
 def verdict_of(result):
@@ -94,7 +93,7 @@ def verdict_of(result):
 @pytest.mark.parametrize("name", SWEEPS)
 def test_the_warnings_and_the_verdict_agree_with_it(name):
     result = run(name)
-    failed = checks.failed_checks(result)
+    failed = failed_checks(result)
     assert bool(failed) == (verdict_of(result).kind == "failed")
     assert result.attrs["warnings"] or not failed
     # A limit with no warning of its own relies on a status at each point that passes it.

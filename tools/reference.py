@@ -18,8 +18,7 @@ import numpy as np
 from pydantic.fields import FieldInfo
 
 from sheerleg._case.load import ANALYSES, kind_of
-from sheerleg._input.keys import Table, declared_keys, within
-from sheerleg._input.meanings import meanings
+from sheerleg._input.keys import Table, declared_keys, meanings, within
 from sheerleg._input.tables.keys import FromTable, Source, TideSource
 from sheerleg._input.units import Unit
 

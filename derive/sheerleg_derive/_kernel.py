@@ -36,7 +36,7 @@ def kernel(
     >>> bridle(W=100, a=60)
     100.0
     """
-    from sheerleg._sweep.in_memory import kernel_from
+    from sheerleg._sweep.source import kernel_from
     from sheerleg_derive.codegen.render import page_of, render_kernel
 
     if isinstance(expressions, Derivation):

@@ -3,81 +3,40 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from sheerleg._errors import InputError, NoEquilibriumError, SheerlegError, SheerlegWarning
 from sheerleg._sweep import __version__ as __version__
 
+# For type checkers and editors, which do not run `__getattr__`.
 if TYPE_CHECKING:
-    from sheerleg._case.forces import forces_in
-    from sheerleg._case.load import example, load
-    from sheerleg._case.model import Case
-    from sheerleg._case.ship import Tank, Weight
-    from sheerleg._case.uncertainty import Uncertainty
-    from sheerleg._geometry.keys import Hull, ShipForm, Wigley
-    from sheerleg._output.files import save
-    from sheerleg._output.notebook import table
-    from sheerleg._output.plots.draw import plot
-    from sheerleg._sweep.kernels import evaluate, sweep
-    from sheerleg._sweep.reduce import Reduce
-    from sheerleg.grounding import Aground, Contact, Grounding, Place, Plan, Step, Tide
-    from sheerleg.hydrostatics import Hydrostatics
-    from sheerleg.lift import Factors, Lift, LoadCells, LugSearch, Reading, Rope, SideLoad
-    from sheerleg.mooring import Current, Line, Mooring, Motion, Sea, Wind
-    from sheerleg.mooring._catenary import catenary
-    from sheerleg.stability import Criteria, Opening, Sinkage, Stability, Turn, Weather
-
-__all__ = [
-    "Aground",
-    "Case",
-    "Contact",
-    "Criteria",
-    "Current",
-    "Factors",
-    "Grounding",
-    "Hull",
-    "Hydrostatics",
-    "InputError",
-    "Lift",
-    "Line",
-    "LoadCells",
-    "LugSearch",
-    "Mooring",
-    "Motion",
-    "NoEquilibriumError",
-    "Opening",
-    "Place",
-    "Plan",
-    "Reading",
-    "Reduce",
-    "Rope",
-    "Sea",
-    "SheerlegError",
-    "SheerlegWarning",
-    "ShipForm",
-    "SideLoad",
-    "Sinkage",
-    "Stability",
-    "Step",
-    "Tank",
-    "Tide",
-    "Turn",
-    "Uncertainty",
-    "Weather",
-    "Weight",
-    "Wigley",
-    "Wind",
-    "catenary",
-    "evaluate",
-    "example",
-    "forces_in",
-    "load",
-    "plot",
-    "save",
-    "sweep",
-    "table",
-]
+    from sheerleg._case.forces import forces_in as forces_in
+    from sheerleg._case.load import example as example
+    from sheerleg._case.load import load as load
+    from sheerleg._case.model import Case as Case
+    from sheerleg._case.ship import Tank as Tank
+    from sheerleg._case.ship import Weight as Weight
+    from sheerleg._case.uncertainty import Uncertainty as Uncertainty
+    from sheerleg._errors import InputError as InputError
+    from sheerleg._errors import NoEquilibriumError as NoEquilibriumError
+    from sheerleg._errors import SheerlegError as SheerlegError
+    from sheerleg._errors import SheerlegWarning as SheerlegWarning
+    from sheerleg._geometry.keys import Hull as Hull
+    from sheerleg._geometry.keys import ShipForm as ShipForm
+    from sheerleg._geometry.keys import Wigley as Wigley
+    from sheerleg._output.files import save as save
+    from sheerleg._output.plots.draw import plot as plot
+    from sheerleg._output.terminal import table as table
+    from sheerleg._sweep.kernels import evaluate as evaluate
+    from sheerleg._sweep.kernels import sweep as sweep
+    from sheerleg._sweep.reduce import Reduce as Reduce
+    from sheerleg.grounding import *  # noqa: F403
+    from sheerleg.hydrostatics import *  # noqa: F403
+    from sheerleg.lift import *  # noqa: F403
+    from sheerleg.mooring import *  # noqa: F403
+    from sheerleg.mooring._catenary import catenary as catenary
+    from sheerleg.stability import *  # noqa: F403
 
 # Numba, xarray and Matplotlib take a second to import, so each name is loaded when it is first used.
-_HOMES = {
+_MODULES = {
+    "_errors": "InputError NoEquilibriumError SheerlegError SheerlegWarning",
     "_case.load": "example load",
     "_case.model": "Case",
     "_case.uncertainty": "Uncertainty",
@@ -86,7 +45,7 @@ _HOMES = {
     "_output.plots.draw": "plot",
     "_output.files": "save",
     "_case.forces": "forces_in",
-    "_output.notebook": "table",
+    "_output.terminal": "table",
     "_geometry.keys": "Hull ShipForm Wigley",
     "_case.ship": "Tank Weight",
     "hydrostatics": "Hydrostatics",
@@ -98,13 +57,13 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:
+    __all__ = sorted(" ".join(_MODULES.values()).split())
 
     def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
+        for module, names in _MODULES.items():
             if name in names.split():
-                return getattr(importlib.import_module(f"sheerleg.{home}"), name)
+                return getattr(importlib.import_module(f"sheerleg.{module}"), name)
         raise AttributeError(f"module 'sheerleg' has no attribute {name!r}")
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

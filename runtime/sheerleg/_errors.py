@@ -26,3 +26,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if nearest := difflib.get_close_matches(word.lower(), names, n=1, cutoff=0.6):
         return f"did you mean {names[nearest[0]]!r}?"
     return f"expected one of {', '.join(list(names.values())[:40])}{', ...' if len(names) > 40 else ''}"
+
+
+def prefixed(prefix: object, error: object) -> str:
+    """An error's text, with a place such as a file's name before each of its lines."""
+    return "\n".join(f"{prefix}: {line}" for line in str(error).split("\n"))

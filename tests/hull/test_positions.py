@@ -8,7 +8,7 @@ import trimesh
 
 import sheerleg
 from meshes import write_stl
-from sheerleg._case.unused import unused_notes
+from sheerleg._case.sweep import unused_notes
 from sheerleg._geometry.build import build
 from support import CASES, ROOT, quietly
 

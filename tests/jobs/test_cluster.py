@@ -108,7 +108,7 @@ def test_workers_need_no_shared_disk_and_get_the_hull_once(cluster, tmp_path, mo
 
     hull = write_stl(tmp_path, box(splits=5))
     case, vary = sheerleg.Hydrostatics(hull={"file": hull}, draft=1), {"hull.scale": [1, 2], "draft": "0.1:4:0.1"}
-    expected, pack = case.run(vary), module._Parcel.__init__
+    expected, pack = case.run(vary), module._JobPlugin.__init__
 
     def hidden(parcel, work):
         """The workers are given a store that is not there, and the hull is taken from its place."""
@@ -129,7 +129,7 @@ def test_workers_need_no_shared_disk_and_get_the_hull_once(cluster, tmp_path, mo
 
     copies, sizes = set(), []
     monkeypatch.setattr(cluster.client, "submit", submit)
-    monkeypatch.setattr(module._Parcel, "__init__", hidden)
+    monkeypatch.setattr(module._JobPlugin, "__init__", hidden)
     monkeypatch.setattr(module, "on_cluster", back)
     before = cluster.tasks_done()
     assert_same(case.run(vary, client=cluster.client, out=tmp_path / "a.zarr", chunk=2), expected)
@@ -189,7 +189,7 @@ def test_a_run_that_loses_its_scheduler_says_so_and_resumes_without_it(undisturb
 def test_a_worker_with_other_kernels_is_refused_even_if_it_joins_late(cluster, tmp_path, monkeypatch):
     kernels = shutil.copytree(ROOT / "generated/sheerleg_kernels", tmp_path / "sheerleg_kernels") / "lift.py"
     kernels.write_text(kernels.read_text().replace(" + ", " - ", 1))
-    cluster.scale(3, PYTHONPATH=str(tmp_path))
+    cluster.scale(3, PYTHONPATH=os.pathsep.join([str(tmp_path), *sys.path]))
     with pytest.raises(InputError, match=r"worker tcp://127\.0\.0\.1:\d+ has different kernels"):
         run("rigid", client=cluster.client)
     monkeypatch.setattr("sheerleg._sweep.cluster._check_workers", lambda client: None)

@@ -15,8 +15,8 @@ import sheerleg
 from meshes import box, write_stl
 from sheerleg import InputError, Reduce
 from sheerleg._sweep import digests
+from sheerleg._sweep.job import Work
 from sheerleg._sweep.store import Store
-from sheerleg._sweep.task import Work
 from sheerleg_kernels.safe_lifting import tensions_3d
 from support import UPRIGHT, quietly
 from sweeps import SWEEPS, assert_same, changed, run
@@ -221,7 +221,7 @@ def test_the_default_needs_no_dask(python):
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a terminal")
 def test_progress_shows_on_a_terminal_and_not_in_a_pipe():
     code = (
-        "import sheerleg, time; from sheerleg._sweep.task import Work; call = Work.__call__\n"
+        "import sheerleg, time; from sheerleg._sweep.job import Work; call = Work.__call__\n"
         "Work.__call__ = lambda *given: time.sleep(0.15) or call(*given)\n"
         "sheerleg.example('tanker-upright').run({'heel': '0:10:1'}, chunk=1, threads=1)"
     )

@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull
 import sheerleg
 from lift.plumb import plumb_balance
 from sheerleg import InputError, Reduce
-from sheerleg._case.checks import failed_checks, unchecked
+from sheerleg._case.limits import failed_checks, unchecked
 from support import CASES, ROOT, meaning, quietly, ship_rotation
 
 BOX = np.array([(0, -2, 0), (20, -2, 0), (20, 2, 0), (0, 2, 0)])

@@ -3,7 +3,7 @@
 import pytest
 
 import sheerleg
-from sheerleg._case.checks import unchecked
+from sheerleg._case.limits import unchecked
 from support import meaning, quietly
 
 BARGE = {"box": [40, 10, 5]}

@@ -14,6 +14,8 @@ from sheerleg._errors import InputError
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.units import convert
 
+_CUT_OFF = "is cut off where it leaves the values that are allowed"
+
 
 class Spread(NamedTuple):
     nominal: float
@@ -25,32 +27,25 @@ class Spread(NamedTuple):
 
 
 def spreads_of(grid: Grid, given: Uncertainty, notes: list[str]) -> dict[str, Spread]:
+    """Each uncertain number's distribution, by its path. Warnings are added to `notes`."""
     spreads = {}
-    for kind in ("range", "deviation"):
+    for kind, normal in (("range", False), ("deviation", True)):
         for pattern, text in getattr(given, kind).items():
             try:
                 for path, (nominal, unit) in grid.matching(pattern).items():
                     relative = isinstance(text, str) and text.strip().endswith("%")
                     size = convert(text, "1") * abs(nominal) if relative else convert(text, unit.symbol)
-                    if size < 0 or (relative and not nominal) or path in spreads:
-                        raise ValueError(
-                            f"{path} is given twice" if path in spreads else f"expected a size above 0 for {path}"
-                        )
+                    if path in spreads:
+                        raise ValueError(f"{path} is given twice")
+                    if size < 0 or (relative and not nominal):
+                        raise ValueError(f"expected a size above 0 for {path}")
                     lows = [one for one in (unit.least, unit.above) if one is not None]
                     low = math.nextafter(lows[0], math.inf) if lows else -math.inf
-                    spreads[path] = Spread(
-                        nominal,
-                        size,
-                        kind == "deviation",
-                        low,
-                        math.inf if unit.most is None else unit.most,
-                        unit.symbol,
-                    )
-                    reach = size * (3 if kind == "deviation" else 1) * (1 - 1e-9)
-                    if nominal - reach < low - 1e-300 or nominal + reach > spreads[path].high:
-                        notes.append(
-                            f"the uncertainty of {path} is cut off where it leaves the values that are allowed"
-                        )
+                    high = math.inf if unit.most is None else unit.most
+                    spreads[path] = Spread(nominal, size, normal, low, high, unit.symbol)
+                    reach = size * (3 if normal else 1) * (1 - 1e-9)
+                    if nominal - reach < low - 1e-300 or nominal + reach > high:
+                        notes.append(f"the uncertainty of {path} {_CUT_OFF}")
             except ValueError as error:
                 raise InputError(f"uncertainty.{kind}.{pattern}: {error}") from None
     return spreads

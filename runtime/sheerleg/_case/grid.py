@@ -5,13 +5,14 @@ import copy
 import functools
 import itertools
 import math
+import operator
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from sheerleg._errors import InputError, suggest
+from sheerleg._errors import InputError, prefixed, suggest
 from sheerleg._input.keys import Table, declared_keys, folded
 from sheerleg._input.ranges import count_values, read_values
 from sheerleg._input.units import Unit
@@ -52,8 +53,7 @@ class Grid:
                 unit = self._numbers[path].unit if path in self._numbers else None
                 sizes.append(count_values(given, getattr(unit, "symbol", "1")))
         require_room(sizes)
-        for given_path, given in vary.items():
-            path = given_path
+        for path, given in vary.items():
             if path not in self._numbers:
                 alike = [one for one in self._numbers if folded(one) == folded(str(path))]
                 path = alike[0] if len(alike) == 1 and alike[0] not in {*vary, *self.axes} else path
@@ -89,11 +89,8 @@ class Grid:
         found = {path: one for path, one in self._numbers.items() if wanted.fullmatch(path)}
         if not found:
             raise ValueError(f"the case has no such number; {suggest(pattern, self._numbers)}")
-        given = {
-            path: (value, unit)
-            for path, (value, unit, _) in found.items()
-            if value is not None and isinstance(unit, Unit) and not unit.whole
-        }
+        units = {path: one.unit for path, one in found.items() if isinstance(one.unit, Unit) and not one.unit.whole}
+        given = {path: (found[path].value, unit) for path, unit in units.items() if found[path].value is not None}
         if not given:
             raise ValueError("expected a quantity that the case gives a value")
         return given
@@ -134,18 +131,16 @@ class Grid:
                 self.changed(case, numbers := dict(zip(ends, corner, strict=True)))
             except InputError as error:
                 at = ", ".join(f"{path} = {value:g}" for path, value in numbers.items())
-                raise InputError("\n".join(f"at {at}: {line}" for line in str(error).split("\n"))) from None
+                raise InputError(prefixed(f"at {at}", error)) from None
 
     def changed(self, case: _Table, numbers: Mapping[str, float]) -> _Table:
         """The case with some of its numbers replaced, and checked again."""
         if not numbers:
             return case
-        keys = case.model_dump(mode="json", exclude_none=True)
+        keys: Any = case.model_dump(mode="json", exclude_none=True)
         for path, number in numbers.items():
             *parents, last = self._numbers[path].location
-            table: Any = keys
-            for step in parents:
-                table = table[step]
+            table: Any = functools.reduce(operator.getitem, parents, keys)
             table[last] = number if isinstance(number, str) else float(number)
         return case._read(keys)
 

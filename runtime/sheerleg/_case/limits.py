@@ -1,4 +1,7 @@
-"""The limits that a case sets on its result. The analyses take `Limit` and its parts from here."""
+"""The limits that a case sets on its result, and the checks of them.
+
+`--strict`, the warnings and a report's verdict all come from here. The analyses take `Limit` and its parts from here.
+"""
 
 import json
 import math
@@ -10,7 +13,7 @@ import xarray as xr
 
 from sheerleg._case.forces import shown
 from sheerleg._case.recorded import case_of, module_of
-from sheerleg._sweep.limits import MAX, MIN, Extreme, Limit, ends, reduction_limits
+from sheerleg._sweep.limits import MAX, MIN, Extreme, Limit, all_warnings, ends, failed_limits, reduction_limits
 from sheerleg._sweep.status import status_of
 
 __all__ = ["MAX", "MIN", "Extreme", "Limit", "Residual", "ends", "given", "limits_of", "names_in", "stated_limits"]
@@ -33,10 +36,7 @@ def limits_of(result: xr.Dataset) -> list[Limit]:
 def stated_limits(result: xr.Dataset) -> list[Limit]:
     """The analysis's own, and those that a reduction was given."""
     analysis, known = module_of(result, "_checks"), names_in(result)
-    limits = [
-        *reduction_limits(result, *shown(result)),
-        *(analysis.limits(case_of(result), result) if analysis else ()),
-    ]
+    limits = reduction_limits(result, *shown(result)) + (analysis.limits(case_of(result), result) if analysis else [])
     return [limit for limit in limits if limit.extreme.name in known and limit.bound is not None]
 
 
@@ -66,3 +66,20 @@ def within(result: xr.Dataset, limits: Iterable[Limit], dims: Sequence[Hashable]
         past = limit.is_passed(limit.room(result))
         safe = safe & ~past.any([dim for dim in past.dims if dim not in result["status"].dims])
     return safe.all([dim for dim in safe.dims if dim not in dims])
+
+
+def failed_checks(result: xr.Dataset) -> list[str]:
+    """Each status other than ok, and each limit that is not met or cannot be checked."""
+    status = status_of(result)
+    failed = [f"the status is {status.faults[code].name}" for code in status.counts]
+    return failed + failed_limits(result, stated_limits, flagged=True)
+
+
+def every_warning(result: xr.Dataset) -> list[str]:
+    """The solver's own warnings, which tell of each status, and one for each failed check that has no status."""
+    return all_warnings(result, stated_limits)
+
+
+def unchecked(result: xr.Dataset) -> str:
+    """What the case gives no limit for or did not work out, in a report's words."""
+    return str(module_of(result, "_checks").unchecked(case_of(result), result))

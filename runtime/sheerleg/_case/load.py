@@ -8,10 +8,9 @@ from pathlib import Path
 
 from sheerleg._case.examples import example_path
 from sheerleg._case.model import Case
-from sheerleg._errors import InputError, suggest
+from sheerleg._errors import InputError, prefixed, suggest
 from sheerleg._input.keys import folded
-from sheerleg._input.notes import Sources, gathered, source, sources
-from sheerleg._input.text import decode, read_bytes
+from sheerleg._input.text import Sources, decode, read_bytes, recording, source
 
 # Each analysis is a package of this name, with this class in it.
 ANALYSES = {name: name.capitalize() for name in ("lift", "hydrostatics", "stability", "grounding", "mooring")}
@@ -43,7 +42,7 @@ def load(path: str | os.PathLike[str]) -> Case:
     """
     path = Path(path)
     try:
-        with gathered() as notes, sources() as read:
+        with recording() as read:
             text = decode(source(path, read_bytes(path, _LARGEST_FILE)), name=path.name)
         keys = tomllib.loads(_WINDOWS_PATH.sub(_as_literal_string, text))
         if not keys:
@@ -55,12 +54,12 @@ def load(path: str | os.PathLike[str]) -> Case:
         if not isinstance(analysis, str) or analysis not in ANALYSES:
             raise InputError(f"analysis: {analysis!r} is unknown; {suggest(str(analysis), ANALYSES)}")
         case = kind_of(analysis)._read(keys, path.absolute().parent)
-        case._notes, case._sources = (*notes, *case._notes), Sources(read | case._sources.digests)
+        case._notes, case._sources = (*read.notes, *case._notes), Sources(read.digests | case._sources.digests)
         return case
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     except ValueError as error:
-        raise InputError("\n".join(f"{path}: {line}" for line in str(error).split("\n"))) from None
+        raise InputError(prefixed(path, error)) from None
 
 
 def example(name: str) -> Case:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 from sheerleg._case.uncertainty import ByPath, Uncertainty
 from sheerleg._input.keys import Table
-from sheerleg._input.notes import Sources, gathered, sources
+from sheerleg._input.text import Sources, recording
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -51,9 +51,9 @@ class Case(Table):
 
     @classmethod
     def _read(cls, keys: Mapping[str, Any], context: Any = None) -> Self:
-        with gathered() as notes, sources() as read:
+        with recording() as read:
             case = super()._read(keys, context)
-        case._notes, case._sources = tuple(notes), Sources(read)
+        case._notes, case._sources = tuple(read.notes), read
         return case
 
     def run(

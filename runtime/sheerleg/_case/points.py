@@ -8,7 +8,7 @@ import itertools
 import math
 from collections.abc import Callable, Container, Sequence
 from functools import partial
-from typing import NamedTuple, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,9 +42,8 @@ class Chunk(NamedTuple):
     def number(self, path: str) -> Floats:
         """One number at each point. It is NaN if the case leaves it out."""
         axis = self.grid.axis_of.get(path)
-        return np.broadcast_to(
-            self.grid[path] if axis is None else self.grid[path][self.indices[axis]], len(self.flags)
-        )
+        values = self.grid[path] if axis is None else self.grid[path][self.indices[axis]]
+        return np.broadcast_to(values, len(self.flags))
 
     def records(
         self, table: type[Table], prefixes: Sequence[str], more: str = "", unread: Container[str] = ()
@@ -92,9 +91,9 @@ def over_grid(
     swept = [path for path in grid.axes if path not in outer]
     count = math.prod(sizes := [len(grid.axes[path]) for path in swept])
     values = allocate(width, math.prod(grid.shape))[0].reshape(-1, count, width)
-    flags = np.zeros(values.shape[:2], np.int64)
+    flags, chunk = np.zeros(values.shape[:2], np.int64), min(largest_chunk, -(-count // thread_count(threads)))
 
-    def work(solve: Callable[[Chunk], None], mesh: int, at: dict[str, NDArray[np.intp]], start: int, stop: int) -> None:
+    def work(solve: Callable[[Chunk], None], mesh: int, at: dict[str, Any], start: int, stop: int) -> None:
         indices = dict(zip(swept, np.unravel_index(np.arange(start, stop), sizes) if swept else (), strict=True))
         values[mesh, start:stop] = np.nan
         solve(Chunk(grid, at | indices, values[mesh, start:stop], flags[mesh, start:stop]))
@@ -102,9 +101,7 @@ def over_grid(
     for mesh, places in enumerate(itertools.product(*(np.arange(len(grid.axes[axis])) for axis in outer))):
         at = dict(zip(outer, places, strict=True))
         solve = prepare(grid.changed(case, {path: grid[path][at[grid.axis_of[path]]] for path in shaping}))
-        in_chunks(
-            partial(work, solve, mesh, at), count, min(largest_chunk, -(-count // thread_count(threads))), threads
-        )
+        in_chunks(partial(work, solve, mesh, at), count, chunk, threads)
     order = [*outer, *swept]
     shape, back = [len(grid.axes[path]) for path in order], [order.index(path) for path in grid.axes]
     return values.reshape(*shape, width).transpose(*back, len(back)), flags.reshape(shape).transpose(back)

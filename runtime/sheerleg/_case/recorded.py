@@ -44,7 +44,5 @@ def with_files(keys: Any, change: Any) -> Any:
         return [with_files(one, change) for one in keys]
     if not isinstance(keys, dict):
         return keys
-    return {
-        key: change(one) if key == "file" and isinstance(one, str) else with_files(one, change)
-        for key, one in keys.items()
-    }
+    changed = {key: with_files(one, change) for key, one in keys.items()}
+    return changed | {"file": change(keys["file"])} if isinstance(keys.get("file"), str) else changed

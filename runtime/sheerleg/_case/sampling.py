@@ -15,9 +15,8 @@ from sheerleg._case.grid import SAMPLE, Grid
 from sheerleg._case.model import Case
 from sheerleg._case.sweep import CaseSweep
 from sheerleg._errors import InputError
-from sheerleg._sweep.blocks import Blocks, Window, shape_of, whole
 from sheerleg._sweep.execute import Request
-from sheerleg._sweep.job import Budget, Job, Piece
+from sheerleg._sweep.job import Blocks, Budget, Job, Piece, Window, shape_of, whole
 from sheerleg._sweep.results import dataset, labels, notes_of
 from sheerleg._sweep.status import Status, count_faults, status_of
 from sheerleg._sweep.tally import Tally
@@ -34,11 +33,11 @@ class SampledSweep(CaseSweep):
         super().__init__(case, grid, read, force_unit)
         assert case.uncertainty
         self._given = given = case.uncertainty
-        case, spreads, _ = self.point((slice(0, 1),) * len(self.coords))
+        _, spreads, _ = self.point(first := whole([1] * len(self.coords)))
         self.total = given.samples or given.levels ** len(spreads)
         if given.samples is None and self.total > _LARGEST_ENVELOPE:
             raise InputError(f"uncertainty: the envelope has {self.total:,} points; set levels = 2, or draw `samples`")
-        grid, self._first = self._solved(case, spreads, 0, 1, 1)
+        case, grid, self._first = self._solved(first, 0, 1, 1)
         self._unused = [f"{path} is uncertain, but this case does not use it" for path in grid.unused()]
         most = min(_BLOCK, max(1024, _BLOCK_RESULTS // sum(one.size for one in self._first.values())))
         self.samples = Blocks(whole([self.total]), [-(-self.total // -(-self.total // most))])
@@ -48,7 +47,7 @@ class SampledSweep(CaseSweep):
     def tally(self, window: Window, request: Request, tally: Tally) -> None:
         return None
 
-    def _idle(self) -> list[str]:
+    def _unused_paths(self) -> list[str]:
         return []
 
     def across(self, result: xr.Dataset) -> dict[str, Any]:
@@ -61,24 +60,22 @@ class SampledSweep(CaseSweep):
         return Job(self, budget._replace(chunk=budget.chunk and budget.chunk // self.total))
 
     def point(self, window: Window) -> tuple[Case, dict[str, Spread], list[str]]:
-        """The case at the window's first point, what is uncertain in it, and doubts about that."""
+        """The case at the window's first point, what is uncertain in it, and warnings about that."""
         numbers = {path: values[0] for path, values in self.grid.within(window).axes.items()}
         case, notes = self.grid.changed(self.case, numbers)._sampled(), list[str]()
         return case, spreads_of(Grid(case, {}), self._given, notes), notes
 
-    def _solved(
-        self, case: Case, spreads: dict[str, Spread], start: int, stop: int, threads: int | None
-    ) -> tuple[Grid, xr.Dataset]:
+    def _solved(self, window: Window, start: int, stop: int, threads: int | None) -> tuple[Case, Grid, xr.Dataset]:
+        case, spreads, _ = self.point(window)
         grid = Grid(case, {})
         grid.draw(dict(zip(spreads, draws(spreads, self._given, start, stop), strict=True)))
         case._extend(grid)
         result = case._solve(grid, threads)
-        return grid, result.assign(more) if (more := case._across(result)) else result
+        return case, grid, result.assign(more) if (more := case._across(result)) else result
 
     def rows(self, window: Window, start: int, stop: int, threads: int | None) -> Piece:
         """What the statistics need of some samples, which run along the last axis."""
-        case, spreads, _ = self.point(window)
-        block = self._solved(case, spreads, start, stop, threads)[1]
+        case, _, block = self._solved(window, start, stop, threads)
         arrays = {f"value {name}": one for name, one in block.items() if one.dtype.kind == "f"}
         arrays |= {f"event {name}": one for name, one in case._events(block).items()}
         found = {name: one.variable.transpose(..., SAMPLE).values for name, one in arrays.items()}
@@ -108,7 +105,7 @@ class SampledSweep(CaseSweep):
         return self.labelled(window, [self.statistics(at, blocks(at)) for at in Blocks(window, [1] * len(window))])
 
     def template(self) -> xr.Dataset:
-        first = (slice(0, 1),) * len(self.coords)
+        first = whole([1] * len(self.coords))
         return self.labelled(first, [self.statistics(first, [self.summarised(self.rows(first, 0, 1, 1), 0)])])
 
     def statistics(self, at: Window, blocks: Iterable[Piece]) -> Piece:
@@ -142,12 +139,10 @@ class SampledSweep(CaseSweep):
             for code, fault in status_of(first).faults.items()
         }
         about: dict[str, Any] = {name: (["statistic", *one.dims[1:]], one.attrs) for name, one in first.items()}  # type: ignore[misc]
+        share = labels("1", "share of the samples")
         for name, event in self.case._events(first).items():
-            about[f"chance_of_{name}"] = (
-                [dim for dim in event.dims if dim != SAMPLE],
-                labels("1", "share of the samples"),
-            )
-            about[f"chance_of_any_{name}"] = [], labels("1", "share of the samples")
+            about[f"chance_of_{name}"] = [dim for dim in event.dims if dim != SAMPLE], share
+            about[f"chance_of_any_{name}"] = [], share
         about["chance"] = ["outcome"], labels("1", "share of the samples with this status")
         about["worst_at"] = ["input"], {"long_name": "the inputs of the worst sample"}
         arrays = {

@@ -29,11 +29,14 @@ def summarised(values: Floats, drawn: bool) -> Floats:
 
 
 def combined(a: Floats, b: Floats) -> Floats:
+    """The summary of two blocks together, by Chan's update of the mean and the sum of squares."""
     ends = [np.fmin(a[0], b[0]), np.fmax(a[1], b[1])]
     if len(a) == len(ends):
         return np.stack(ends)
-    share, step = b[2] / np.maximum(a[2] + b[2], 1), b[3] - a[3]
-    return np.stack([*ends, a[2] + b[2], a[3] + step * share, a[4] + b[4] + step**2 * a[2] * share, *a[5:] + b[5:]])
+    (count_a, mean_a, squares_a), (count_b, mean_b, squares_b) = a[2:5], b[2:5]
+    share, step = count_b / np.maximum(count_a + count_b, 1), mean_b - mean_a
+    squares = squares_a + squares_b + step**2 * count_a * share
+    return np.stack([*ends, count_a + count_b, mean_a + step * share, squares, *a[5:] + b[5:]])
 
 
 def statistics(summary: Floats) -> Floats:

@@ -9,11 +9,12 @@ from typing import Annotated, Any
 import typer
 
 from sheerleg import __version__
-from sheerleg._cli import derive, equations, example, hull, papers, run, schema
-from sheerleg._errors import NoEquilibriumError, SheerlegError, SheerlegWarning
+from sheerleg._cli import derive, hull, papers, run
+from sheerleg._cli.listings import equations, example, schema
+from sheerleg._errors import NoEquilibriumError, SheerlegError, SheerlegWarning, prefixed
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (run.run, example.example, hull.hull, papers.papers, equations.equations, derive.derive, schema.schema):
+for _command in (run.run, example, hull.hull, papers.papers, equations, derive.derive, schema):
     app.command()(_command)
 
 
@@ -38,11 +39,11 @@ class _Once(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__()
-        self._said: set[str] = set()
+        self._shown: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage()) not in self._said:
-            self._said.add(message)
+        if (message := record.getMessage()) not in self._shown:
+            self._shown.add(message)
             print(f"sheerleg: {message}", file=sys.stderr, flush=True)
 
 
@@ -65,7 +66,7 @@ def main() -> None:
     try:
         app(prog_name="sheerleg")
     except SheerlegError as error:
-        print("\n".join(f"error: {line}" for line in str(error).split("\n")), file=sys.stderr)
+        print(prefixed("error", error), file=sys.stderr)
         sys.exit(3 if isinstance(error, NoEquilibriumError) else 2)
     except MemoryError:
         print("error: there is not enough memory for this hull or sweep", file=sys.stderr)

@@ -59,9 +59,8 @@ def derive(
     for line in [*changes, *notes]:
         print(line, file=sys.stderr)
     if check and differences:
-        print(
-            f"{prefix} is out of date; run {'this without --check' if module else '`make generate`'}", file=sys.stderr
-        )
+        remedy = "this without --check" if module else "`make generate`"
+        print(f"{prefix} is out of date; run {remedy}", file=sys.stderr)
         raise Exit(1)
     print(f"{prefix} is up to date", file=sys.stderr)
     if module and not check:

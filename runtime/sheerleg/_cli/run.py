@@ -10,7 +10,7 @@ from typer import Argument, Exit, Option
 
 import sheerleg
 from sheerleg._case.examples import example_paths
-from sheerleg._errors import InputError
+from sheerleg._errors import InputError, prefixed
 
 # A larger store is described, and not read back.
 _LARGEST_SHOWN = 2**26
@@ -42,8 +42,8 @@ def run(
     chunk: Annotated[int | None, Option(metavar="N", help="The most points in a task. It changes no result.")] = None,
 ) -> None:
     """Solve a case, or sweep it."""
-    from sheerleg._case.checks import failed_checks, unchecked
     from sheerleg._case.forces import require_force_unit
+    from sheerleg._case.limits import failed_checks, unchecked
     from sheerleg._output import files, terminal
     from sheerleg._sweep.results import announce
     from sheerleg._sweep.run import Options
@@ -60,7 +60,7 @@ def run(
     try:
         result = announce(loaded._run(varied, options, force_unit))
     except InputError as error:
-        raise InputError("\n".join(f"{case}: {line}" for line in str(error).split("\n"))) from None
+        raise InputError(prefixed(case, error)) from None
     if store and not (json or plot or report) and result.nbytes > _LARGEST_SHOWN:
         terminal.show_stored(result, str(store))
     else:

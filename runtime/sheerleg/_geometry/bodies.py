@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sheerleg._geometry.mesh import Mesh, MeshError, joined, normals, place
+from sheerleg._geometry.columns import ranges, winding_numbers
+from sheerleg._geometry.mesh import Mesh, MeshError, normals, place
 from sheerleg._sweep.memory import Floats
 
 _LINES = (61, 29)
@@ -18,7 +19,6 @@ _SILENT, _REFUSED = 1e-6, 5e-3
 
 def combine(bodies: Sequence[Mesh]) -> Mesh:
     kept: list[Mesh] = []
-    boxes: list[Floats] = []
     notes = [note for body in bodies for note in body.notes]
     twice, worst, where = 0.0, 0.0, ""
     for body in sorted(bodies, key=lambda body: -body.volume):
@@ -27,11 +27,7 @@ def combine(bodies: Sequence[Mesh]) -> Mesh:
         if folded > worst:
             worst, where = folded, place(box)
         twice += folded
-        near = [
-            mesh
-            for mesh, other in zip(kept, boxes, strict=True)
-            if (other[0] <= box[1]).all() and (box[0] <= other[1]).all()
-        ]
+        near = [mesh for mesh in kept if (mesh.bounds[0] <= box[1]).all() and (box[0] <= mesh.bounds[1]).all()]
         shared = _volumes([body, *near], box)[1] - _volumes(near, box)[1] - folded if near else 0.0
         if near and own and shared > 0.999 * own:
             notes.append(f"left out a second skin inside the first, at {place(box)}")
@@ -42,8 +38,7 @@ def combine(bodies: Sequence[Mesh]) -> Mesh:
             worst, where = shared, place(box)
         twice += shared
         kept.append(body)
-        boxes.append(box)
-    mesh = joined(kept)
+    mesh = Mesh(np.concatenate([body.triangles for body in kept]), np.concatenate([body.deck for body in kept]))
     overlap = f"bodies or folds of it overlap by about {twice:.3g} m³, mostly within {where}"
     if twice > _REFUSED * (volume := mesh.volume):
         raise MeshError(f"{overlap}. That would count twice, so unite them in your modeller", mesh.triangles)
@@ -54,24 +49,26 @@ def combine(bodies: Sequence[Mesh]) -> Mesh:
 
 def _volumes(meshes: Sequence[Mesh], box: Floats) -> tuple[float, float]:
     """Over the plan of `box`: the volume that is enclosed once or more, and the volume that is miscounted."""
-    step = np.ptp(box, axis=0)[:2] / _LINES
-    if not step.all():
+    if not (step := np.ptp(box, axis=0)[:2] / _LINES).all():
         return 0.0, 0.0
-    # An irrational shift keeps the lines off the edges of a regular mesh.
-    first = box[0, :2] + step * [0.5**0.5, 0.2**0.5]
-    hits = [
-        _crossings(mesh.triangles[start : start + 2**17], first, step)
-        for mesh in meshes
-        for start in range(0, len(mesh.triangles), 2**17)
-    ]
-    line, z, entering = np.concatenate(hits, axis=1)
-    order = np.lexsort((z, line))
-    line, z, entering = line[order], z[order], entering[order]
-    depth = np.cumsum(entering)
-    # Count from each line's own start, so that one which grazes an edge does not spoil the rest.
-    depth -= (depth - entering)[np.searchsorted(line, line)]
+    batches = [mesh.triangles[at : at + 2**17] for mesh in meshes for at in range(0, len(mesh.triangles), 2**17)]
+    line, z, entering, _ = cast_rays(batches, box)
+    depth = winding_numbers(line, entering)
     lengths = np.where(np.diff(line) == 0, np.diff(z), 0) * step.prod()
     return float(lengths @ (depth[:-1] > 0)), float(lengths @ np.where(depth > 0, depth - 1, -depth)[:-1])
+
+
+def cast_rays(meshes: Sequence[Floats], box: Floats) -> Floats:
+    """Where a grid of vertical lines over `box` crosses some meshes, in order along each line.
+
+    The rows are the line, z, +1 going in or -1 coming out, and the number of the mesh.
+    """
+    step = np.ptp(box, axis=0)[:2] / _LINES
+    # An irrational shift keeps the lines off the edges of a regular mesh.
+    hits = [_crossings(mesh, box[0, :2] + step * [0.5**0.5, 0.2**0.5], step) for mesh in meshes]
+    line, z, entering = np.concatenate(hits, axis=1)
+    mesh = np.repeat(np.arange(len(hits)), [one.shape[1] for one in hits])
+    return np.array([line, z, entering, mesh])[:, np.lexsort((z, line))]
 
 
 def _crossings(triangles: Floats, first: Floats, step: Floats) -> Floats:
@@ -80,9 +77,8 @@ def _crossings(triangles: Floats, first: Floats, step: Floats) -> Floats:
     low = np.ceil(np.minimum(np.minimum(plan[:, 0], plan[:, 1]), plan[:, 2])).clip(0, _LINES).astype(np.intp)
     high = (np.floor(np.maximum(np.maximum(plan[:, 0], plan[:, 1]), plan[:, 2])) + 1).clip(0, _LINES).astype(np.intp)
     spans = high - low
-    counts = spans[:, 0] * spans[:, 1]
-    face = np.repeat(np.arange(len(plan)), counts)
-    cell = low[face] + np.stack(np.divmod(np.arange(len(face)) - (np.cumsum(counts) - counts)[face], spans[face, 1]), 1)
+    face, index = ranges(np.zeros(len(plan), np.intp), spans[:, 0] * spans[:, 1])
+    cell = low[face] + np.stack(np.divmod(index, spans[face, 1]), 1)
     a, b = (np.roll(plan[face], shift, axis=1) - cell[:, None] for shift in (-1, -2))
     weights = a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
     inside = (weights > 0).all(axis=1) | (weights < 0).all(axis=1)

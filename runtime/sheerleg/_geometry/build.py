@@ -1,6 +1,7 @@
 """From the keys of a hull to its mesh."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -10,21 +11,19 @@ import numpy as np
 from sheerleg._errors import InputError
 from sheerleg._geometry import forms
 from sheerleg._geometry.bodies import combine
-from sheerleg._geometry.doubts import doubts
 from sheerleg._geometry.ghs import read_ghs
 from sheerleg._geometry.keys import Hull, Placed
-from sheerleg._geometry.mesh import MOST_TRIANGLES, Mesh, MeshError, mirrored
+from sheerleg._geometry.mesh import MOST_TRIANGLES, Mesh, MeshError, cones, cut, mirrored
 from sheerleg._geometry.mesh_files import count_stl, read_obj, read_ply, read_stl
 from sheerleg._geometry.offsets import read_offsets
-from sheerleg._geometry.plan import shaped_in_plan
-from sheerleg._input.notes import gathered
-from sheerleg._input.tables.sheet import KINDS
-from sheerleg._input.text import decode, read_bytes
+from sheerleg._input.tables.keys import KINDS
+from sheerleg._input.text import decode, read_bytes, recording
 from sheerleg._sweep.digests import stamp
 from sheerleg._sweep.memory import Floats
 
 _KINDS = ("stl", "obj", "ply", "gf", *KINDS)
 _LARGEST_MESH, _LARGEST_TABLE = 2_000_000_000, 16_000_000
+_LONGEST_SHIP = 600
 
 
 def build(hull: Hull, is_part: bool = False) -> Mesh:
@@ -47,7 +46,7 @@ def _build(hull: Hull, is_part: bool, stamps: object) -> Mesh:
         if not hull.body:
             error.args = (f"{os.path.normpath(hull.file) if hull.file else label}: {error}",)
         raise
-    notes = [*mesh.notes, *(doubts(mesh) if hull.file and not is_part else ())]
+    notes = [*mesh.notes, *(_frame_warnings(mesh) if hull.file and not is_part else ())]
     return replace(mesh, notes=tuple(note if hull.body else f"{label}: {note}" for note in notes))
 
 
@@ -57,7 +56,7 @@ def _from_numbers(hull: Hull) -> Mesh:
         return Mesh(forms.box(0, length, -breadth / 2, breadth / 2, 0, depth))
     if hull.profile is not None and hull.breadth:
         if isinstance(hull.breadth, tuple):
-            return Mesh(shaped_in_plan(forms.outline(hull.profile), np.array(hull.breadth)))
+            return Mesh(forms.shaped_in_plan(forms.outline(hull.profile), np.array(hull.breadth)))
         return Mesh(forms.prism(hull.profile, -hull.breadth / 2, hull.breadth / 2))
     if hull.wigley:
         return Mesh(forms.wigley(hull.wigley))
@@ -71,8 +70,8 @@ def _from_file(hull: Hull, path: Path) -> Mesh:
     if kind not in _KINDS:
         raise InputError(f"expected a name that ends in .{', .'.join(_KINDS)}, perhaps followed by .gz")
     if kind in KINDS:
-        with gathered() as notes:
-            return _placed(hull, Mesh(read_offsets(path, hull), notes=tuple(notes)))
+        with recording() as read:
+            return _placed(hull, Mesh(read_offsets(path, hull), notes=tuple(read.notes)))
     data = read_bytes(path, _LARGEST_TABLE if kind == "gf" else _LARGEST_MESH, count_stl if kind == "stl" else None)
     if not data:
         raise InputError("the file is empty")
@@ -95,9 +94,7 @@ def _placed(hull: Hull, mesh: Mesh) -> Mesh:
     """Place a mesh that is closed already."""
     if not len(mesh.triangles):
         raise InputError("it encloses no volume")
-    mesh = replace(
-        mesh, triangles=moved(hull, mesh.triangles), deck=moved(hull, mesh.deck), leak=mesh.leak * hull.scale**3
-    )
+    mesh = Mesh(moved(hull, mesh.triangles), moved(hull, mesh.deck), mesh.leak * hull.scale**3, mesh.notes)
     if not hull.mirror:
         return mesh
     whole = _completed(mesh.triangles)
@@ -123,3 +120,33 @@ def _completed(half: Floats) -> Floats:
             f"`mirror` needs a half on one side of y = 0, and this runs from y = {low:.6g} to {high:.6g}", half
         )
     return np.concatenate([half, mirrored(half)])
+
+
+def _frame_warnings(mesh: Mesh) -> Iterator[str]:
+    """Signs that a file is not in the units or axes that we take it to be in."""
+    low, high = mesh.bounds
+    size = high - low
+    length, breadth, depth = size
+    volume, *moments, area = cones(mesh.triangles, (low + high) / 2).sum(axis=0)
+    asymmetry = np.abs(moments) / (volume * size)
+    if size.max() > _LONGEST_SHIP:
+        yield f"it is {size.max():,.0f} m long; if the file is in millimetres set `scale = 0.001`, or 0.3048 for feet"
+    if max(breadth, depth) > 1.2 * length:
+        yield f"it is longest along {'y' if breadth > depth else 'z'}, but x should point forward; check `axes`"
+    elif asymmetry[1] > 0.01 and asymmetry[2] < 0.1 * asymmetry[1]:
+        yield "it is symmetric in z and not in y, but y should point to port and z up; check `axes`"
+    elif asymmetry[1] > 0.02 and min(abs(low[1]), abs(high[1])) < 0.005 * breadth:
+        yield "it lies on one side of y = 0 and is not symmetric; if it is half a hull, set `mirror = true`"
+    elif high[2] < 0.02 * depth or _narrows_upwards(mesh, low[2], depth):
+        yield "it looks upside down, but z should point up; check `axes`"
+    if volume < 0.01 * area * size.min():
+        yield "it is a thin shell, with a second skin inside the first, so only its plating displaces water"
+
+
+def _narrows_upwards(mesh: Mesh, keel: float, depth: float) -> bool:
+    """A hull's waterplane grows on the way up from its keel, even if a deckhouse makes it shrink later."""
+    areas = []
+    for share in (0.03, 0.2, 0.4, 0.9):
+        ends = cut(mesh.triangles, (0, 0, 1), keel + share * depth) - mesh.triangles[0, 0]
+        areas.append(abs(np.cross(ends[:, 0], ends[:, 1])[:, 2].sum()))
+    return bool((np.diff(areas) < -0.005 * areas[0]).all())

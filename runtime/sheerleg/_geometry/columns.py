@@ -1,6 +1,6 @@
 """A hull's cross-sections, each as upright columns of solid. Bodies that touch or overlap make one solid."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +36,13 @@ def ranges(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
     return owner, np.arange(len(owner)) + (starts + counts - np.cumsum(counts))[owner]
 
 
+def winding_numbers(line: NDArray[Any], change: NDArray[Any]) -> NDArray[Any]:
+    """How many solids a ray is in after each crossing. The crossings are sorted by `line`, and `change` is +1 or -1."""
+    depth = np.cumsum(change)
+    # Count from each line's own start, so that a crack or a grazed edge on one does not spoil the rest.
+    return np.asarray(depth - (depth - change)[np.searchsorted(line, line)])
+
+
 def columns(triangles: Floats, stations: Floats, gap: float) -> Columns:
     """`stations` are rising values of x. Solids less than `gap` above one another are joined."""
     face, station, ends = _sections(triangles, stations)
@@ -49,15 +56,12 @@ def columns(triangles: Floats, stations: Floats, gap: float) -> Columns:
     is_top, middle = (normals(triangles)[:, 2] > 0)[face[edge]], (z[:, 0] + z[:, 1]) / 2
     order = np.lexsort((middle + gap * is_top, strip))
     change = np.where(is_top[order], -1, 1)
-    depth = np.cumsum(change)
-    # Count from each strip's own start, so that a crack in one does not spoil the rest.
-    depth -= (depth - change)[np.searchsorted(strip[order], strip[order])]
+    depth = winding_numbers(strip[order], change)
     entered = np.maximum.accumulate(np.where((depth == 1) & (change == 1), np.arange(len(order)), 0))
     left = (depth == 0) & (change == -1)
     tops, bottoms = order[left], order[entered[left]]
-    return Columns(
-        station[edge[tops]], strip[tops], y[tops], z[tops], middle[bottoms], faces_up(triangles)[face[edge[tops]]]
-    )
+    facing_up = faces_up(triangles)[face[edge[tops]]]
+    return Columns(station[edge[tops]], strip[tops], y[tops], z[tops], middle[bottoms], facing_up)
 
 
 def _sections(triangles: Floats, stations: Floats) -> tuple[Indices, Indices, Floats]:

@@ -34,13 +34,16 @@ class WeatherDeck(NamedTuple):
 
 
 class _Flats(NamedTuple):
-    """`y` and `z` hold the starboard and port ends. A `sturdy` flat is no ledge, fin or floor of a short tunnel."""
+    """`y` and `z` hold the starboard and port ends.
+
+    A `substantial` flat is no ledge, fin or floor of a short tunnel.
+    """
 
     station: Indices
     y: Floats
     z: Floats
     depth: Floats
-    sturdy: _Mask
+    substantial: _Mask
 
 
 def deck_edge(hull: Mesh) -> Floats:
@@ -54,7 +57,7 @@ def weather_deck(hull: Mesh) -> WeatherDeck:
     solid = columns(hull.triangles, x, _GAP * breadth)
     flats = _flats(solid, x, breadth)
     ends = [_outer_ends(solid, flats, side, breadth) for side in (-1, 1)]
-    decks = flats.sturdy & _on_the_body(solid, flats, x)
+    decks = flats.substantial & _on_the_body(solid, flats, x)
     heights = np.concatenate([z[decks & reaches] for _, z, reaches in ends])
     sides = []
     for side, (y, z, reaches) in zip((-1, 1), ends, strict=True):
@@ -62,7 +65,7 @@ def weather_deck(hull: Mesh) -> WeatherDeck:
         # Of two flats at one height, the outer.
         order = np.lexsort((z - 1e-3 * side * y, flats.station))
         order = order[reaches[order]]
-        chosen = order[_lowest_decks(x, flats.station[order], z[order], flats.sturdy[order], level)]
+        chosen = order[_lowest_decks(x, flats.station[order], z[order], flats.substantial[order], level)]
         station = flats.station[chosen]
         points = np.column_stack([x[station], y[chosen], z[chosen]])
         sides.append(_corners(_under_houses(points, station, solid, side, breadth), breadth))
@@ -112,18 +115,21 @@ def _flats(solid: Columns, x: Floats, breadth: float) -> _Flats:
     starts, lasts = (np.flatnonzero(one[: len(order)]) for one in (np.r_[True, apart], np.r_[apart, True]))
     y, z = (np.column_stack([one[starts, 0], one[lasts, 1]]) for one in (y, z))
     width, thickness = y[:, 1] - y[:, 0], np.maximum.reduceat(depth[order], starts)
-    sturdy = (width > _LEDGE * breadth) & (thickness > min(_SHALLOWEST * breadth, depth.max() / 2))
+    substantial = (width > _LEDGE * breadth) & (thickness > min(_SHALLOWEST * breadth, depth.max() / 2))
     # A narrow side deck has the ship's side under it, and a fender does not.
-    sturdy &= (width > _BULWARK * breadth) | (2 * thickness > z.min(axis=1) - solid.bottom.min())
+    substantial &= (width > _BULWARK * breadth) | (2 * thickness > z.min(axis=1) - solid.bottom.min())
     # Under something deeper, it is a deck only if that overhangs most of her length, as cargo on a grillage may.
     covered = ~np.logical_or.reduceat((depth >= deepest[first])[order], starts)
-    if np.trapezoid(np.isin(np.arange(len(x)), station[starts][sturdy & covered]).astype(float), x) < np.ptp(x) / 2:
-        sturdy &= ~covered
+    if (
+        np.trapezoid(np.isin(np.arange(len(x)), station[starts][substantial & covered]).astype(float), x)
+        < np.ptp(x) / 2
+    ):
+        substantial &= ~covered
     # Rounding leaves slivers beside a body that stands flush on another.
     highest = np.full(solid.station.max() + 1, -np.inf)
     np.maximum.at(highest, solid.station, solid.top.max(axis=1))
     kept = (width > gap) | (z.max(axis=1) > highest[station[starts]] - gap)
-    return _Flats(station[starts][kept], y[kept], z[kept], thickness[kept], sturdy[kept])
+    return _Flats(station[starts][kept], y[kept], z[kept], thickness[kept], substantial[kept])
 
 
 def _on_the_body(solid: Columns, flats: _Flats, x: Floats) -> _Mask:
@@ -159,13 +165,13 @@ def _outer_ends(solid: Columns, flats: _Flats, side: int, breadth: float) -> tup
     return side * shell, z, (shell - end <= _BULWARK * breadth) & (wall - z <= flats.depth)
 
 
-def _lowest_decks(x: Floats, station: Indices, z: Floats, sturdy: _Mask, level: float) -> Indices:
+def _lowest_decks(x: Floats, station: Indices, z: Floats, substantial: _Mask, level: float) -> Indices:
     """The first flat that is deck at each station. Under `level`, that is a well, or where the deck slopes on down."""
     deck = z >= level
     if not deck.any():
         return np.empty(0, np.intp)
     decked = station[deck]
-    deck |= sturdy & (station > decked[0]) & (station < decked[-1]) & ~np.isin(station, decked)
+    deck |= substantial & (station > decked[0]) & (station < decked[-1]) & ~np.isin(station, decked)
     for step in (1, -1):
         low = np.flatnonzero(~deck)[::step]
         starts, stops = (np.searchsorted(station, station[low] - step, side) for side in ("left", "right"))

@@ -42,7 +42,9 @@ class _Record:
         except ValueError:
             numbers = []
         if len(numbers) < count or not (np.abs(numbers) < 1e9).all():
-            raise InputError(f"line {self.line}: expected {count} number{'s' * (count > 1)}, and found {text!r:.40}")
+            raise InputError(
+                f"line {self.line}: expected {count} number{'s' if count > 1 else ''}, and found {text!r:.40}"
+            )
         return [number if abs(number) > 1e-12 else 0.0 for number in numbers]
 
     def repeat(self, count: float) -> range:

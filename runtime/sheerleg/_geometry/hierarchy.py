@@ -1,4 +1,7 @@
-"""Trees of boxes over meshes. Each node holds the summed cones of its triangles, so a wet node is added in one step."""
+"""A bounding-volume hierarchy over meshes.
+
+Each node holds the summed cones of its triangles, so a node that is wholly under water is added in one step.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Self
@@ -7,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sheerleg._geometry.mesh import cones
+from sheerleg._sweep.jit import in_loop
 from sheerleg._sweep.memory import Floats
 
 LANES, ROWS = 16, 26
@@ -30,9 +34,8 @@ class Hierarchy(NamedTuple):
     lanes: Floats
 
     def for_one_thread(self) -> Self:
-        return self._replace(
-            scratch=np.empty(len(self.nodes) + len(self.triangles) + 4, np.uint32), lanes=np.empty(ROWS * LANES)
-        )
+        scratch = np.empty(len(self.nodes) + len(self.triangles) + 4, np.uint32)
+        return self._replace(scratch=scratch, lanes=np.empty(ROWS * LANES))
 
 
 def build_hierarchy(meshes: Sequence[Floats], origin: Floats) -> Hierarchy:
@@ -79,3 +82,9 @@ def _split(centres: NDArray[np.float32], leaves: int) -> NDArray[np.intp]:
         shuffle = (halves + boxes.shape[2] * np.arange(1 << level)[:, None]).ravel()
         order, columns = order[shuffle], columns.take(shuffle, axis=1)
     return order
+
+
+@in_loop
+def box_extent(box: Floats, x: float, y: float, z: float) -> tuple[float, float]:
+    """A node's centre and half size, along the direction (x, y, z)."""
+    return x * box[0] + y * box[1] + z * box[2], abs(x) * box[3] + abs(y) * box[4] + abs(z) * box[5]

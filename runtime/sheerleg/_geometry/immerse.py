@@ -1,4 +1,4 @@
-"""What lies under a plane in one tree of a bvh.
+"""What lies under a plane in one tree of a bounding-volume hierarchy.
 
 The cost follows the triangles on the waterline. Whether a box or a triangle is wet is hard to predict, so the walk goes
 level by level and uses the answer as a number, not as a branch.
@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheerleg._geometry.hierarchy import LANES, ROWS, Hierarchy
+from sheerleg._geometry.hierarchy import LANES, ROWS, Hierarchy, box_extent
 from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg_kernels import clipping
 
 Rotation = tuple[float, float, float, float, float, float, float, float, float]
 Three = tuple[float, float, float]
+Five = tuple[float, float, float, float, float]
 Six = tuple[float, float, float, float, float, float]
 
 # A corner within this share of the mesh's size is on the plane, and counts as dry.
@@ -23,6 +24,8 @@ _ON_PLANE = 1e-13
 _U = np.uint64
 # Rows of `Hierarchy.lanes`: eleven numbers of each triangle, eleven sums, and the waterline's reach in four directions.
 _SUMS, _EXTENTS = 11, 22
+# The columns at which the five sums start, in a row of `Hierarchy.nodes` and of `Hierarchy.triangles`.
+_NODE_CONES, _TRIANGLE_CONES = 6, 9
 
 
 class Wet(NamedTuple):
@@ -38,33 +41,27 @@ class Wet(NamedTuple):
 
 @inlined
 def whole_volume(bvh: Hierarchy, tree: int) -> float:
-    volume: float = bvh.nodes[bvh.trees[tree, 0] + 1, 6]
+    volume: float = bvh.nodes[bvh.trees[tree, 0] + 1, _NODE_CONES]
     return volume
 
 
 @inlined
 def level_range(bvh: Hierarchy, tree: int, R: Rotation) -> tuple[float, float]:
     """Levels below and above the whole mesh."""
-    box = bvh.nodes[bvh.trees[tree, 0] + 1]
-    centre = R[6] * box[0] + R[7] * box[1] + R[8] * box[2]
-    reach = abs(R[6]) * box[3] + abs(R[7]) * box[4] + abs(R[8]) * box[5]
+    centre, reach = box_extent(bvh.nodes[bvh.trees[tree, 0] + 1], R[6], R[7], R[8])
     return centre - reach, centre + reach
 
 
 @inlined
 def immerse(bvh: Hierarchy, tree: int, R: Rotation, level: float) -> Wet:
     nodes, triangles, queue = bvh.nodes, bvh.triangles, bvh.scratch
-    base, leaves, first, size = (
-        _U(bvh.trees[tree, 0]),
-        _U(bvh.trees[tree, 1]),
-        _U(bvh.trees[tree, 2]),
-        _U(bvh.trees[tree, 3]),
-    )
+    layout = bvh.trees[tree]
+    base, leaves, first, size = _U(layout[0]), _U(layout[1]), _U(layout[2]), _U(layout[3])
     ux, uy, uz = R[6], R[7], R[8]
     root, one = nodes[base + _U(1)], _U(1)
     span = abs(root[0]) + abs(root[1]) + abs(root[2]) + root[3] + root[4] + root[5]
     near = _ON_PLANE * span
-    v = mx = my = mz = area = 0.0
+    sums = (0.0, 0.0, 0.0, 0.0, 0.0)
 
     # Boxes. The queue ends up holding two entries for each leaf on the waterline.
     queue[0] = 1
@@ -72,16 +69,9 @@ def immerse(bvh: Hierarchy, tree: int, R: Rotation, level: float) -> Wet:
     while head < tail and queue[head] < leaves + leaves:
         node = _U(queue[head])
         box = nodes[base + node]
-        height = ux * box[0] + uy * box[1] + uz * box[2] - level
-        reach = abs(ux) * box[3] + abs(uy) * box[4] + abs(uz) * box[5] + 2 * near
-        wet = np.float64(height < -reach)
-        v, mx, my, mz, area = (
-            v + wet * box[6],
-            mx + wet * box[7],
-            my + wet * box[8],
-            mz + wet * box[9],
-            area + wet * box[10],
-        )
+        centre, reach = box_extent(box, ux, uy, uz)
+        height, reach = centre - level, reach + 2 * near
+        sums = _add_cones(sums, np.float64(height < -reach), box, _NODE_CONES)
         queue[tail], queue[tail + one] = node + node, node + node + one
         tail += _U(2) * _U(abs(height) <= reach)
         head += one
@@ -95,14 +85,7 @@ def immerse(bvh: Hierarchy, tree: int, R: Rotation, level: float) -> Wet:
             a = _U(ux * t[0] + uy * t[1] + uz * t[2] - level < -near)
             b = _U(ux * t[3] + uy * t[4] + uz * t[5] - level < -near)
             c = _U(ux * t[6] + uy * t[7] + uz * t[8] - level < -near)
-            wet = np.float64((a & b) | (b & c) | (c & a))
-            v, mx, my, mz, area = (
-                v + wet * t[9],
-                mx + wet * t[10],
-                my + wet * t[11],
-                mz + wet * t[12],
-                area + wet * t[13],
-            )
+            sums = _add_cones(sums, np.float64((a & b) | (b & c) | (c & a)), t, _TRIANGLE_CONES)
             # The low bits say which corner is alone on its side.
             queue[end] = (index << _U(2)) | ((a ^ b) & (b ^ c)) | (((a ^ c) & (b ^ c)) << one)
             end += (a ^ b) | (b ^ c)
@@ -120,11 +103,9 @@ def immerse(bvh: Hierarchy, tree: int, R: Rotation, level: float) -> Wet:
             i, j, k = (_U(0x630) >> lone) & _U(15), (_U(0x063) >> lone) & _U(15), (_U(0x306) >> lone) & _U(15)
             for axis in range(_U(3)):
                 at = axis * _U(LANES) + lane
-                lanes[at], lanes[at + _U(3 * LANES)], lanes[at + _U(6 * LANES)] = (
-                    t[i + axis],
-                    t[j + axis],
-                    t[k + axis],
-                )
+                lanes[at] = t[i + axis]
+                lanes[at + _U(3 * LANES)] = t[j + axis]
+                lanes[at + _U(6 * LANES)] = t[k + axis]
             lanes[_U(9 * LANES) + lane], lanes[_U(10 * LANES) + lane] = t[9], t[13]
         _clip(lanes, float(end - batch), R, level, near)
 
@@ -134,13 +115,21 @@ def immerse(bvh: Hierarchy, tree: int, R: Rotation, level: float) -> Wet:
         for lane in range(1, LANES):
             here = lanes[_U(slot + lane)]
             lanes[_U(slot)] = lanes[_U(slot)] + here if row < _EXTENTS else max(lanes[_U(slot)], here)
-    v, mx, my, mz, area = v + total[0], mx + total[1], my + total[2], mz + total[3], area + total[4]
+    v, mx, my, mz, area = _add_cones(sums, 1.0, total, 0)
     A, waterplane = total[5], (total[5], total[6], total[7], total[8], total[9], total[10])
     # A plane that only grazes the top leaves rounding error, whose centre could be anywhere.
-    if near * span * 1e-2 >= A and 2 * v > root[6]:
+    if near * span * 1e-2 >= A and 2 * v > root[_NODE_CONES]:
         waterplane = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     whole = clipping.immersion(*(R + (level, v, mx, my, mz) + waterplane))
     return Wet(whole[0], whole[1:], waterplane, area, max(total[11] + total[12], 0.0), max(total[13] + total[14], 0.0))
+
+
+@in_loop
+def _add_cones(sums: Five, share: float, row: Floats, at: int) -> Five:
+    """Add a share of the volume, its three moments and the area, which start at the column `at`."""
+    volume, mx, my, mz, area = sums
+    mx, my, mz = mx + share * row[at + 1], my + share * row[at + 2], mz + share * row[at + 3]
+    return volume + share * row[at], mx, my, mz, area + share * row[at + 4]
 
 
 @inlined

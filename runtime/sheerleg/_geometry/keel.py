@@ -41,10 +41,10 @@ def keel_of(hull: Mesh) -> Keel:
     middle = (low + high)[1] / 2
     if not found:
         return Keel(float(middle), float(low[2]), False)
-    centre, usual, lopsided = np.median(list(found.values()), axis=0)
+    centre, usual, asymmetry = np.median(list(found.values()), axis=0)
     amidships = found[min(found)][1]
     # A mesh of a symmetric hull is seldom quite symmetric, and her extremes are the better guide.
     centre = middle if abs(centre - middle) < 10 * _ROUNDING * breadth else centre
     centre = 0.0 if abs(centre) < _ROUNDING * breadth else centre
-    doubtful = centre != 0 and max(abs(centre - middle), abs(lopsided)) > 10 * _ROUNDING * breadth
+    doubtful = centre != 0 and max(abs(centre - middle), abs(asymmetry)) > 10 * _ROUNDING * breadth
     return Keel(float(centre), float(usual if amidships < usual - _APPENDAGE * breadth else amidships), bool(doubtful))

@@ -7,8 +7,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, StrictBool, model_validator
 
 from sheerleg._input.keys import ONE, ONE_OR_SEVERAL, SEVERAL, Table
-from sheerleg._input.paths import File
-from sheerleg._input.tables.keys import Spelling
+from sheerleg._input.tables.keys import File, TableFormat
 from sheerleg._input.units import Length, Point, Size, Unit
 
 
@@ -97,7 +96,7 @@ _Plan = Annotated[tuple[tuple[_InPlan, _InPlan], ...], AfterValidator(_check_pla
 _Breadth = Annotated[Annotated[Size, ONE] | Annotated[_Plan, SEVERAL], ONE_OR_SEVERAL]
 
 
-class Hull(Placed, Spelling):
+class Hull(Placed, TableFormat):
     """The shape of a hull: exactly one of `file`, `box`, `profile` with `breadth`, `wigley`, `ship` and `body`.
 
     A file is read, checked and repaired when the case is run.

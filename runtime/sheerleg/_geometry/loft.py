@@ -84,11 +84,8 @@ def _paired(aft: Floats, fore: Floats) -> tuple[Floats, Floats]:
     knots = np.array([(0, 0), *_chines(aft, fore, *girths), (1, 1)])
     shares = [np.interp(girth, knots[:, side], knots.mean(axis=1)).round(13) for side, girth in enumerate(girths)]
     every = np.union1d(*shares)
-    aft, fore = (
-        np.column_stack([np.interp(every, share, column) for column in ring.T])
-        for ring, share in zip((aft, fore), shares, strict=True)
-    )
-    return aft, fore
+    aft = np.column_stack([np.interp(every, shares[0], column) for column in aft.T])
+    return aft, np.column_stack([np.interp(every, shares[1], column) for column in fore.T])
 
 
 def _chines(aft: Floats, fore: Floats, along_aft: Floats, along_fore: Floats) -> list[tuple[float, float]]:
@@ -97,9 +94,8 @@ def _chines(aft: Floats, fore: Floats, along_aft: Floats, along_fore: Floats) ->
     for ring, girth in ((aft, along_aft), (fore, along_fore)):
         edges = np.diff(ring[:, 1] + 1j * ring[:, 2])
         turns = np.angle(edges[1:] / edges[:-1])
-        sharp = np.sort(
-            np.argsort(-abs(turns), kind="stable")[: min(np.count_nonzero(abs(turns) > _CHINE), _MOST_CHINES)]
-        )
+        count = min(np.count_nonzero(abs(turns) > _CHINE), _MOST_CHINES)
+        sharp = np.sort(np.argsort(-abs(turns), kind="stable")[:count])
         corners.append(list(zip(girth[sharp + 1], turns[sharp], strict=True)))
     best: list[tuple[float, list[tuple[float, float]]]] = [(0.0, [])] * (len(corners[1]) + 1)
     for here, turn in corners[0]:

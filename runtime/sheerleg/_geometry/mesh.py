@@ -1,6 +1,5 @@
 """Triangles, and what is known of them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -22,7 +21,7 @@ class Mesh:
     """A closed surface, as an array of (triangle, corner, axis), anticlockwise seen from outside.
 
     `deck` holds those of the triangles that we added to close an open deck. `leak` bounds the volume that other repairs
-    can have changed. `notes` tells the user of repairs and doubts.
+    can have changed. `notes` tells the user of repairs and likely mistakes.
     """
 
     triangles: Floats
@@ -47,12 +46,6 @@ class MeshError(InputError):
         self.triangles, self.edges = triangles, edges
 
 
-def joined(meshes: Sequence[Mesh]) -> Mesh:
-    triangles, deck = (np.concatenate([getattr(mesh, part) for mesh in meshes]) for part in ("triangles", "deck"))
-    notes = dict.fromkeys(note for mesh in meshes for note in mesh.notes)
-    return Mesh(triangles, deck, sum(mesh.leak for mesh in meshes), tuple(notes))
-
-
 def bounds_of(points: Floats) -> Floats:
     """The lowest and the highest corner of the box around some points."""
     return np.array([[extreme(points[..., axis]) for axis in range(points.shape[-1])] for extreme in (np.min, np.max)])
@@ -70,9 +63,8 @@ def normals(triangles: Floats) -> Floats:
 def place(points: Floats) -> str:
     """Where some points are, for a message."""
     low, high = bounds_of(points).round(3) + 0.0
-    return ", ".join(
-        f"{n} = {a:.6g}" + (f" to {b:.6g}" if b > a else "") for n, a, b in zip("xyz", low, high, strict=True)
-    )
+    spans = [f"{a:.6g} to {b:.6g}" if b > a else f"{a:.6g}" for a, b in zip(low, high, strict=True)]
+    return ", ".join(map("{} = {}".format, "xyz", spans))
 
 
 def cones(triangles: Floats, origin: Floats) -> Floats:

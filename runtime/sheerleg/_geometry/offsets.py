@@ -7,7 +7,7 @@ import numpy as np
 from sheerleg._errors import InputError
 from sheerleg._geometry.loft import Station, loft_halves, loft_outlines
 from sheerleg._geometry.polygon import crossing
-from sheerleg._input.tables.keys import Spelling
+from sheerleg._input.tables.keys import TableFormat
 from sheerleg._input.tables.numbers import Numbers
 from sheerleg._input.tables.sheet import Cell, Row, Sheet, heading, read_sheet
 from sheerleg._input.units import Unit
@@ -18,10 +18,10 @@ _MOST_POINTS = 2000
 _OFFSET = Unit("m", least=-1e9, most=1e9)
 
 
-def read_offsets(path: Path, spelling: Spelling) -> Floats:
+def read_offsets(path: Path, form: TableFormat) -> Floats:
     wanted = "the columns x, y and z, or x followed by the height of each waterline"
-    sheet = read_sheet(path, _is_header, wanted, spelling.sheet, spelling.encoding)
-    stations = _Table(sheet, spelling.decimal).stations()
+    sheet = read_sheet(path, _is_header, wanted, form)
+    stations = _Table(sheet, form.decimal).stations()
     if len({x for x, _ in stations}) < 2:
         raise InputError("a table of offsets needs stations at two or more values of x")
     # A step is two stations at one x, whose order must follow the table's own direction.
@@ -57,11 +57,8 @@ class _Table:
     def __init__(self, sheet: Sheet, decimal: str | None) -> None:
         self._header, self._rows, self._columns = sheet.header, sheet.rows, _columns(sheet.header.cells)
         self._listed = self._columns.keys() >= {"x", "y", "z"}
-        numbered = (
-            [self._columns[name][0] for name in "xyz"]
-            if self._listed
-            else range(self._columns["x"][0], len(sheet.header.cells))
-        )
+        listed = [self._columns[name][0] for name in "xyz" if name in self._columns]
+        numbered = listed if self._listed else range(self._columns["x"][0], len(sheet.header.cells))
         self._numbers = Numbers(sheet, numbered, decimal)
 
     def stations(self) -> list[Station]:
@@ -98,7 +95,7 @@ class _Table:
     def _number(self, row: Row, column: int, unit: str) -> float:
         try:
             number = _OFFSET.read(self._numbers.text(row, column, unit))
-            # A spreadsheet leaves such dust where a formula should give 0.
+            # A spreadsheet leaves such rounding error where a formula should give 0.
             return number if abs(number) > 1e-12 else 0.0
         except ValueError as error:
             raise InputError(f"line {row.line}, column {column + 1}: {error} (found {row.at(column)!r:.70})") from None

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheerleg._geometry.bodies import _LINES, _crossings
+from sheerleg._geometry.bodies import cast_rays
+from sheerleg._geometry.columns import winding_numbers
 from sheerleg._geometry.mesh import Mesh, bounds_of, mirrored, normals
 from sheerleg._sweep.memory import Floats
 
@@ -57,15 +58,8 @@ def spaces(solid: Mesh, hull: Mesh) -> Spaces:
 
 def _along_lines(solid_and_hull: list[Floats]) -> Floats:
     meshes = [mesh @ _TURN for mesh in solid_and_hull]
-    box = bounds_of(meshes[0])[:, :2]
-    step = (box[1] - box[0]) / _LINES
-    hits = [_crossings(mesh, box[0] + step * [0.5**0.5, 0.2**0.5], step) for mesh in meshes]
-    line, z, entering = np.concatenate(hits, axis=1)
-    order = np.lexsort((z, line))
-    line, z = line[order], z[order]
-    changes = entering[order] * np.array([order < hits[0].shape[1], order >= hits[0].shape[1]])
-    depths = changes.cumsum(axis=1)
-    in_solid, in_hull = depths - (depths - changes)[:, np.searchsorted(line, line)] > 0
+    line, z, entering, mesh = cast_rays(meshes, bounds_of(meshes[0]))
+    in_solid, in_hull = (winding_numbers(line, np.where(mesh == one, entering, 0)) > 0 for one in (0, 1))
     kept = np.flatnonzero(in_solid[:-1] & (np.diff(line) == 0))
     return np.array([z[kept], z[kept + 1], ~in_hull[kept]])
 

@@ -22,14 +22,14 @@ def repair(triangles: Floats, listed_vertices: int | None = None) -> list[Mesh]:
     """One mesh for each body. `listed_vertices` is how many the file names, if its format shares them among faces."""
     surface = _Surface(triangles)
     if listed_vertices and listed_vertices > len(surface.vertices):
-        surface.notes.append(f"welded {_some(listed_vertices - len(surface.vertices), 'repeated vertex')}")
+        surface.notes.append(f"welded {_counted(listed_vertices - len(surface.vertices), 'repeated vertex')}")
     surface.drop_empty_and_repeated()
     surface.weld_cracks()
     surface.orient()
     return surface.close()
 
 
-def _some(count: int, thing: str) -> str:
+def _counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}" if count == 1 else f"{count:,} {thing.replace('vertex', 'vertice')}s"
 
 
@@ -62,7 +62,7 @@ class _Surface:
             raise MeshError("all of its triangles are empty")
         for count, kind in ((empty, "empty face"), (len(faces) - len(self.faces), "repeated face")):
             if count and not quietly:
-                self.notes.append(f"dropped {_some(count, kind)}")
+                self.notes.append(f"dropped {_counted(count, kind)}")
 
     def weld_cracks(self) -> None:
         before, welded, farthest = self.vertices, 0, 0.0
@@ -86,7 +86,7 @@ class _Surface:
             self.faces = target[self.faces]
             self.drop_empty_and_repeated(quietly=True)
         if welded:
-            self.notes.append(f"welded {_some(welded, 'vertex')} across cracks of up to {farthest * 1000:.2g} mm")
+            self.notes.append(f"welded {_counted(welded, 'vertex')} across cracks of up to {farthest * 1000:.2g} mm")
 
     def orient(self) -> None:
         """Turn each face the way that most of its patch does."""
@@ -110,7 +110,7 @@ class _Surface:
         body = self._bodies()
         border = np.flatnonzero(self.edges.sharing != 2)
         if len(border) > _MOST_OPEN_EDGES or body.max() >= _MOST_BODIES:
-            self._refuse(f"it is in {_some(int(self.edges.patches().max()) + 1, 'piece')} that do not meet", border)
+            self._refuse(f"it is in {_counted(int(self.edges.patches().max()) + 1, 'piece')} that do not meet", border)
         order = np.argsort(body, kind="stable")
         meshes, holes, turned = [], [], 0
         for index, members in enumerate(np.split(order, np.cumsum(np.bincount(body))[:-1])):
@@ -130,8 +130,8 @@ class _Surface:
             meshes.append(Mesh(np.ascontiguousarray(triangles), np.concatenate([triangles[:0], *decks])))
             self.notes += [f"closed the open deck at {place(deck)}" for deck in decks]
         if turned:
-            self.notes.append(f"turned {_some(turned, 'face')} of {len(self.faces):,} that pointed inwards")
-        self._judge(holes, sum(mesh.volume for mesh in meshes), border)
+            self.notes.append(f"turned {_counted(turned, 'face')} of {len(self.faces):,} that pointed inwards")
+        self._check_leak(holes, sum(mesh.volume for mesh in meshes), border)
         return [Mesh(meshes[0].triangles, meshes[0].deck, self.leak, tuple(self.notes)), *meshes[1:]]
 
     def _bodies(self) -> Indices:
@@ -152,18 +152,17 @@ class _Surface:
         area, (low, high) = np.linalg.norm(normal, axis=1).sum() / 2, bounds_of(body)
         up = normal.sum(axis=0) / 2
         level = up[2] > 0.7 * area and up[2] > 0.97 * np.linalg.norm(up)
-        return bool(
-            level and area > 1e-3 * np.prod((high - low)[:2]) and cap[..., 2].min() > low[2] + 0.3 * (high - low)[2]
-        )
+        wide = area > 1e-3 * np.prod((high - low)[:2])
+        return bool(level and wide and cap[..., 2].min() > low[2] + 0.3 * (high - low)[2])
 
-    def _judge(self, holes: list[Floats], volume: float, border: Indices) -> None:
+    def _check_leak(self, holes: list[Floats], volume: float, border: Indices) -> None:
         """The missing skin is taken to stand off a hole's cap by no more than the root of the cap's area."""
         areas = np.array([np.linalg.norm(normals(cap), axis=1).sum() / 2 for cap in holes])
         self.leak += float((areas**1.5).sum())
         if self.leak > LEAK_LIMIT * volume and holes:
             largest = holes[areas.argmax()]
             self._refuse(
-                f"it is not closed: {_some(len(holes), 'hole')} could change its volume by {self.leak:.3g} m³, and "
+                f"it is not closed: {_counted(len(holes), 'hole')} could change its volume by {self.leak:.3g} m³, and "
                 f"{LEAK_LIMIT:.2%} of it is allowed. The largest has {areas.max():.3g} m², at {place(largest)}",
                 border,
                 self._hint(largest),
@@ -173,7 +172,7 @@ class _Surface:
         if holes:
             where = place(holes[areas.argmax()])
             self.notes.append(
-                f"closed {_some(len(holes), 'crack')}, with {areas.sum():.2g} m² in all and most at {where}"
+                f"closed {_counted(len(holes), 'crack')}, with {areas.sum():.2g} m² in all and most at {where}"
             )
         if holes or self.leak:
             self.notes.append(f"the cracks can change a volume by {self.leak:.2g} m³ at most")

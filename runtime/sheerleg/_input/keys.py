@@ -4,6 +4,8 @@ A key is declared once, as a field of a `Table`. Its type gives its shape and it
 its meaning. Validation, `vary`, the compiled record, `help`, the schema and the manual all come from that.
 """
 
+import ast
+import contextlib
 import inspect
 import re
 import textwrap
@@ -11,13 +13,13 @@ import typing
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Tag, ValidationError
 from pydantic_core import ErrorDetails
 
 from sheerleg._errors import InputError, suggest
-from sheerleg._input.meanings import meanings
 from sheerleg._input.units import Unit
 
 if TYPE_CHECKING:
@@ -188,3 +190,21 @@ def _explain(table: type[Table], keys: Any, problem: ErrorDetails) -> str:
         return "\n".join(where + line for line in message.split("\n"))
     whole = kind == "value_error" and isinstance(found, Mapping | Table | list | tuple)
     return f"{where}{message}" if whole else f"{where}{message} (found {found!r:.60})"
+
+
+@cache
+def meanings(table: type) -> dict[str, str]:
+    """The meaning of each key, which is the string under its field, with those that the table inherits.
+
+    Python keeps no such string, so it is read from the source. That is slow, and is done only for `help`, the schema
+    and the manual.
+    """
+    found = {key: text for base in table.__bases__ for key, text in meanings(base).items()}
+    # A class that is built in, or typed at a prompt, has no source.
+    with contextlib.suppress(OSError, TypeError):
+        definition = ast.parse(textwrap.dedent(inspect.getsource(table))).body[0]
+        for statement, after in pairwise(ast.iter_child_nodes(definition)):
+            match statement, after:
+                case ast.AnnAssign(target=ast.Name(key)), ast.Expr(ast.Constant(str(text))):
+                    found[key] = " ".join(text.split())
+    return found

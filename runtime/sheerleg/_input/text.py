@@ -1,15 +1,54 @@
-"""Read a user's file."""
+"""Read a user's file, and record its digest and any warnings for the results that come from it."""
 
 import codecs
 import contextlib
 import gzip
+import hashlib
 import re
+import warnings
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from sheerleg._errors import InputError
-from sheerleg._input.notes import note
+from sheerleg._errors import InputError, SheerlegWarning
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The digest of each file by its path, and the warnings. Cases are equal whichever files they came from."""
+
+    digests: dict[str, str] = field(default_factory=dict, compare=False)
+    notes: list[str] = field(default_factory=list, compare=False)
+
+
+_CURRENT: ContextVar[Sources] = ContextVar("sources")
+
+
+@contextmanager
+def recording() -> Iterator[Sources]:
+    """Collect what `note` and `source` are given."""
+    token = _CURRENT.set(read := Sources())
+    try:
+        yield read
+    finally:
+        _CURRENT.reset(token)
+
+
+def note(text: str) -> None:
+    if read := _CURRENT.get(None):
+        read.notes.append(text)
+    else:
+        warnings.warn(text, SheerlegWarning, stacklevel=2)
+
+
+def source(path: object, data: bytes) -> bytes:
+    """Keep the digest of what was read, and hand it on."""
+    _CURRENT.get(Sources()).digests[str(path)] = hashlib.sha256(data).hexdigest()
+    return data
+
 
 _BLOCK, _TRUSTED = 2**22, 2**26
 _MARKS = {
@@ -30,32 +69,31 @@ def read_bytes(path: Path, most: int, check: Callable[[bytes, int], None] | None
     try:
         with path.open("rb") as file:
             size, packed = path.stat().st_size, file.peek(2).startswith(b"\x1f\x8b")
-            source = gzip.GzipFile(fileobj=file) if packed else file
+            stream = gzip.GzipFile(fileobj=file) if packed else file
             if packed and size > 18:
                 # A gzip file states its size, but only up to 4 GB, and falsely if it is cut off.
                 file.seek(-4, 2)
                 claimed, _ = int.from_bytes(file.read(4), "little"), file.seek(0)
                 size = claimed if claimed <= 1100 * size else size
             if check:
-                check(source.peek(100)[:100], size)
+                check(stream.peek(100)[:100], size)
             if size > most and not packed:
                 raise too_large
             blocks, total = list[bytes](), 0
-            while block := source.read(_BLOCK if packed else max(size, _BLOCK)):
+            while block := stream.read(_BLOCK if packed else max(size, _BLOCK)):
                 total += len(block)
                 if total > most or (size > most and total > _TRUSTED):
                     raise too_large
                 # Past what it claimed, count before keeping anything.
                 blocks = [*blocks, block] if total <= max(size, _TRUSTED) else []
             if total and not blocks:
-                source.seek(0)
-                return source.read()
+                stream.seek(0)
+                return stream.read()
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError("the gzip file is damaged or cut off") from None
     except OSError as error:
-        windows = "; this is a Windows path, so give one from the case's folder" * bool(
-            re.search(r"/[A-Za-z]:/", path.as_posix())
-        )
+        is_windows = re.search(r"/[A-Za-z]:/", path.as_posix())
+        windows = "; this is a Windows path, so give one from the case's folder" if is_windows else ""
         raise InputError((error.strerror or str(error)) + windows) from None
     return b"".join(blocks)
 
@@ -83,18 +121,15 @@ def decode(data: bytes, encoding: str | None = None, name: str | None = None) ->
         text = data.decode(guess, "replace")
         if name:
             sample = re.findall(r"[^\s,;\"]*[^\x00-\x7f][^\s,;\"]*", text)[0]
-            remedy = "save it as UTF-8" + ", or set `encoding`" * (not name.lower().endswith(".toml"))
+            remedy = "save it as UTF-8" if name.lower().endswith(".toml") else "save it as UTF-8, or set `encoding`"
             note(f"{name} is not UTF-8, and is read as {guess}, with {sample!r:.40} in it; if that is wrong, {remedy}")
     return text.replace("\r\n", "\n").replace("\r", "\n").removeprefix("\ufeff").rstrip("\x1a")
 
 
 def _code_page(data: bytes) -> str:
     """Korean if every wide character is an everyday Korean one, and otherwise Western."""
-    with contextlib.suppress(UnicodeError):
-        text = data.decode("euc_kr")
-        if re.search("[가-힣]", text) and not re.search("[\u4e00-\u9fff]", text):
-            return "cp949"
-    with contextlib.suppress(UnicodeError):
-        if re.search("[가-힣]{2}", text := data.decode("cp949")) and not re.search("[\u4e00-\u9fff]", text):
-            return "cp949"
+    for encoding, hangul in (("euc_kr", "[가-힣]"), ("cp949", "[가-힣]{2}")):
+        with contextlib.suppress(UnicodeError):
+            if re.search(hangul, text := data.decode(encoding)) and not re.search("[\u4e00-\u9fff]", text):
+                return "cp949"
     return "cp1252"

@@ -2,8 +2,7 @@
 
 import json
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -15,15 +14,19 @@ from sheerleg._sweep.results import outline
 Place = dict[str, tuple[Any, str]]
 
 
-@dataclass(frozen=True)
-class Column:
+def unit_of(array: xr.DataArray) -> str:
+    """Empty for a plain number."""
+    unit = str(array.attrs.get("units", ""))
+    return "" if unit == "1" else unit
+
+
+class Column(NamedTuple):
     name: str
     array: xr.DataArray
 
     @property
     def unit(self) -> str:
-        unit = str(self.array.attrs.get("units", ""))
-        return "" if unit == "1" else unit
+        return unit_of(self.array)
 
     def cells(self, sizes: dict[Hashable, int], start: int, stop: int) -> NDArray[Any]:
         """Some rows of the table over the dimensions in `sizes`. A status is given by its name."""
@@ -69,11 +72,9 @@ def spans(result: xr.Dataset) -> list[str]:
 
 def span(path: str, count: int, values: list[Any], units: str) -> str:
     words, unit = [one if isinstance(one, str) else f"{one:.10g}" for one in values], f" {units}".removesuffix(" 1")
-    return (
-        f"{path} = {', '.join(words)}{unit}"
-        if count == len(words)
-        else f"{path} = {' to '.join(words)}{unit} ({count:,} values)"
-    )
+    if count == len(words):
+        return f"{path} = {', '.join(words)}{unit}"
+    return f"{path} = {' to '.join(words)}{unit} ({count:,} values)"
 
 
 def axes_of(result: xr.Dataset) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import sheerleg_kernels
 from sheerleg._errors import InputError, suggest
-from sheerleg._sweep.in_memory import PREFIX
+from sheerleg._sweep.source import PREFIX
 
 
 class Equations(NamedTuple):
@@ -47,8 +47,8 @@ def equations_of(name: str) -> Equations:
     rows = re.findall(r"(?m)^\| (?:in|out) \| (.*?) \| (.*?) \| (.*) \|$", page)
     symbols = []
     for meaning, group in itertools.groupby(rows, key=lambda row: row[2]):
-        names = ", ".join(names.replace("`", "") + f" [{unit}]" * (unit not in ("1", "")) for names, unit, _ in group)
-        symbols.append(f"{names}: {meaning}")
+        names = ", ".join(names if unit in ("1", "") else f"{names} [{unit}]" for names, unit, _ in group)
+        symbols.append(f"{names.replace('`', '')}: {meaning}")
     lines = [line.replace("&=", "=", 1).removesuffix(r" \\") for line in found[3].splitlines()]
     # A page from an older generator has no such table, and its claims were never tested.
     listed = re.findall(r"(?m)^\| (`.*?`) \| (.*) \|$", page.partition("| output | rests on |")[2])

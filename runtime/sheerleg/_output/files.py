@@ -24,15 +24,11 @@ _ROWS_AT_ONCE = 65_536
 
 def to_json(result: xr.Dataset) -> str:
     variables = {str(name): one for name, one in result.variables.items()}
-    return json.dumps(
-        {
-            "values": {name: _plain(one.values) for name, one in variables.items()},
-            "dims": {name: list(one.dims) for name, one in variables.items()},
-            "units": {name: one.attrs.get("units", "") for name, one in variables.items()},
-            "warnings": warnings_of(result),
-        },
-        allow_nan=False,
-    )
+    values = {name: _plain(one.values) for name, one in variables.items()}
+    dims = {name: list(one.dims) for name, one in variables.items()}
+    units = {name: one.attrs.get("units", "") for name, one in variables.items()}
+    document = {"values": values, "dims": dims, "units": units, "warnings": warnings_of(result)}
+    return json.dumps(document, allow_nan=False)
 
 
 def loaded(result: xr.Dataset) -> xr.Dataset:
@@ -65,10 +61,10 @@ def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
 
 
 def save_figure(figure: Any, path: Path) -> None:
-    from sheerleg._output.plots.style import picture
+    from sheerleg._output.plots.style import image_bytes
 
     with reported(path), replacing(path) as part:
-        part.write_bytes(picture(figure, path.suffix[1:].lower()))
+        part.write_bytes(image_bytes(figure, path.suffix[1:].lower()))
 
 
 def save_report(result: xr.Dataset, path: Path, command: str = "") -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from rich.cells import cell_len
 
-from sheerleg._output.columns import Column, across, columns, row_sizes, spans
+from sheerleg._output.columns import Column, across, columns, row_sizes, spans, unit_of
 
 _MOST_ROWS = 200
 
@@ -30,7 +30,7 @@ class Cells(NamedTuple):
         return list(zip(*(cells for _, cells in self.columns), strict=True))
 
 
-def laid_out(result: xr.Dataset, width: int) -> Iterator[Cells | str]:
+def tabulate(result: xr.Dataset, width: int) -> Iterator[Cells | str]:
     """Tables of at most `width` letters across, and lines of text."""
     arrays = [array for name, array in result.items() if name != "status" or array.values.any()]
     # The extremes of a sampled history would fall short of the true peaks.
@@ -40,11 +40,8 @@ def laid_out(result: xr.Dataset, width: int) -> Iterator[Cells | str]:
         yield f"Over {', '.join(spans(result))}."
         if not result["status"].ndim:
             yield _envelope(result, [array for array in arrays if "reduces" in array.attrs])
-        arrays = [
-            one
-            for one in arrays
-            if ("_at_" not in str(one.name) and result["status"].ndim) or "reduces" not in one.attrs
-        ]
+            arrays = [one for one in arrays if "reduces" not in one.attrs]
+        arrays = [one for one in arrays if "_at_" not in str(one.name) or "reduces" not in one.attrs]
     if "outcome" in result.dims and "chance" in result:
         seen = (result["chance"] > 0).any([dim for dim in result["chance"].dims if dim != "outcome"])
         result = result.isel(outcome=seen.values)
@@ -129,14 +126,14 @@ def _envelope(result: xr.Dataset, arrays: list[xr.DataArray]) -> Cells:
                 at = ["" if one is None else texts_of(Column("", one[index]).cells({}, 0, 1), 10)[0] for one in places]
                 word = array.attrs["long_name"].replace(" of the points", "") if "limit" in array.attrs else ending
                 value = texts_of(np.atleast_1d(array.values[index]), _figures(array))[0]
-                rows.append([label * (ending == "min"), word, value, Column("", array).unit, *at])
+                rows.append([label if ending == "min" else "", word, value, unit_of(array), *at])
     heads = ["", " ", "value", "unit", *(f"at {path}" for path in paths)]
     return Cells.of_rows(heads, rows, {2, *range(4, len(heads))})
 
 
 def _figures(array: xr.DataArray) -> int:
     """A small share must not read as none."""
-    return 4 * str(array.attrs.get("long_name")).startswith("share of the")
+    return 4 if str(array.attrs.get("long_name")).startswith("share of the") else 0
 
 
 def texts_of(values: Any, figures: int = 0) -> list[str]:
@@ -145,8 +142,7 @@ def texts_of(values: Any, figures: int = 0) -> list[str]:
         return ["yes" if value else "" for value in values]
     if values.dtype.kind != "f":
         return [str(value) for value in values]
-    if figures:
-        return ["-" if math.isnan(value) else f"{value:.{figures}g}" for value in values]
     largest = np.abs(values[np.isfinite(values)]).max(initial=0)
     decimals = min(max(3, 3 - math.floor(math.log10(largest))), 6) if largest > 1e-9 else 3
-    return ["-" if math.isnan(value) else f"{value:z.{decimals}f}" for value in values]
+    form = f".{figures}g" if figures else f"z.{decimals}f"
+    return ["-" if math.isnan(value) else format(value, form) for value in values]

@@ -1,4 +1,4 @@
-"""Print tables in a terminal."""
+"""Show tables in a terminal or a notebook."""
 
 from collections.abc import Iterable
 
@@ -8,17 +8,17 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from sheerleg._output.tables import Cells, laid_out
+from sheerleg._output.tables import Cells, tabulate
 
 
-def wide_console(styled: bool = True) -> Console:
+def _wide_console(styled: bool = True) -> Console:
     # Rich shortens cells to fit, and a shortened number is a wrong one.
     return Console(highlight=False, width=10_000, force_jupyter=False, color_system="auto" if styled else None)
 
 
 def show(result: xr.Dataset) -> None:
     screen = Console()
-    show_parts(result.attrs.get("title", ""), laid_out(result, screen.width if screen.is_terminal else 120))
+    show_parts(result.attrs.get("title", ""), tabulate(result, screen.width if screen.is_terminal else 120))
 
 
 def show_stored(result: xr.Dataset, name: str) -> None:
@@ -32,7 +32,7 @@ def show_stored(result: xr.Dataset, name: str) -> None:
 
 
 def show_parts(title: str, parts: Iterable[Cells | str], console: Console | None = None) -> None:
-    console = console or wide_console()
+    console = console or _wide_console()
     if title:
         console.print(Text(title, style="bold"))
     for part in parts:
@@ -47,3 +47,27 @@ def _table(cells: Cells) -> Table:
     for row in cells.rows:
         table.add_row(*map(Text, row))
     return table
+
+
+class _Tables:
+    def __init__(self, result: xr.Dataset) -> None:
+        self._result, self._title = result, result.attrs.get("title", "")
+
+    def __repr__(self) -> str:
+        console = _wide_console(styled=False)
+        with console.capture() as captured:
+            show_parts(self._title, tabulate(self._result, 120), console)
+        return captured.get()
+
+    def _repr_html_(self) -> str:
+        from sheerleg._output.report import TEMPLATES
+
+        title = [self._title] if self._title else []
+        html = TEMPLATES.get_template("tables.html.jinja").render(parts=[*title, *tabulate(self._result, 10_000)])
+        # MathJax would typeset what lies between two dollar signs.
+        return html.replace("$", "<span>$</span>")
+
+
+def table(result: xr.Dataset) -> _Tables:
+    """The tables that `sheerleg run` prints. Jupyter shows them as HTML, and `print` as text."""
+    return _Tables(result)

@@ -21,8 +21,7 @@ from distributed.comm.core import CommClosedError
 
 from sheerleg._errors import InputError, SheerlegError
 from sheerleg._sweep import digests
-from sheerleg._sweep.job import Piece
-from sheerleg._sweep.task import Task, Work
+from sheerleg._sweep.job import Piece, Task, Work
 
 _log = logging.getLogger("sheerleg.status")
 # Enough tasks wait on each thread that it never idles, and too few to burden the scheduler.
@@ -85,7 +84,7 @@ def _require_same(ours: dict[str, str], theirs: dict[str, str], address: str) ->
             )
 
 
-class _Parcel(distributed.WorkerPlugin):
+class _JobPlugin(distributed.WorkerPlugin):
     """The job and its mesh files. The scheduler gives a plugin to each worker once, and to any that joins later."""
 
     def __init__(self, work: Work) -> None:
@@ -118,17 +117,17 @@ class _Parcel(distributed.WorkerPlugin):
             shutil.rmtree(self._folder, ignore_errors=True)
 
 
-def _run(parcel: str, task: Task) -> tuple[Task, Piece | SheerlegError]:
+def _run(plugin: str, task: Task) -> tuple[Task, Piece | SheerlegError]:
     """On one thread, since Dask already gives each core a task. Our errors go back with no traceback."""
     worker: Any = distributed.get_worker()
     try:
-        return task, worker.plugins[parcel].unpacked(worker)(task)
+        return task, worker.plugins[plugin].unpacked(worker)(task)
     except SheerlegError as error:
         return task, error
 
 
-def _orphans(dask_scheduler: Any) -> list[str]:
-    """The parcels of drivers that died."""
+def _stale_plugins(dask_scheduler: Any) -> list[str]:
+    """The plugins of drivers that died."""
     names = [name for name in dask_scheduler.worker_plugins if name.startswith("sheerleg ")]
     return [name for name in names if name.split(" ", 2)[2] not in dask_scheduler.clients]
 
@@ -137,12 +136,12 @@ def on_cluster(work: Work, tasks: Iterator[Task], client: Any) -> Generator[tupl
     """Each task with its piece, as they end. Dask runs again those of a worker that is lost."""
     name, running = f"sheerleg {secrets.token_hex(6)} {client.id}", set[Any]()
     try:
-        for orphan in client.run_on_scheduler(_orphans):
+        for stale in client.run_on_scheduler(_stale_plugins):
             with contextlib.suppress(ValueError):
-                client.unregister_worker_plugin(orphan)
-        parcel = _Parcel(work)
+                client.unregister_worker_plugin(stale)
+        plugin = _JobPlugin(work)
         work.require_unchanged()
-        client.register_plugin(parcel, name)
+        client.register_plugin(plugin, name)
         ended, room, counted = distributed.as_completed(loop=client.loop), 0, -_RECOUNT
         while True:
             if time.monotonic() - counted > _RECOUNT:

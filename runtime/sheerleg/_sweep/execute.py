@@ -29,8 +29,7 @@ def over_grid(
     values, codes = allocate(len(plan.results), math.prod(shape))
     loop = loops.build(plan, tuple(shape) or (1,))
     sizes = np.array([shape[axis] for axis in loop.order] if shape else [1], np.int64)
-    fixed = np.array([inputs[key] for key in plan.fixed.values()], np.float64)
-    varied = [_read_only(inputs[key]) for key in plan.varied.values()]
+    fixed, varied = _arguments(plan, inputs)
 
     def work(start: int, stop: int, status: Codes) -> None:
         loop.run(start, stop, sizes, fixed, np.empty(loop.tables), *varied, *values[:, start:stop], status)
@@ -57,8 +56,7 @@ def tally_grid(plan: Plan, inputs: Mapping[str, Any], shape: Sequence[int], requ
     """Add the points to a tally with a cell for each place along the kept axes. Only a tile of them is ever stored."""
     loop = loops.build(plan, tuple(shape), tuple(axis for axis, stride in enumerate(request.strides) if not stride))
     sizes, strides = (np.array([one[axis] for axis in loop.order], np.int64) for one in (shape, request.strides))
-    fixed = np.array([inputs[key] for key in plan.fixed.values()], np.float64)
-    varied = [_read_only(inputs[key]) for key in plan.varied.values()]
+    fixed, varied = _arguments(plan, inputs)
     # A gap between the rows keeps them from falling on the same lines of the cache.
     tile, status = allocate(len(plan.results) + 1, TILE + 8)
     arrays = [sizes, fixed, np.empty(loop.tables), *varied, *tile[1:], status, tile[0].view(np.int64)]
@@ -71,8 +69,7 @@ def over_points(
     """The same for varied inputs that all lie on axis 0 and broadcast to `shape`."""
     values, codes = allocate(len(plan.results), math.prod(shape))
     loop = loops.build(plan, (1,))
-    fixed, tables = np.array([inputs[key] for key in plan.fixed.values()], np.float64), np.empty(loop.tables)
-    arrays = [inputs[key] for key in plan.varied.values()]
+    (fixed, arrays), tables = _arguments(plan, inputs), np.empty(loop.tables)
     ready = all(
         a.shape == tuple(shape) and a.dtype == np.float64 and a.flags.c_contiguous and a.flags.aligned for a in arrays
     )
@@ -88,6 +85,12 @@ def over_points(
 
     counts = fill(work, codes, plan.faults, _chunk(plan, _POINT_CHUNK), threads)
     return values.reshape(len(plan.results), *shape), Status(codes.reshape(shape), plan.faults, counts)
+
+
+def _arguments(plan: Plan, inputs: Mapping[str, Any]) -> tuple[Floats, list[Floats]]:
+    """The fixed inputs as one array, and each varied one."""
+    fixed = np.array([inputs[key] for key in plan.fixed.values()], np.float64)
+    return fixed, [_read_only(inputs[key]) for key in plan.varied.values()]
 
 
 def _chunk(plan: Plan, points: int) -> int:

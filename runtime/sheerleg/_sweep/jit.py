@@ -64,7 +64,7 @@ def flag_setter(name: str, address: int) -> Any:
     """A function for compiled code to call, which sets the byte at `address` to 1."""
     if internals:
         return internals.flag_setter(name, address)
-    memset = ctypes.memset
+    memset: Any = ctypes.memset
     return numba.njit(lambda: memset(numba.uintp(address), 1, 1))
 
 

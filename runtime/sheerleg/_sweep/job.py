@@ -2,16 +2,130 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple, Self
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from sheerleg._sweep.blocks import Blocks, Sweep, block_shape, whole
+from sheerleg._errors import InputError
+from sheerleg._sweep.digests import stamp
+from sheerleg._sweep.execute import Request
+from sheerleg._sweep.limits import Limit, reduction_limits
 from sheerleg._sweep.results import dataset, merged_notes, notes_of
 from sheerleg._sweep.status import Status, status_of
+from sheerleg._sweep.tally import Tally
+
+if TYPE_CHECKING:
+    from sheerleg._sweep.store import Store
+
+# A slice of each varied axis.
+Window = tuple[slice, ...]
+
+
+class Sweep:
+    """What a job needs to know of a sweep, whether of a kernel or of a case.
+
+    A point's answer must not depend on the window that it is solved in. A sweep is pickled to reach a worker.
+    """
+
+    # Each varied axis, as xarray takes a coordinate.
+    coords: dict[str, tuple[str, Any, dict[str, str]]]
+    # About how long one thread takes over a point. It only sets the size of blocks.
+    seconds: float
+    # Axes whose every value costs some preparation. Blocks are cut along these first.
+    slow: Sequence[str] = ()
+    # The mesh files that solving reads.
+    files: Sequence[str] = ()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(values) for _, values, _ in self.coords.values())
+
+    def solve(self, window: Window, threads: int | None) -> xr.Dataset:
+        """Every variable of the result starts with the varied dimensions."""
+        raise NotImplementedError
+
+    def template(self) -> xr.Dataset:
+        """A result at one point, which shows the names, shapes and units."""
+        return self.solve((slice(0, 1),) * len(self.coords), 1)
+
+    def tally(self, window: Window, request: Request, tally: Tally) -> list[str] | None:
+        """Fill in the tally and give its warnings, if a compiled loop can do so without storing the points."""
+        return None
+
+    def job(self, budget: "Budget") -> "Job | None":
+        """None if the work cannot be divided."""
+        return Job(self, budget) if self.coords else None
+
+    def across(self, result: xr.Dataset) -> dict[str, Any]:
+        """Variables that need a whole axis, and so cannot be found block by block."""
+        return {}
+
+    def finished(self, result: xr.Dataset) -> xr.Dataset:
+        """The result with the attributes that say where it came from."""
+        raise NotImplementedError
+
+    def limits(self, result: xr.Dataset) -> list[Limit]:
+        """Those that the result is checked against. Each that is not met adds a warning."""
+        return reduction_limits(result)
+
+    def factors(self, result: xr.Dataset) -> dict[str, float]:
+        """What to multiply by, for each variable that the user wants in another unit."""
+        return {}
+
+    def converted(self, result: xr.Dataset, done: Container[str] = ()) -> xr.Dataset:
+        """The result in those units. Variables in `done` have been multiplied already."""
+        return result
+
+    def identity(self) -> dict[str, str]:
+        """All else that the answers depend on, besides the axes and our own code, by its name in an error."""
+        raise NotImplementedError
+
+    def on_worker(self, moved: Mapping[str, str]) -> None:
+        """Get ready on another machine, where `files` lie at other paths."""
+
+
+class Blocks:
+    """A window, cut into blocks of one shape. Those at its far edges may be smaller."""
+
+    def __init__(self, window: Window, block: Sequence[int]) -> None:
+        self.block = tuple(block)
+        self._starts = [range(part.start, part.stop, size) for part, size in zip(window, block, strict=True)]
+
+    def __len__(self) -> int:
+        return math.prod(map(len, self._starts))
+
+    def __iter__(self) -> Iterator[Window]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __getitem__(self, number: int) -> Window:
+        window = []
+        for starts in reversed(self._starts):
+            number, place = divmod(number, len(starts))
+            window.append(slice(starts[place], min(starts[place] + starts.step, starts.stop)))
+        return tuple(reversed(window))
+
+
+def whole(shape: Sequence[int]) -> Window:
+    return tuple(slice(0, size) for size in shape)
+
+
+def shape_of(window: Window) -> tuple[int, ...]:
+    return tuple(part.stop - part.start for part in window)
+
+
+def block_shape(shape: Sequence[int], order: Sequence[int], points: float) -> list[int]:
+    """A block of at most so many points, and at least one. The axes are cut in the given order, and evenly."""
+    block = list(shape)
+    for axis in reversed(order):
+        cuts = -(-shape[axis] // max(int(points), 1))
+        block[axis] = -(-shape[axis] // cuts)
+        points = points // shape[axis] if cuts == 1 else 1
+    return block
+
 
 # A task is long beside the cost of sending it, and short beside a lost worker or a progress bar.
 _SECONDS, _SHORTEST = 1.0, 0.02
@@ -57,6 +171,8 @@ class Job:
     """Keeps every point. Other kinds of job make a block of the result from several `parts`."""
 
     parts = 1
+    # How many points the result stands for, if it does not keep them.
+    reduced_points = 0
 
     def __init__(self, sweep: Sweep, budget: Budget) -> None:
         self.sweep, self.template, self.coords = sweep, sweep.template(), sweep.coords
@@ -84,19 +200,46 @@ class Job:
             for name, one in self.template.data_vars.variables.items()
         }
 
-    def result(self, arrays: Mapping[str, NDArray[Any]], said: Piece) -> xr.Dataset:
+    def result(self, arrays: Mapping[str, NDArray[Any]], totals: Piece) -> xr.Dataset:
         given = self.template.variables
         variables = {name: (given[name].dims, one, given[name].attrs) for name, one in arrays.items()}
         fixed = {name: given[name] for name in self.template.coords if name not in self.coords}
-        status = self._status(variables.pop("status")[1], said.counts)
-        result = dataset(variables, {**self.coords, **fixed}, list(self.coords), status, said.notes)
+        status = Status(variables.pop("status")[1], status_of(self.template).faults, totals.counts, self.reduced_points)
+        result = dataset(variables, {**self.coords, **fixed}, list(self.coords), status, totals.notes)
         return self.sweep.finished(result)
 
     def across(self, result: xr.Dataset) -> dict[str, Any]:
-        return self.sweep.across(result)
+        return {} if self.reduced_points else self.sweep.across(result)
 
     def identity(self) -> dict[str, str]:
         return self.sweep.identity()
 
-    def _status(self, codes: Any, counts: Mapping[int, int]) -> Status:
-        return Status(codes, status_of(self.template).faults, counts)
+
+# The number of a block, and of a part of it.
+Task = tuple[int, int]
+
+
+@dataclass
+class Work:
+    """Runs one task, in any thread or on any machine. `stamps` tell if an input file changes meanwhile."""
+
+    job: Job
+    store: "Store | None"
+    stamps: dict[str, object] = field(default_factory=dict)
+
+    def __call__(self, task: Task) -> Piece:
+        """A block that is written to the store comes back without its arrays."""
+        block, part = task
+        piece = self.job.part(block, part)
+        self.require_unchanged()
+        if self.job.parts > 1:
+            return piece
+        piece = self.job.finish(block, [piece])
+        if self.store and self.store.is_reachable():
+            self.store.write_block(block, self.job.blocks[block], piece)
+            return piece._replace(arrays={})
+        return piece
+
+    def require_unchanged(self) -> None:
+        if changed := [path for path, was in self.stamps.items() if stamp(path) != was]:
+            raise InputError(f"{changed[0]} changed during the run")

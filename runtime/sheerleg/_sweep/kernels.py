@@ -12,22 +12,23 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from sheerleg._errors import InputError, suggest
-from sheerleg._sweep.blocks import Sweep, Window, shape_of
 from sheerleg._sweep.execute import Request, over_grid, over_points, tally_grid
-from sheerleg._sweep.in_memory import text_of
+from sheerleg._sweep.job import Sweep, Window, shape_of
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.program import Plan, Program
 from sheerleg._sweep.reduce import Reduce
 from sheerleg._sweep.results import announce, dataset, labels
 from sheerleg._sweep.run import Options, run
-from sheerleg._sweep.source import Source, source_of
+from sheerleg._sweep.source import Source, source_of, text_of
 from sheerleg._sweep.status import Status
 from sheerleg._sweep.tally import Tally
 from sheerleg._sweep.vectors import Listed, Vector, given_whole, on_grid, vectors_of
 
+Kernel = Callable[..., object]
+
 
 def sweep(
-    kernel: Callable[..., object],
+    kernel: Kernel,
     /,
     *,
     threads: int | None = None,
@@ -57,11 +58,9 @@ def sweep(
 
 
 class _KernelSweep(Sweep):
-    def __init__(
-        self, kernel: Callable[..., object], arrays: Mapping[str, NDArray[Any]], listed: Mapping[str, Listed]
-    ) -> None:
+    def __init__(self, kernel: Kernel, arrays: Mapping[str, NDArray[Any]], listed: Mapping[str, Listed]) -> None:
         source = source_of(kernel)
-        self._kernel, self._name, self._code = kernel, (source.namespace["__name__"], source.name), source.digest
+        self._kernel, self._name, self._code = kernel, (source.module, source.name), source.digest
         self._fixed = {name: float(array) for name, array in arrays.items() if not array.ndim}
         self._listed = listed
         self.coords = {
@@ -115,7 +114,7 @@ class _KernelSweep(Sweep):
         return {"kernel": f"{self._name} {self._code}", "fixed inputs": json.dumps(self._given, sort_keys=True)}
 
 
-def evaluate(kernel: Callable[..., object], /, *, threads: int | None = None, **inputs: ArrayLike) -> xr.Dataset:
+def evaluate(kernel: Kernel, /, *, threads: int | None = None, **inputs: ArrayLike) -> xr.Dataset:
     """Run a kernel point by point. Inputs broadcast as in NumPy, or by dimension name if they are DataArrays.
 
     The dimension is `point`, or `point_0`, `point_1`, ... if there are several.
@@ -143,9 +142,7 @@ def evaluate(kernel: Callable[..., object], /, *, threads: int | None = None, **
 
     plan = _plan(kernel, tuple((name, 0) for name, array in arrays.items() if array.ndim))
     values, status = (over_points if shape else over_grid)(plan, arrays, shape, threads)
-    coords = {
-        name: coordinate.variable for one in spread for name, coordinate in one.coords.items() if name in one.dims
-    }
+    coords = {dim: one[dim].variable for one in spread for dim in one.coords if dim in one.dims}
     return announce(_label(source, values, status, spread[0].dims if spread else point_dims(shape), coords))
 
 
@@ -154,7 +151,7 @@ def point_dims(shape: Sequence[int]) -> list[str]:
 
 
 @lru_cache(maxsize=256)
-def _plan(kernel: Callable[..., object], axes: tuple[tuple[str, int], ...]) -> Plan:
+def _plan(kernel: Kernel, axes: tuple[tuple[str, int], ...]) -> Plan:
     program = Program(dict(axes))
     return program.finish(program.call(kernel, *map(program.input, source_of(kernel).spec.inputs)))
 
@@ -180,7 +177,7 @@ def _numbers(source: Source, inputs: Mapping[str, Any], vectors: Mapping[str, Ve
 
 
 def plain_numbers(name: str, unit: str, value: Any) -> NDArray[Any]:
-    refusal = f"{name} must be plain real numbers" + f", in {unit}" * bool(unit)
+    refusal = f"{name} must be plain real numbers" + (f", in {unit}" if unit else "")
     # NumPy would drop the unit of a Pint quantity, and the mask of a masked array.
     if hasattr(value, "magnitude"):
         raise InputError(f"{refusal}, not a quantity with its own unit")
@@ -206,7 +203,5 @@ def _label(
 
 
 def _origin(source: Source) -> dict[str, str]:
-    module = source.namespace["__name__"]
-    return {"kernel": f"{module}.{source.name}"} | (
-        {} if module.startswith("sheerleg_kernels.") else {"kernels": source.digest}
-    )
+    digest = {} if source.module.startswith("sheerleg_kernels.") else {"kernels": source.digest}
+    return {"kernel": f"{source.module}.{source.name}"} | digest

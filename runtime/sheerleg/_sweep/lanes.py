@@ -53,7 +53,11 @@ class Search(NamedTuple):
             "while busy:",
             each,
             f"        {search} = load(lanes, {row}, {self.size}, lane)",
-            *[f"        {', '.join(varied)}, = load(lanes, {row + self.size}, {len(varied)}, lane)"] * bool(varied),
+            *(
+                [f"        {', '.join(varied)}, = load(lanes, {row + self.size}, {len(varied)}, lane)"]
+                if varied
+                else []
+            ),
             # To update a search in place LLVM would use masked stores, which are very slow on some processors.
             f"        store(lanes, {old}, lane, {search})",
             f"        store(lanes, {found}, lane, {self.evaluated(search, given)})",

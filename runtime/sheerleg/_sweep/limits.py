@@ -52,8 +52,8 @@ class Limit(NamedTuple):
 
     def room(self, result: xr.Dataset) -> xr.DataArray:
         """How far each point is inside the limit."""
-        values = picked(result, self.extreme)
-        return values.copy(data=self.compared(result)[2])
+        *_, room = self.compared(result)
+        return picked(result, self.extreme).copy(data=room)
 
     def compared(self, result: xr.Dataset) -> tuple[Floats, Floats, Floats]:
         """The value, the bound and the room at each point. Arithmetic on xarray's own arrays would import Dask."""
@@ -101,7 +101,9 @@ def reduction_limits(result: xr.Dataset, force_unit: str = "tf", per_tonne: floa
         if "limit" in one.attrs and one.attrs["reduces"] != "utilisation":
             name, end = one.attrs["reduces"], MAX if str(key).endswith("above") else MIN
             size = per_tonne if result[f"{name}_max"].attrs.get("units") == force_unit else 1
-            limits.append(Limit(Extreme(f"{['least', 'greatest'][end]} {name}", name, end), size * one.attrs["limit"]))
+            limits.append(
+                Limit(Extreme(f"{'greatest' if end == MAX else 'least'} {name}", name, end), size * one.attrs["limit"])
+            )
     return limits[::-1]
 
 

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from sheerleg._sweep import jit, lanes
-from sheerleg._sweep.in_memory import with_source
 from sheerleg._sweep.program import Plan, needed
-from sheerleg._sweep.tally import TILE, add_tile, survey
+from sheerleg._sweep.source import with_source
+from sheerleg._sweep.tally import TILE, add_tile, count_codes
 
 # Tables are filled again for each chunk of points, and must stay in the processor's cache.
 _LONGEST_TABLE = 8192
@@ -38,7 +38,7 @@ class Loop:
 
 @lru_cache(maxsize=256)
 def build(plan: Plan, shape: tuple[int, ...], kept: tuple[int, ...] | None = None) -> Loop:
-    """With `kept` axes, the loop tallies the points along the others: see `run.tally_grid`."""
+    """With `kept` axes, the loop tallies the points along the others: see `execute.tally_grid`."""
     order = _cheapest_order(plan, shape, kept or ())
     tables = _tabulated(plan, shape, order)
     longest = max((shape[axis] for axis in tables.values()), default=0)
@@ -135,30 +135,31 @@ def _write(plan: Plan, order: list[int], tables: dict[str, int], tallied: bool =
                 start, *given = plan.operations[name].operands
                 varied = [one for one in dict.fromkeys(given) if level.get(one) == d]
                 setup = [*at_depth(d, [start, *given], solved), f"store(lanes, {rows}, lane, {start})"]
-                setup += [f"store(lanes, {rows + search.size}, lane, ({', '.join(varied)},))"] * bool(varied)
+                if varied:
+                    setup.append(f"store(lanes, {rows + search.size}, lane, ({', '.join(varied)},))")
                 solved[name], (steps, rows) = rows, search.together(name, given, varied, rows)
                 header += _indented([*each, *_indented(setup), *steps])
             lines.append(f"lanes = buffer({rows})")
             header += _indented(each)
         body = at_depth(d, wanted, solved)
-        body += [f"index{d + 1} = index{d} + signed(i{d}) * stride{d}"] * tallied
+        if tallied:
+            body.append(f"index{d + 1} = index{d} + signed(i{d}) * stride{d}")
         if d < last:
             body.append(f"first{d + 1} = signed(n{d}) * sizes[{d + 1}]")
         else:
             body.append(f"point = n{d} - unsigned(start)")
             body += [f"result{index}[point] = {name}" for index, name in enumerate(plan.results)]
-            body += [f"status[point] = {plan.status}", *[f"where[point] = index{d + 1}"] * tallied]
-        loops += _indented([f"end{d} = first{d} + sizes[{d}]", *header, *_indented(body, 1 + bool(solved))], d)
+            body += [f"status[point] = {plan.status}", *([f"where[point] = index{d + 1}"] if tallied else [])]
+        loops += _indented([f"end{d} = first{d} + sizes[{d}]", *header, *_indented(body, 2 if solved else 1)], d)
     results = [f"result{index}" for index in range(len(plan.results))]
     arrays = ", ".join(["sizes, fixed, tables", *(f"{name}_values" for name in plan.varied), *results, "status"])
     if not tallied:
         return "\n    ".join([f"(start, stop, {arrays}):", *lines, *loops])
     lines += [f"stride{d} = strides[{d}]" for d in range(len(order))]
-    loops += ["first = survey(status, where, stop - start, codes[cell])"]
+    loops += ["first = count_codes(status, where, stop - start, codes[cell])"]
     for k, name in enumerate(results):
-        loops.append(
-            f"add_tile({name}, where, stop - start, first, limits[{k}, 0], limits[{k}, 1], columns[cell, {k}])"
-        )
+        limits = f"limits[{k}, 0], limits[{k}, 1]"
+        loops.append(f"add_tile({name}, where, stop - start, first, {limits}, columns[cell, {k}])")
     lines += [
         "for cell in range(len(codes)):",
         f"    for start in range(cell * each, (cell + 1) * each, {TILE}):",
@@ -173,7 +174,7 @@ def _compile(source: str, functions: tuple[tuple[str, object], ...]) -> Callable
     # Loops cached by different processes must not share a symbol.
     name = f"loop_{hashlib.sha256(source.encode()).hexdigest()[:16]}"
     namespace: dict[str, Any] = {"__name__": __name__, "math": math, "signed": np.int64, "unsigned": np.uint64}
-    namespace.update(functions, select=jit.select, add_tile=add_tile, survey=survey)
+    namespace.update(functions, select=jit.select, add_tile=add_tile, count_codes=count_codes)
     if jit.internals:
         namespace |= jit.internals.LANES
         # Numba caches only the functions of a real file.

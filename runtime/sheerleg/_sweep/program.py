@@ -12,26 +12,8 @@ from sheerleg._sweep.status import NOT_FINITE, Fault
 
 MARK = 8
 _CHEAP = ("abs", "min", "max", "_min", "_max", "_step", "math.isnan")
-_OPERATORS: dict[type, str] = {
-    ast.Add: "+",
-    ast.Sub: "-",
-    ast.Mult: "*",
-    ast.Div: "/",
-    ast.FloorDiv: "//",
-    ast.Mod: "%",
-    ast.Pow: "**",
-    ast.USub: "-",
-    ast.Lt: "<",
-    ast.LtE: "<=",
-    ast.Gt: ">",
-    ast.GtE: ">=",
-    ast.Eq: "==",
-    ast.NotEq: "!=",
-    # Without short circuits there are no jumps, so the loop vectorises.
-    ast.And: "&",
-    ast.Or: "|",
-    ast.Not: "not ",
-}
+# Stands for an operand in the code of an operation.
+_OPERAND = ast.Name("{}")
 
 
 @dataclass(frozen=True)
@@ -119,12 +101,8 @@ class Program:
         The statuses named in `order` get the codes 1, 2, ... whether or not this program can raise them.
         `MARK` is added to the code of an answered point at which any value in `marked` is above its limit.
         """
-        given, found = (
-            [self._add("abs({}) < math.inf", one) for one in values]
-            for values in ([*self._fixed, *self._varied], results)
-        )
-        sound = self._combine("&", given or ["True"])
-        faults = [*self._faults, (NOT_FINITE, self._add("not {}", self._combine("&", [sound, *found])))]
+        finite_inputs = self._all_finite([*self._fixed, *self._varied])
+        faults = [*self._faults, (NOT_FINITE, self._add("not {}", self._all_finite(results, finite_inputs)))]
         faults.sort(key=lambda pair: not pair[0].fatal)
         listed = (fault.name for fault, _ in faults if fault is NOT_FINITE or fault.name != NOT_FINITE.name)
         names = list(dict.fromkeys([*order, *listed]))
@@ -133,7 +111,7 @@ class Program:
             status = self._add("select({}, {}, {})", condition, str(names.index(fault.name) + 1), status)
         if faults[0][0] is not NOT_FINITE:
             # A kernel refuses whatever it cannot rule out, so at an input of NaN its reason would be a false one.
-            status = self._add("select({}, {}, {})", sound, status, str(names.index(NOT_FINITE.name) + 1))
+            status = self._add("select({}, {}, {})", finite_inputs, status, str(names.index(NOT_FINITE.name) + 1))
         refused = self._combine("|", [condition for fault, condition in faults if fault.fatal])
         if marked:
             past = self._combine("|", [self._add("{} > {}", value, repr(limit)) for value, limit in marked])
@@ -142,6 +120,9 @@ class Program:
         operations = needed(self._operations, [*results, status])
         codes = dict(sorted({names.index(fault.name) + 1: fault for fault, _ in faults}.items()))
         return Plan(operations, self._fixed, self._varied, self._functions, results, status, codes)
+
+    def _all_finite(self, values: Sequence[str], *conditions: str) -> str:
+        return self._combine("&", [*conditions, *(self._add("abs({}) < math.inf", one) for one in values)] or ["True"])
 
     def _axes_of(self, value: str) -> frozenset[int]:
         return self._operations[value].axes if value in self._operations else frozenset()
@@ -184,13 +165,14 @@ class Program:
                 return self._add("{} * {}", *each(base, base))
             case ast.BinOp(left, op, right):
                 costly = isinstance(op, ast.Div | ast.FloorDiv | ast.Mod)
-                return self._add(f"{{}} {_OPERATORS[type(op)]} {{}}", *each(left, right), costly=costly)
+                return self._add(ast.unparse(ast.BinOp(_OPERAND, op, _OPERAND)), *each(left, right), costly=costly)
             case ast.Compare(left, [comparison], [right]):
-                return self._add(f"{{}} {_OPERATORS[type(comparison)]} {{}}", *each(left, right))
+                return self._add(ast.unparse(ast.Compare(_OPERAND, [comparison], [_OPERAND])), *each(left, right))
             case ast.UnaryOp(sign, operand):
-                return self._add(f"{_OPERATORS[type(sign)]}{{}}", *each(operand))
+                return self._add(ast.unparse(ast.UnaryOp(sign, _OPERAND)), *each(operand))
             case ast.BoolOp(joint, values):
-                return self._combine(_OPERATORS[type(joint)], each(*values))
+                # Without short circuits there are no jumps, so the loop vectorises.
+                return self._combine("&" if isinstance(joint, ast.And) else "|", each(*values))
             case ast.IfExp(test, body, orelse):
                 # Both sides are worked out. Compiled arithmetic does not raise, and the unwanted side is dropped.
                 return self._add("select({}, {}, {})", *each(test, body, orelse))

@@ -10,7 +10,7 @@ import numpy as np
 Record = Any
 
 
-class _Fields(np.void):
+class _Fields(np.void):  # type: ignore[misc]
     """With Numba switched off, a record's fields must still be attributes, even one that NumPy uses, such as `size`."""
 
     def __getattribute__(self, name: str) -> Any:

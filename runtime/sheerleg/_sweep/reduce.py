@@ -10,9 +10,8 @@ import numpy as np
 import xarray as xr
 
 from sheerleg._errors import InputError, suggest
-from sheerleg._sweep.blocks import Blocks, Sweep, Window, block_shape, shape_of, whole
 from sheerleg._sweep.execute import Request
-from sheerleg._sweep.job import Budget, Job, Piece
+from sheerleg._sweep.job import Blocks, Budget, Job, Piece, Sweep, Window, block_shape, shape_of, whole
 from sheerleg._sweep.results import dataset, labels, outline
 from sheerleg._sweep.status import Status, status_of
 from sheerleg._sweep.tally import Tally
@@ -42,10 +41,8 @@ class Reduced(Job):
         self._over = _reduced_axes(wanted.over, names)
         self._kept = [axis for axis in range(len(names)) if axis not in self._over]
         self.coords = {names[axis]: sweep.coords[names[axis]] for axis in self._kept}
-        self._faults = status_of(self._point).faults
-        self._results = {
-            str(name): one for name, one in self._point.data_vars.variables.items() if one.dtype.kind == "f"
-        }
+        self._faults, self.reduced_points = status_of(self._point).faults, math.prod(sweep.shape)
+        self._results = {str(name): one.variable for name, one in self._point.items() if one.dtype.kind == "f"}
         self._limits = {"below": self._read("below", wanted.below), "above": self._read("above", wanted.above)}
         if "utilisation" in self._results:
             self._limits["above"].setdefault("utilisation", 1.0)
@@ -54,7 +51,7 @@ class Reduced(Job):
         self._reduced = [sweep.shape[axis] for axis in self._over]
 
         order = sorted(self._order(), key=lambda axis: names[axis] not in sweep.slow and axis in self._over)
-        block = block_shape(sweep.shape, order, budget.points(math.prod(sweep.shape), sweep.seconds))
+        block = block_shape(sweep.shape, order, budget.points(self.reduced_points, sweep.seconds))
         most_cells = budget.bytes // sum(one.nbytes for one in self._empty(1))
         kept = block_shape(block, [axis for axis in order if axis in self._kept], most_cells)
         self.blocks = Blocks(whole([sweep.shape[axis] for axis in self._kept]), [kept[axis] for axis in self._kept])
@@ -65,7 +62,7 @@ class Reduced(Job):
         one_cell = self._statistics(self._empty(1), (1,) * len(self._kept))
         variables = {name: ([*self.coords, *dims], one, about) for name, (dims, one, about) in one_cell.items()}
         fixed = {name: one.variable for name, one in self._point.coords.items() if name not in names}
-        status = self._status(variables.pop("status")[1], {})
+        status = Status(variables.pop("status")[1], self._faults, {}, self.reduced_points)
         self.template = dataset(variables, fixed, list(self.coords), status)
 
     def _read(self, side: str, given: Mapping[str, float | str]) -> dict[str, float]:
@@ -85,9 +82,9 @@ class Reduced(Job):
         return Tally.empty(cells, len(self._pairs), max(self._faults, default=0) + 1)
 
     def part(self, block: int, part: int) -> Piece:
-        stretches = dict(zip([*self._kept, *self._over], self.blocks[block] + self._parts[part], strict=True))
-        window, cells = tuple(stretches[axis] for axis in sorted(stretches)), shape_of(self.blocks[block])
-        said, tally = Piece({}, {}, []), self._empty(math.prod(cells))
+        slices = dict(zip([*self._kept, *self._over], self.blocks[block] + self._parts[part], strict=True))
+        window, cells = tuple(slices[axis] for axis in sorted(slices)), shape_of(self.blocks[block])
+        totals, tally = Piece({}, {}, []), self._empty(math.prod(cells))
         if (notes := self.sweep.tally(window, self._request(window), tally)) is not None:
             return Piece(tally._asdict(), {}, notes)
         tally, places = self._empty(math.prod(cells)), np.arange(math.prod(cells)).reshape(cells)
@@ -98,8 +95,8 @@ class Reduced(Job):
             some = Tally(tally.columns[chosen], tally.codes[chosen])
             self._add(some, small, piece)
             tally.columns[chosen], tally.codes[chosen] = some
-            said = said.joined(piece)
-        return Piece(tally._asdict(), {}, said.notes)
+            totals = totals.joined(piece)
+        return Piece(tally._asdict(), {}, totals.notes)
 
     def _request(self, window: Window) -> Request:
         strides = dict.fromkeys(self._kept, 0)
@@ -120,12 +117,12 @@ class Reduced(Job):
 
     def finish(self, block: int, parts: Iterable[Piece]) -> Piece:
         shape = shape_of(self.blocks[block])
-        said, tally = Piece({}, {}, []), self._empty(math.prod(shape))
+        totals, tally = Piece({}, {}, []), self._empty(math.prod(shape))
         for piece in parts:
             tally.merge(Tally(**piece.arrays))
-            said = said.joined(piece)
+            totals = totals.joined(piece)
         counts = {code: count for code, count in enumerate(tally.codes.sum(axis=0).tolist()) if code and count}
-        return Piece({name: one for name, (_, one, _) in self._statistics(tally, shape).items()}, counts, said.notes)
+        return Piece({name: one for name, (_, one, _) in self._statistics(tally, shape).items()}, counts, totals.notes)
 
     def _statistics(self, tally: Tally, shape: tuple[int, ...]) -> dict[str, Any]:
         """Each variable's dimensions past the kept ones, its values and its attributes."""
@@ -148,11 +145,10 @@ class Reduced(Job):
                 shaped = values.reshape(shape + given.shape[own:])
                 found[f"{name}_{ending}"] = given.dims[own:], shaped, about | {"reduces": name}
         flags = [code for code in self._faults if code not in fatal]
-        shares = {
-            "flagged": (flags, "with a warning"),
-            "unanswered": (fatal, "with no answer, which the extremes and means leave out"),
-        }
-        for name, (codes, which) in shares.items():
+        for name, codes, which in [
+            ("flagged", flags, "with a warning"),
+            ("unanswered", fatal, "with no answer, which the extremes and means leave out"),
+        ]:
             share = tally.codes[:, codes].sum(axis=1).reshape(shape) / points
             found[f"share_{name}"] = (), np.asarray(share), labels("1", f"share of the points {which}")
         ranked = np.array([*fatal, *flags, 0], np.int8)
@@ -174,19 +170,13 @@ class Reduced(Job):
                     rows[f"{ending}_at_{path}"] = np.where(known, place, -1), label | words
         return rows
 
-    def result(self, arrays: Mapping[str, Any], said: Piece) -> xr.Dataset:
+    def result(self, arrays: Mapping[str, Any], totals: Piece) -> xr.Dataset:
         axes = [list(self.sweep.coords.values())[axis] for axis in self._over]
         spans = {path: outline(values, about["units"]) for path, values, about in axes}
-        return super().result(arrays, said).assign_attrs(reduced=json.dumps(spans, ensure_ascii=False))
-
-    def across(self, result: xr.Dataset) -> dict[str, Any]:
-        return {}
+        return super().result(arrays, totals).assign_attrs(reduced=json.dumps(spans, ensure_ascii=False))
 
     def identity(self) -> dict[str, str]:
         return super().identity() | {"reduction": repr((self._over, self._pairs.tolist()))}
-
-    def _status(self, codes: Any, counts: Mapping[int, int]) -> Status:
-        return Status(codes, self._faults, counts, math.prod(self.sweep.shape))
 
 
 def _reduced_axes(over: str | Sequence[str] | None, names: list[str]) -> list[int]:
@@ -195,9 +185,7 @@ def _reduced_axes(over: str | Sequence[str] | None, names: list[str]) -> list[in
     over = names if over is None else [over] if isinstance(over, str) else list(over)
     if not over:
         raise InputError("reduce: expected at least one varied input to reduce over")
-    for name in over:
-        if name not in names:
-            raise InputError(
-                f"cannot reduce over {name}: it is not among the varied inputs; {suggest(str(name), names)}"
-            )
+    if unknown := [str(name) for name in over if name not in names]:
+        hint = suggest(unknown[0], names)
+        raise InputError(f"cannot reduce over {unknown[0]}: it is not among the varied inputs; {hint}")
     return [axis for axis, name in enumerate(names) if name in over]

@@ -38,7 +38,7 @@ def dataset(
     if status.codes.ndim or status.points:
         # Sorted, since the order in which they arise depends on how the sweep was divided.
         also = sorted(note for note in notes if note.startswith("also, "))
-        notes = [*sorted({*notes} - {*also}), *[status.summary()] * bool(status.counts), *also]
+        notes = [*sorted({*notes} - {*also}), *([status.summary()] if status.counts else []), *also]
     attributes = {
         "format_version": FORMAT_VERSION,
         "sheerleg_version": __version__,
@@ -46,23 +46,22 @@ def dataset(
         "warnings": "\n".join([*notes, fault.message] if fault else notes),
     }
     variables = {**variables, "status": (dims, status.codes, status.attributes())}
-    coords = {
-        name: variable(name, one if isinstance(one, tuple | xr.Variable) else (name, one))
-        for name, one in coords.items()
-    }
+    coords = {name: variable(name, one) for name, one in coords.items()}
     return xr.Dataset({name: variable(name, one) for name, one in variables.items()}, coords, attributes)
 
 
 def variable(name: str, given: Any) -> xr.Variable:
-    """From dimensions, values and attributes. By its usual path xarray would import Pint and Dask to inspect them."""
+    """From a tuple of dimensions, values and attributes, or from an axis's values alone.
+
+    By its usual path xarray would import Pint and Dask to inspect them.
+    """
     if isinstance(given, xr.Variable):
         return given
-    dims, values, *about = given
+    dims, values, *about = given if isinstance(given, tuple) else (name, given)
     dims, values = (dims,) if isinstance(dims, str) else tuple(dims), np.asarray(values)
     if dims == (name,):
-        values = PandasIndexingAdapter(
-            pd.Index(values, object if values.dtype.kind == "U" else None, copy=False), values.dtype
-        )
+        index = pd.Index(values, object if values.dtype.kind == "U" else None, copy=False)
+        values = PandasIndexingAdapter(index, values.dtype)
     return xr.Variable(dims, values, about[0] if about else None, fastpath=True)
 
 
@@ -101,9 +100,5 @@ def announce(result: xr.Dataset) -> xr.Dataset:
 
 def outline(values: Any, unit: str) -> dict[str, Any]:
     """An axis in brief: its values if they are few, and otherwise its ends."""
-    ends = (
-        values.tolist()
-        if len(values) <= 5 or values.dtype.kind not in "fi"
-        else np.array([values.min(), values.max()]).tolist()
-    )
-    return {"count": len(values), "values": ends, "units": unit}
+    shown = values if len(values) <= 5 or values.dtype.kind not in "fi" else np.array([values.min(), values.max()])
+    return {"count": len(values), "values": shown.tolist(), "units": unit}

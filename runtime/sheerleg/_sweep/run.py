@@ -1,14 +1,18 @@
 """Run a sweep: at once if it is small, and otherwise block by block."""
 
 import contextlib
+import functools
 import hashlib
 import importlib.util
 import itertools
 import logging
 import math
 import os
+import queue
+import sys
+import threading
 from collections.abc import Callable, Generator, Iterator
-from functools import partial
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,18 +21,17 @@ import xarray as xr
 
 from sheerleg._errors import InputError
 from sheerleg._sweep import digests
-from sheerleg._sweep.blocks import Sweep, whole
-from sheerleg._sweep.job import Budget, Job, Piece
-from sheerleg._sweep.local import in_threads
+from sheerleg._sweep.job import Budget, Job, Piece, Sweep, Task, Work, whole
+from sheerleg._sweep.limits import all_warnings
 from sheerleg._sweep.memory import require_room
-from sheerleg._sweep.progress import progress
 from sheerleg._sweep.reduce import Reduce, Reduced
-from sheerleg._sweep.task import Task, Work
-from sheerleg._sweep.threads import thread_count
+from sheerleg._sweep.threads import at_least_one, thread_count
 
 _log = logging.getLogger("sheerleg.status")
 # Work of fewer seconds than this needs no progress bar, and is solved straight into its result.
 _SHORT = 3.0
+# Seconds before the progress bar appears.
+_BAR_DELAY = 0.7
 _MOST_POINTS = 10**13
 _Runner = Callable[[Work, Iterator[Task]], Generator[tuple[Task, Piece]]]
 
@@ -42,8 +45,8 @@ class Options(NamedTuple):
 
     def check(self) -> None:
         thread_count(self.threads)
-        if self.chunk is not None and (not hasattr(self.chunk, "__index__") or self.chunk < 1):
-            raise InputError(f"chunk must be a whole number of at least 1, not {self.chunk!r}")
+        if self.chunk is not None:
+            at_least_one("chunk", self.chunk)
         if not isinstance(self.reduce, Reduce | None):
             raise InputError(f'reduce must be a sheerleg.Reduce, as in Reduce(over=["heel"]), not {self.reduce!r:.60}')
         if self.client is not None and self.threads is not None:
@@ -71,13 +74,13 @@ def run(sweep: Sweep, options: Options) -> xr.Dataset:
         raise InputError("there are no points, since an input has no values")
     with contextlib.ExitStack() as stack:
         stamps: dict[str, object] = {path: digests.stamp(path) for path in sweep.files}
-        runner: _Runner = partial(in_threads, count=threads)
+        runner: _Runner = functools.partial(_in_threads, count=threads)
         budget = Budget(threads, threads, options.chunk and int(options.chunk))
         if options.client is not None:
             from sheerleg._sweep import cluster
 
             client = stack.enter_context(cluster.connected(options.client))
-            runner = partial(cluster.on_cluster, client=client)
+            runner = functools.partial(cluster.on_cluster, client=client)
             budget = budget._replace(slots=cluster.slots(client), threads=1)
 
         def job_for(budget: Budget) -> Job | None:
@@ -110,7 +113,7 @@ def _at_once(sweep: Sweep, threads: int | None) -> xr.Dataset:
 def _checked(sweep: Sweep, result: xr.Dataset) -> xr.Dataset:
     """In the user's units, and with all its warnings."""
     result = sweep.converted(result)
-    result.attrs["warnings"] = "\n".join(sweep.warnings(result))
+    result.attrs["warnings"] = "\n".join(all_warnings(result, sweep.limits))
     return result
 
 
@@ -147,35 +150,34 @@ def _into_store(work: Work, runner: _Runner) -> None:
         if piece.arrays:
             store.write_block(block, job.blocks[block], piece)
 
-    said = _run(work, runner, keep)
+    totals = _run(work, runner, keep)
     store.require_blocks(len(job.blocks))
     # The warning of a lone point names its status.
-    codes = {} if job.coords else {"status": np.array(next(iter(said.counts), 0), np.int8)}
-    result = job.result(frame | codes, said)
+    codes = {} if job.coords else {"status": np.array(next(iter(totals.counts), 0), np.int8)}
+    result = job.result(frame | codes, totals)
     store.finish(job.sweep.converted(result, done=frame), frame, job)
 
 
 def _run(work: Work, runner: _Runner, keep: Callable[[int, Piece], None]) -> Piece:
     """Hand each block that is still missing to `keep`. Returns the counts and warnings of them all."""
-    job, store, said = work.job, work.store, Piece({}, {}, [])
+    job, store = work.job, work.store
     blocks, parts = store.finished() if store else ({}, set())
-    for piece in blocks.values():
-        said = said.joined(piece)
+    totals = functools.reduce(Piece.joined, blocks.values(), Piece({}, {}, []))
     total, done = len(job.blocks) * job.parts, len(blocks) * job.parts + len(parts)
     if done:
         _log.info(f"resuming, with {done:,} of {total:,} chunks done")
 
     def missing() -> Iterator[int]:
-        return itertools.filterfalse(blocks.__contains__, range(len(job.blocks)))
+        return (block for block in range(len(job.blocks)) if block not in blocks)
 
     tasks = ((block, part) for block in missing() for part in range(job.parts) if (block, part) not in parts)
-    with progress(total, done) as advance, contextlib.closing(runner(work, tasks)) as ended:
+    with _progress_bar(total, done) as advance, contextlib.closing(runner(work, tasks)) as ended:
         if job.parts == 1:
             for (block, _), piece in ended:
                 keep(block, piece)
-                said = said.joined(piece)
+                totals = totals.joined(piece)
                 advance()
-            return said
+            return totals
         early: dict[Task, Piece] = {}
 
         def in_order(block: int) -> Iterator[Piece]:
@@ -191,5 +193,59 @@ def _run(work: Work, runner: _Runner, keep: Callable[[int, Piece], None]) -> Pie
 
         for block in missing():
             keep(block, piece := job.finish(block, in_order(block)))
-            said = said.joined(piece)
-    return said
+            totals = totals.joined(piece)
+    return totals
+
+
+def _in_threads(work: Work, tasks: Iterator[Task], count: int) -> Generator[tuple[Task, Piece]]:
+    """Each task with its piece, as they end. The calling thread only waits, so it hears Ctrl-C at once."""
+    waiting, ended = queue.SimpleQueue[Task | None](), queue.SimpleQueue[tuple[Task, Piece] | BaseException]()
+    stopped = threading.Event()
+
+    def take() -> None:
+        while (task := waiting.get()) and not stopped.is_set():
+            try:
+                ended.put((task, work(task)))
+            except BaseException as failure:
+                ended.put(failure)
+
+    # An executor's threads would keep the process alive to the end of a long point.
+    for _ in range(count):
+        threading.Thread(target=take, daemon=True).start()
+    try:
+        running = len([waiting.put(task) for task in itertools.islice(tasks, 2 * count)])  # type: ignore[func-returns-value]
+        while running:
+            if isinstance(found := ended.get(), BaseException):
+                raise found
+            yield found
+            if task := next(tasks, None):
+                waiting.put(task)
+            else:
+                running -= 1
+    finally:
+        stopped.set()
+        for _ in range(count):
+            waiting.put(None)
+
+
+@contextmanager
+def _progress_bar(total: int, done: int) -> Iterator[Callable[[], None]]:
+    """Gives the function to call as each task ends. Work that is over at once shows no bar."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield lambda: None
+        return
+    from rich import console, progress
+
+    times = [progress.TimeElapsedColumn(), "gone,", progress.TimeRemainingColumn(), "left"]
+    columns: list[Any] = [progress.BarColumn(), progress.TaskProgressColumn(), *times]
+    screen = console.Console(stderr=True)
+    bar = progress.Progress(*columns, console=screen, transient=True, speed_estimate_period=600, refresh_per_second=4)
+    task, timer = bar.add_task("", total=total, completed=done), threading.Timer(_BAR_DELAY, bar.start)
+    timer.start()
+    try:
+        yield lambda: bar.advance(task)
+    finally:
+        timer.cancel()
+        timer.join()
+        if bar.live.is_started:
+            bar.stop()

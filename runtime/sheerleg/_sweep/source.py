@@ -1,16 +1,57 @@
-"""Read a generated kernel's statements back from its file."""
+"""A generated kernel's source: read its statements back, or load a module that has no file."""
 
 import ast
+import hashlib
+import importlib.machinery
+import importlib.util
+import linecache
+import sys
+import threading
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
-from types import CodeType
+from types import CodeType, ModuleType
 from typing import Any
 
 from sheerleg._errors import InputError, SheerlegError
 from sheerleg._sweep.digests import kernels, of_code
-from sheerleg._sweep.in_memory import PREFIX, text_of
 from sheerleg_kernels._support import Spec
+
+# Such a module is a member of our own package, so that it shares the functions that are compiled there.
+PREFIX = "sheerleg_kernels._memory_"
+_TEXTS: dict[str, str] = {}
+_LOADING = threading.Lock()
+
+
+def with_source(text: str, file: str) -> CodeType:
+    """Compile text so that a traceback or a debugger can show its lines."""
+    linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
+    return compile(text, file, "exec", dont_inherit=True)
+
+
+def _module_from(text: str) -> ModuleType:
+    """Its name comes from its text, and so is the same in every process."""
+    name = PREFIX + hashlib.sha256(text.encode()).hexdigest()[:16]
+    with _LOADING:
+        if name not in _TEXTS:
+            module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
+            module.__file__ = file = f"<{name}>"
+            exec(with_source(text, file), vars(module))
+            sys.modules[name], _TEXTS[name] = module, text
+    return sys.modules[name]
+
+
+def kernel_from(text: str, name: str) -> Any:
+    """A kernel of such a module. It pickles as its text, so that another process can sweep it too."""
+    kernel = getattr(_module_from(text), name)
+    vars(kernel)["__reduce_ex__"] = lambda protocol: (kernel_from, (text, name))
+    return kernel
+
+
+def text_of(module: str) -> str | None:
+    """None for a module that has a file."""
+    return _TEXTS.get(module)
+
 
 _SHARED = ("_support", "_newton", "_searches", "_special")
 
@@ -22,6 +63,7 @@ class Source:
     A name that is assigned twice is a search: first its start, and then the step that is repeated until it ends.
     """
 
+    module: str
     name: str
     spec: Spec
     statements: list[tuple[str, ast.expr]]
@@ -53,7 +95,8 @@ def _read(function: Any) -> Source:
     namespace = function.__globals__
     shared = (one for name in _SHARED for one in file.parent.glob(f"{name}.py"))
     digest = function.__module__.removeprefix(PREFIX) + kernels() if text else of_code([file, *shared])
-    return Source(code.co_name, namespace["_SPECS"][code.co_name], statements, returned, namespace, digest)
+    spec = namespace["_SPECS"][code.co_name]
+    return Source(namespace["__name__"], code.co_name, spec, statements, returned, namespace, digest)
 
 
 @lru_cache(maxsize=4)

@@ -69,9 +69,7 @@ def status_of(result: Any) -> Status:
     """From the attributes of a result's status. Its codes are not read, since they may be in a large store."""
     status = result.variables["status"]
     names, messages = status.attrs["flag_meanings"].split()[1:], status.attrs["flag_messages"].split("\n")
-    codes, fatal, counts = (
-        np.atleast_1d(status.attrs[f"flag_{key}"]).tolist() for key in ("values", "fatal", "counts")
-    )
+    codes, fatal, counts = (np.ravel(status.attrs[f"flag_{key}"]).tolist() for key in ("values", "fatal", "counts"))
     faults = dict(zip(codes[1:], map(Fault, names, messages, map(bool, fatal[1:])), strict=True))
     found = {code: count for code, count in zip(codes, counts, strict=True) if code and count}
     return Status(status, faults, found, sum(counts) if status.ndim or "reduced" in result.attrs else 0)

@@ -20,12 +20,13 @@ import numpy as np
 import xarray as xr
 
 from sheerleg._errors import InputError
-from sheerleg._sweep.blocks import Window
-from sheerleg._sweep.job import Job, Piece
+from sheerleg._sweep.job import Job, Piece, Window
+from sheerleg._sweep.limits import all_warnings
 from sheerleg._sweep.writing import check_writable, replacing, reported, storable
 
 # A chunk that is lost from a whole store reads as NaN, and never as a status of 0.
 _FILL = {"f": np.nan, "i": -1}
+_REMEDY = "delete it, or choose another name"
 
 
 def check_store(path: Path) -> None:
@@ -50,7 +51,7 @@ class Store:
         self._ledger = self._folder / ".ledger"
         self._block: tuple[int, ...] = ()
         self._factors: dict[str, float] = {}
-        self._begun = None
+        self._first_manifest = None
 
     def is_whole(self) -> bool:
         """Whether this very job is there already. Nothing else is ever written over."""
@@ -61,15 +62,13 @@ class Store:
         except (OSError, ValueError, LookupError):
             found = {}
         if not (found and self.identity):
-            raise InputError(f"cannot write {self.name}: it is there already; delete it, or choose another name")
+            raise InputError(f"cannot write {self.name}: it is there already; {_REMEDY}")
         self._require_same(found, f"{self.name} holds results")
         return True
 
     def _require_same(self, found: Mapping[str, str], what: str) -> None:
         if changed := [name for name in {**self.identity, **found} if self.identity.get(name) != found.get(name)]:
-            raise InputError(
-                f"{what} from before a change of the {' and the '.join(changed)}; delete it, or choose another name"
-            )
+            raise InputError(f"{what} from before a change of the {' and the '.join(changed)}; {_REMEDY}")
 
     @contextlib.contextmanager
     def opened(self, budget: Any) -> Iterator[Any]:
@@ -114,13 +113,13 @@ class Store:
         with contextlib.suppress(OSError, ValueError):
             return json.loads((self._ledger / "job.json").read_bytes())
 
-    def is_in_reach(self) -> bool:
+    def is_reachable(self) -> bool:
         """A worker may have another disk, or may outlive the run that it was working for."""
-        return bool(self._manifest() == self._begun)
+        return bool(self._manifest() == self._first_manifest)
 
     def lay_out(self, block: tuple[int, ...], factors: dict[str, float], size: int) -> None:
         """Fix the shape of a block and the factors that change its units, and see that `size` bytes will fit."""
-        self._block, self._factors, self._begun = block, factors, self._manifest()
+        self._block, self._factors, self._first_manifest = block, factors, self._manifest()
         used = sum(os.path.getsize(Path(at, name)) for at, _, names in os.walk(self._folder) for name in names)
         if size - used > (free := shutil.disk_usage(self._folder).free):
             raise InputError(
@@ -146,9 +145,9 @@ class Store:
         self._record(f"{block}-{part}", piece, {})
 
     def _record(self, name: str, piece: Piece, sizes: dict[str, int]) -> None:
-        said = json.dumps([list(piece.arrays), list(piece.counts.items()), piece.notes, sizes])
+        header = json.dumps([list(piece.arrays), list(piece.counts.items()), piece.notes, sizes])
         with self._writing(self._ledger / f"{name}.npz") as file:
-            np.savez(file, np.array(said), *piece.arrays.values())
+            np.savez(file, np.array(header), *piece.arrays.values())
 
     def finished(self) -> tuple[dict[int, Piece], set[tuple[int, int]]]:
         """The blocks that are written, and the parts of others that are saved."""
@@ -167,8 +166,8 @@ class Store:
         """A finished part, or the counts and warnings of a finished block. What a crash cut short is not finished."""
         file = self._ledger / (f"{block}.npz" if part is None else f"{block}-{part}.npz")
         with contextlib.suppress(Exception), np.load(file) as saved:
-            said, *arrays = saved.values()
-            names, counts, notes, sizes = json.loads(said.item())
+            header, *arrays = saved.values()
+            names, counts, notes, sizes = json.loads(header.item())
             if all(os.path.getsize(self._folder / key) == size for key, size in sizes.items()):
                 return Piece(dict(zip(names, arrays, strict=True)), dict(counts), notes)
         return None
@@ -191,39 +190,34 @@ class Store:
             warnings.filterwarnings("ignore", "Consolidated metadata|Object at .ledger")
             for name, one in result.variables.items():
                 self._array(str(name), one, str(name) in written)
-            group = zarr.open_group(self._folder, mode="a")
-            group.update_attributes(self._attributes(result))
+            group, names = zarr.open_group(self._folder, mode="a"), [storable(str(name)) for name in result.data_vars]
+            coordinates = " ".join(str(name) for name in result.coords if name not in result.dims)
+            layout = {"coordinates": coordinates, "variables": names, "identity": json.dumps(self.identity)}
+            group.update_attributes(_plain(result.attrs) | layout)
             if job:
                 for name, one in (more := job.across(open_store(self._folder, False))).items():
                     self._array(name, xr.Variable(*one), False)
-                group.update_attributes({"variables": [*group.attrs["variables"], *more]})  # type: ignore[misc]
-                group.update_attributes({"warnings": "\n".join(job.sweep.warnings(open_store(self._folder, False)))})
+                group.update_attributes({"variables": [*names, *more]})
+                notes = all_warnings(open_store(self._folder, False), job.sweep.limits)
+                group.update_attributes({"warnings": "\n".join(notes)})
             zarr.consolidate_metadata(self._folder)
             self._folder.rename(self.path)
         shutil.rmtree(self.path / self._ledger.name, ignore_errors=True)
 
-    def _attributes(self, result: xr.Dataset) -> dict[str, Any]:
-        return _plain(result.attrs) | {
-            "coordinates": " ".join(str(name) for name in result.coords if name not in result.dims),
-            "variables": [storable(str(name)) for name in result.data_vars],
-            "identity": json.dumps(self.identity),
-        }
-
     def _array(self, name: str, one: xr.Variable, written: bool) -> None:
-        from zarr import create_array
-        from zarr.storage import LocalStore
+        import zarr
 
         folder, words = self._folder / storable(name), one.dtype.kind in "OUT"
         (folder / "zarr.json").unlink(missing_ok=True)
-        laid_out: dict[str, Any] = {"chunks": self._block + one.shape[len(self._block) :], "compressors": None}
-        array = create_array(
-            LocalStore(folder),
+        chunking: dict[str, Any] = {"chunks": self._block + one.shape[len(self._block) :], "compressors": None}
+        array = zarr.create_array(
+            zarr.storage.LocalStore(folder),
             shape=one.shape,
             dtype=str if words else one.dtype,
             fill_value=_FILL.get(one.dtype.kind),
             dimension_names=[storable(str(dim)) for dim in one.dims],
             attributes=_plain(one.attrs),
-            **(laid_out if written else {}),
+            **(chunking if written else {}),
         )
         if not written and one.size:
             array[...] = one.values.astype(object) if words else one.values

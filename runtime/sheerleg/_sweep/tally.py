@@ -75,12 +75,12 @@ def add_tile(values: Floats, where: Indices, count: int, start: int, below: floa
     place = max(exponent // _BITS - 1 - _LOWEST, one.place)
     if place > one.place:
         _, _, coarse, fine, _ = _scan(values, size, place, True)
-    _deposit(one, place, 0, coarse, 0, fine)
+    _add_digits(one, place, 0, coarse, 0, fine)
     one.count += known
     if least < one.least or (least == one.least and start < one.least_at):
-        _lower(one, least, _first(values, where, size, least))
+        _update_least(one, least, _first(values, where, size, least))
     if greatest > one.greatest or (greatest == one.greatest and start < one.greatest_at):
-        _raise(one, greatest, _first(values, where, size, greatest))
+        _update_greatest(one, greatest, _first(values, where, size, greatest))
     over, under = known * (least > above), known * (greatest < below)
     for i in range(size if least <= above < greatest else np.uint64(0)):
         over += values[i] > above
@@ -118,19 +118,19 @@ def _first(values: Floats, where: Indices, size: Any, wanted: float) -> int:
 
 
 @in_loop
-def _lower(one: Any, value: float, at: int) -> None:
+def _update_least(one: Any, value: float, at: int) -> None:
     if value < one.least or (value == one.least and at < one.least_at):
         one.least, one.least_at = value + 0.0, at
 
 
 @in_loop
-def _raise(one: Any, value: float, at: int) -> None:
+def _update_greatest(one: Any, value: float, at: int) -> None:
     if value > one.greatest or (value == one.greatest and at < one.greatest_at):
         one.greatest, one.greatest_at = value + 0.0, at
 
 
 @in_loop
-def _deposit(one: Any, place: int, coarse_high: int, coarse_low: int, fine_high: int, fine_low: int) -> None:
+def _add_digits(one: Any, place: int, coarse_high: int, coarse_low: int, fine_high: int, fine_low: int) -> None:
     """Seen from one place higher, a coarse digit is a fine one; from two, it is nothing."""
     if place > one.place:
         near = place == one.place + 1
@@ -145,7 +145,7 @@ def _deposit(one: Any, place: int, coarse_high: int, coarse_low: int, fine_high:
 
 
 @inlined
-def survey(status: Codes, where: Indices, count: int, codes: Indices) -> int:
+def count_codes(status: Codes, where: Indices, count: int, codes: Indices) -> int:
     """Count a tile's codes, and give its least index."""
     size, lowest, highest, start = np.uint64(count), np.int8(127), np.int8(0), _NOWHERE
     for i in range(size):
@@ -167,7 +167,7 @@ def _add_stored(values: Floats, status: Codes, where: Indices, limits: Floats, c
     for cell in range(len(status)):
         for start in range(0, len(where), TILE):
             count = min(TILE, len(where) - start)
-            first = survey(status[cell, start:], where[start:], count, codes[cell])
+            first = count_codes(status[cell, start:], where[start:], count, codes[cell])
             for k in range(len(values)):
                 below, above = limits[k, 0], limits[k, 1]
                 add_tile(values[k, cell, start:], where[start:], count, first, below, above, columns[cell, k])
@@ -177,7 +177,7 @@ def _add_stored(values: Floats, status: Codes, where: Indices, limits: Floats, c
 def _merge(ours: Any, theirs: Any) -> None:
     for i in range(len(ours)):
         one, other = ours[i], theirs[i]
-        _lower(one, other.least, other.least_at)
-        _raise(one, other.greatest, other.greatest_at)
+        _update_least(one, other.least, other.least_at)
+        _update_greatest(one, other.greatest, other.greatest_at)
         one.count, one.above, one.below = one.count + other.count, one.above + other.above, one.below + other.below
-        _deposit(one, other.place, other.coarse_high, other.coarse_low, other.fine_high, other.fine_low)
+        _add_digits(one, other.place, other.coarse_high, other.coarse_low, other.fine_high, other.fine_low)

@@ -4,7 +4,6 @@ These are plain threads around compiled code that lets go of the interpreter's l
 called from two threads, die after a fork, lose exceptions and ignore Ctrl-C.
 """
 
-import operator
 import threading
 from collections.abc import Callable
 
@@ -15,11 +14,13 @@ from sheerleg._errors import InputError
 
 def thread_count(threads: int | None) -> int:
     """The number asked for, or else NUMBA_NUM_THREADS, which defaults to the cores that this process may use."""
-    if threads is None:
-        return int(vars(numba.config)["NUMBA_NUM_THREADS"])
-    if not hasattr(threads, "__index__") or threads < 1:
-        raise InputError(f"threads must be a whole number of at least 1, not {threads!r}")
-    return operator.index(threads)
+    return int(vars(numba.config)["NUMBA_NUM_THREADS"]) if threads is None else at_least_one("threads", threads)
+
+
+def at_least_one(name: str, count: int) -> int:
+    if not hasattr(count, "__index__") or count < 1:
+        raise InputError(f"{name} must be a whole number of at least 1, not {count!r}")
+    return int(count)
 
 
 def in_chunks(work: Callable[[int, int], None], total: int, chunk: int, threads: int | None) -> None:
@@ -28,13 +29,13 @@ def in_chunks(work: Callable[[int, int], None], total: int, chunk: int, threads:
     count = max(min(thread_count(threads), chunks), 1)
     # Chunks in hand at one time lie far apart, so that two threads do not fault in the same huge page.
     stride = -(-chunks // count)
-    tickets = iter(range(stride * count))
+    turns = iter(range(stride * count))
     failures: list[BaseException] = []
 
     def take() -> None:
         try:
-            for ticket in tickets:
-                start = (ticket % count * stride + ticket // count) * chunk
+            for turn in turns:
+                start = (turn % count * stride + turn // count) * chunk
                 if failures:
                     return
                 if start < total:

@@ -47,6 +47,8 @@ _UNITS = {
 }
 TONNE_FORCE = {"t": 1.0, "kN": 9.80665, "MN": 0.00980665}
 _SPELLINGS = {spelling: names.split()[0] for names in _UNITS for spelling in names.split()}
+_BY_CAPITALS = {spelling.upper(): spelling for spelling in _SPELLINGS if spelling not in ("MN", "GN")} | {"KN": "kN"}
+_RESPELLED = {form: right for word, right in _BY_CAPITALS.items() for form in (word, word.lower(), word.title())}
 _QUANTITY = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*?)\s*", re.ASCII | re.DOTALL)
 _FACTOR = re.compile(r"\s*([*/·]?)\s*([A-Za-z_]+|[°%])(?:(?:\^|\*\*)?(-?[1-4])|([²³]))?")
 
@@ -68,17 +70,7 @@ def convert(value: object, unit: str) -> float:
 
 def respelled(unit: str) -> str:
     """A table's unit in capitals or small letters throughout, as we spell it. No table has a speed, so KN is kN."""
-    known = {spelling.upper(): spelling for spelling in _SPELLINGS if spelling not in ("MN", "GN")} | {"KN": "kN"}
-
-    def one(match: re.Match[str]) -> str:
-        word = match[0]
-        return (
-            known.get(word.upper(), word)
-            if word not in _SPELLINGS and word in (word.upper(), word.lower(), word.title())
-            else word
-        )
-
-    return re.sub("[A-Za-z_]+", one, unit)
+    return "".join(one if one in _SPELLINGS else _RESPELLED.get(one, one) for one in re.split("([A-Za-z_]+)", unit))
 
 
 def _in_unit(number: float, given: str, wanted: str) -> float:

@@ -39,10 +39,7 @@ def vectors_of(kernel: object) -> dict[str, Vector]:
     """A kernel with none, or one from an older generator, has no `call`."""
     call: Any = getattr(kernel, "call", None)
     starts = call.inputs.starts.items() if call else ()
-    return {
-        name: Vector(name, call.inputs.names[start : start + math.prod(shape)], shape)
-        for start, (name, shape) in starts
-    }
+    return {name: Vector(name, call.inputs.names[at : at + math.prod(shape)], shape) for at, (name, shape) in starts}
 
 
 def given_whole(kernel: object, scalars: Mapping[str, Any], inputs: Mapping[str, Any]) -> dict[str, Vector]:

@@ -25,33 +25,12 @@ def papers(
         print(jsonlib.dumps({"rows": [row._asdict() for row in every]}))
     for name, rows in {} if json else found.items():
         notes = list(dict.fromkeys(row.note for row in rows if row.note))
-        cells = {
-            "where": [row.where for row in rows],
-            "what": [row.what for row in rows],
-            "printed": [row.printed for row in rows],
-            "ours": [
-                "" if row.ours is None else f"{row.ours:z.{len(row.printed.partition('.')[2]) + 2}f}" for row in rows
-            ],
-            "unit": [row.unit for row in rows],
-            "verdict": [
-                _verdict(row.verdict, row.basis) + (f" [{notes.index(row.note) + 1}]" if row.note else "")
-                for row in rows
-            ],
-        }
+        heads = ["where", "what", "printed", "ours", "unit", "verdict"]
+        table = Cells.of_rows(heads, [row.cells(notes) for row in rows], {2, 3})
         listed = [f"[{number}] {note}" for number, note in enumerate(notes, 1)]
-        terminal.show_parts(f"{name}: {figures.read(name).title}", [Cells(list(cells.items()), {2, 3}), *listed, ""])
+        terminal.show_parts(f"{name}: {figures.read(name).title}", [table, *listed, ""])
     counts = Counter(row.standing for row in every)
     for standing in dict.fromkeys([*figures.BASES.values(), *sorted(counts, reverse=True)]):
         print(f"{counts[standing]:4}  {standing}", file=sys.stderr)
     if counts[figures.UNEXPLAINED]:
         raise Exit(1)
-
-
-def _verdict(verdict: str, basis: str | None) -> str:
-    endings = {
-        "borrowed": ", borrowed input",
-        "assumed": ", assumed input",
-        "fitted": ", fitted input",
-        "arithmetic": ", arithmetic only",
-    }
-    return verdict.removesuffix(" with a recovered input") + endings.get(basis or "", "")

@@ -22,9 +22,8 @@ def recompute(given: dict[str, Any]) -> dict[str, Any]:
 
     (stern, stem), groups = given["drafts"], np.array([summed(prefix) for prefix in ("A1", "A2", "A3", "A")])
     trim = paper.trim_from_drafts(stern, stem, given["length"])
-    afloat = sheerleg.Hydrostatics(
-        hull=dict(sheerleg.example("barge-after"))["hull"], draft=(stern + stem) / 2, trim=-trim
-    ).run()
+    hull = dict(sheerleg.example("barge-after"))["hull"]
+    afloat = sheerleg.Hydrostatics(hull=hull, draft=(stern + stem) / 2, trim=-trim).run()
     k = wavenumber(given["frequency"], given["depth"], 9.80665)
     before, after, peaks = np.array(given["before"]), np.array(given["after"]), np.array(given["peaks"])
     each = np.abs([summed(name) for name in parts])

@@ -59,9 +59,8 @@ class _Figure(Table):
 
     @property
     def basis(self) -> str:
-        return next(
-            (kind for kind in ("arithmetic", "fitted", "assumed", "borrowed") if getattr(self, kind)), "printed"
-        )
+        """The weakest that applies."""
+        return next((kind for kind in reversed(BASES) if getattr(self, kind)), "printed")
 
     @property
     def recovered(self) -> str:
@@ -81,16 +80,25 @@ class Row(NamedTuple):
     what: str
     unit: str
     printed: str
-    ours: float | None
-    tolerance: float | None
-    verdict: str
-    note: str
+    ours: float | None = None
+    tolerance: float | None = None
+    verdict: str = "cannot be checked"
+    note: str = ""
     basis: str | None = None
 
     @property
     def standing(self) -> str:
         """The heading that it is counted under."""
         return BASES[self.basis] if self.basis and self.verdict.startswith("agrees") else self.verdict
+
+    def cells(self, notes: list[str]) -> list[str]:
+        """As a row of a table, with the number that its note has among `notes`."""
+        ours = "" if self.ours is None else f"{self.ours:z.{len(self.printed.partition('.')[2]) + 2}f}"
+        verdict = self.verdict.removesuffix(" with a recovered input")
+        if self.basis not in (None, "printed"):
+            verdict += ", arithmetic only" if self.basis == "arithmetic" else f", {self.basis} input"
+        verdict += f" [{notes.index(self.note) + 1}]" if self.note else ""
+        return [self.where, self.what, self.printed, ours, self.unit, verdict]
 
 
 def read(name: str) -> _Paper:
@@ -103,47 +111,24 @@ def rows(name: str) -> Iterator[Row]:
     paper = read(name)
     ours = importlib.import_module(f"{__package__}.{name.replace('-', '_')}").recompute(paper.given)
     for key, figure in paper.figure.items():
+        row = Row(name, figure.where, figure.what, figure.unit, figure.printed, note=figure.missing)
         if figure.missing:
-            yield Row(
-                name,
-                figure.where,
-                figure.what,
-                figure.unit,
-                figure.printed,
-                None,
-                None,
-                "cannot be checked",
-                figure.missing,
-            )
+            yield row
             continue
-        printed = figure.printed.split()
-        parts = [f", {part.strip()}" for part in figure.parts.split(",")] if figure.parts else [""]
-        for text, part, value, expected in zip(
-            printed, parts, np.ravel(ours[key]).tolist(), figure.expected.split() or printed, strict=True
-        ):
+        printed, recovered = figure.printed.split(), figure.recovered
+        parts = [f"{figure.what}, {part.strip()}" for part in figure.parts.split(",")] if figure.parts else [row.what]
+        values, expected_values = np.ravel(ours[key]).tolist(), figure.expected.split() or printed
+        for text, what, value, expected in zip(printed, parts, values, expected_values, strict=True):
             tolerance = _half_digit(text) if figure.tolerance is None else figure.tolerance
-            recovered = figure.recovered
             if _near(value, text, tolerance):
-                verdict, notes = (
-                    "agrees" + " with a recovered input" * bool(recovered),
-                    [recovered, figure.remark, figure.cause],
-                )
+                verdict = "agrees with a recovered input" if recovered else "agrees"
+                notes = [recovered, figure.remark, figure.cause]
             elif figure.differs and _near(value, expected, _half_digit(expected)):
                 verdict, notes = "differs", [figure.differs, recovered]
             else:
                 verdict, notes = UNEXPLAINED, []
-            yield Row(
-                name,
-                figure.where,
-                figure.what + part,
-                figure.unit,
-                text,
-                value,
-                tolerance,
-                verdict,
-                "; ".join(filter(None, notes)),
-                figure.basis,
-            )
+            note = "; ".join(filter(None, notes))
+            yield Row(name, row.where, what, row.unit, text, value, tolerance, verdict, note, figure.basis)
 
 
 def _half_digit(text: str) -> float:

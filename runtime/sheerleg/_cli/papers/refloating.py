@@ -36,29 +36,38 @@ def _stages(name: str) -> tuple[Any, Callable[[Any, int], complex]]:
     return result, world
 
 
-def _moved(result: Any, name: str, step: int, world: Callable[[Any, int], complex]) -> tuple[complex, complex]:
-    """G and B after the step."""
-    case = sheerleg.example(name)
+def _refloating(name: str) -> tuple[dict[str, Any], Callable[[Any, int], complex]]:
+    """The figures of a bundled grounding as she lies, and the `last` ones, after its cargo is moved."""
+    (result, world), case = _stages(name), sheerleg.example(name)
     assert isinstance(case, sheerleg.Grounding)
     (ship, cargo), move = case.weight, case.step[0].move
     assert move
     place = np.array(move.to) if move.to else np.add(cargo.cog, move.by or 0)
     cog = (ship.mass * np.array(ship.cog) + cargo.mass * place) / (ship.mass + cargo.mass)
-    attitude = {part: result[part][step].item() for part in ("draft", "trim")}
+    attitude = {part: result[part][1].item() for part in ("draft", "trim")}
     afloat = sheerleg.Hydrostatics(hull=case.hull, draft_x=0, **attitude).run()
-    return world(cog, step), world([afloat["lcb"].item(), afloat["vcb"].item()], step)
+    FW, (FR, later), (theta, last) = result["mass"][0].item(), result["reaction"].values, -result["trim"].values
+    return {
+        **{name: world(result[name].values, 0) for name in ("cog", "cob", "contact")},
+        "weight": FW,
+        "buoyancy": FW - FR,
+        "reaction": FR,
+        "trim": theta,
+        "last_cog": world(cog, 1),
+        "last_cob": world([afloat["lcb"].item(), afloat["vcb"].item()], 1),
+        "last_shares": [FW - later, later],
+        "last_trim": last,
+        "freeing": result["freeing_force"][1].item(),
+    }, world
 
 
 def _barge(given: dict[str, Any]) -> dict[str, Any]:
-    result, world = _stages("barge-aground")
-    FW, (FR, later) = result["mass"][0].item(), result["reaction"].values
-    G, B, contact = (world(result[name].values, 0) for name in ("cog", "cob", "contact"))
-    last_G, last_B = _moved(result, "barge-aground", 1, world)
-    theta, last = -result["trim"].values
+    found, world = _refloating("barge-aground")
+    FW, contact, theta = found["weight"], found["contact"], found["trim"]
 
     # Tables 6 to 9 are the first pass of the paper's own iteration.
-    first_G = contact + (last_G - contact) * _turn(theta - last)
-    shares = paper.shared_load(FW, first_G.real, B.real, contact.real)
+    first_G = contact + (found["last_cog"] - contact) * _turn(theta - found["last_trim"])
+    shares = paper.shared_load(FW, first_G.real, found["cob"].real, contact.real)
 
     def buoyancy(angle: float) -> tuple[float, complex]:
         origin = contact + (world([0, 0], 0) - contact) * _turn(angle - theta)
@@ -68,41 +77,22 @@ def _barge(given: dict[str, Any]) -> dict[str, Any]:
 
     first = brentq(lambda angle: buoyancy(angle)[0] - shares[0], theta - 0.5, theta + 1)
     corners = [world(corner, 0) for corner in given["corners"]]
-    return {
+    return found | {
         "corners": [(corner.real, corner.imag) for corner in corners],
-        "forces": [FW, FW - FR],
-        "cog": G,
-        "cob": B,
-        "reaction": FR,
+        "forces": [FW, found["buoyancy"]],
         "contact_x": contact.real,
         "contact_y": contact.imag,
         "first_cog": first_G,
         "first_shares": shares,
         "first_trim": first,
         "first_cob": buoyancy(first)[1],
-        "last_cog": last_G,
-        "last_cob": last_B,
-        "last_shares": [FW - later, later],
-        "last_trim": last,
-        "freeing": result["freeing_force"][1].item(),
     }
 
 
 def _trapezoid() -> dict[str, Any]:
-    result, world = _stages("trapezoid-recovered")
-    FW, (FR, later) = result["mass"][0].item(), result["reaction"].values
-    last_G, last_B = _moved(result, "trapezoid-recovered", 1, world)
-    return {
-        "as_printed": FW - _stages("trapezoid-printed")[0]["reaction"][0].item(),
-        "trapezoid_buoyancy": FW - FR,
-        "trapezoid_reaction": FR,
-        **{f"trapezoid_{name}": world(result[name].values, 0) for name in ("cog", "cob", "contact")},
-        "trapezoid_last_cog": last_G,
-        "trapezoid_last_cob": last_B,
-        "trapezoid_last_shares": [FW - later, later],
-        "trapezoid_last_trim": -result["trim"][1].item(),
-        "trapezoid_freeing": result["freeing_force"][1].item(),
-    }
+    found, printed = _refloating("trapezoid-recovered")[0], _stages("trapezoid-printed")[0]
+    as_printed = found["weight"] - printed["reaction"][0].item()
+    return {f"trapezoid_{key}": one for key, one in found.items()} | {"as_printed": as_printed}
 
 
 def _container_ship(given: dict[str, Any]) -> dict[str, Any]:

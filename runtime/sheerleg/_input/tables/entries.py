@@ -5,11 +5,11 @@ import os
 from pathlib import Path
 from typing import Any
 
-from sheerleg._errors import InputError
-from sheerleg._input.notes import note
+from sheerleg._errors import InputError, prefixed
 from sheerleg._input.tables import times
 from sheerleg._input.tables.columns import TOTAL, Columns, Table
 from sheerleg._input.tables.keys import Source, TideSource
+from sheerleg._input.text import note
 from sheerleg._input.units import Unit
 
 _LENGTH, _ANGLE = Unit("m"), Unit("deg", least=-360, most=360)
@@ -54,14 +54,11 @@ _YES, _NO = ("yes", "y", "true", "x", "1", "1.0", "예"), ("no", "n", "false", "
 
 
 def read(kind: str, source: Source) -> Any:
+    readers = {"weights": _weights, "tanks": _tanks, "ropes": _ropes, "tides": _tides, "readings": _readings}
     try:
-        return {"weights": _weights, "tanks": _tanks, "ropes": _ropes, "tides": _tides, "readings": _readings}[kind](
-            source
-        )
+        return readers[kind](source)
     except InputError as error:
-        raise InputError(
-            "\n".join(f"{os.path.normpath(source.table)}: {line}" for line in str(error).split("\n"))
-        ) from None
+        raise InputError(prefixed(os.path.normpath(source.table), error)) from None
 
 
 def _weights(source: Source) -> list[dict[str, Any]]:
@@ -73,10 +70,8 @@ def _weights(source: Source) -> list[dict[str, Any]]:
 
 
 def _tanks(source: Source) -> list[dict[str, Any]]:
-    found = Table(source, _TANKS, ["name", "density"]).entries("mass")
-    return [
-        entry | ({"file": str(Path(source.table).parent / entry["file"])} if "file" in entry else {}) for entry in found
-    ]
+    found, folder = Table(source, _TANKS, ["name", "density"]).entries("mass"), Path(source.table).parent
+    return [entry | {"file": str(folder / entry["file"])} if "file" in entry else entry for entry in found]
 
 
 def _ropes(source: Source) -> list[dict[str, Any]]:
@@ -85,15 +80,13 @@ def _ropes(source: Source) -> list[dict[str, Any]]:
 
 def _readings(source: Source) -> list[dict[str, Any]]:
     table = Table(source, _READINGS, [], others=Unit("tf", least=0))
-    ropes = [key.removeprefix("tension.") for key in table.columns if key.startswith("tension.")]
+    ropes = [key.removeprefix("tension.") for key in table.quantities if key.startswith("tension.")]
     readings: list[dict[str, Any]] = []
     for entry in table.entries():
         tensions = dict(zip(ropes, entry.get("tension", ()), strict=False))
         for name in [name for name in tensions if TOTAL.fullmatch(name)]:
-            if not math.isclose(stated := tensions.pop(name), sum(tensions.values()), rel_tol=5e-3):
-                note(
-                    f"{table.file.name}: a total is {stated:,.6g} tf, and its row has {sum(tensions.values()):,.6g} tf"
-                )
+            if not math.isclose(stated := tensions.pop(name), total := sum(tensions.values()), rel_tol=5e-3):
+                note(f"{table.file.name}: a total is {stated:,.6g} tf, and its row has {total:,.6g} tf")
         readings.append({key: entry[key] for key in ("heel", "trim") if key in entry} | {"tensions": tensions})
     return readings
 
@@ -103,19 +96,17 @@ def _tides(source: Source) -> dict[str, Any]:
     table = Table(source, _TIDES, ["time", "level"])
     levels = [table.value(row, "level") for row in table.rows]
     # A workbook gives a date with a midnight on it.
-    texts = [
-        (row.line, f"{table.text(row, 'date').removesuffix(' 00:00:00')} {table.value(row, 'time')}".strip())
-        for row in table.rows
-    ]
+    dates = [table.text(row, "date").removesuffix(" 00:00:00") for row in table.rows]
+    texts = [(row.line, f"{on} {table.value(row, 'time')}".strip()) for row, on in zip(table.rows, dates, strict=True)]
     table.done()
     if "date" in table.places or any(times.is_clock(text) for _, text in texts):
         hours = times.hours(texts, source.dates)
     else:
-        table.columns["time"] = Unit("h"), ""
-        table.numbers = table.numbers.with_column(table.places["time"][0])
+        table.quantities["time"] = Unit("h")
+        table.find_decimal_mark()
         hours = [table.value(row, "time") for row in table.rows]
         table.done()
-        if not table.places["time"][1] and not str(table.header.at(table.places["time"][0])).lower().startswith("hour"):
+        if not table.units["time"] and not str(table.header.at(table.places["time"])).lower().startswith("hour"):
             hours = times.unlabelled(texts, hours)
     for (line, text), before, after in zip(texts[1:], hours, hours[1:], strict=False):
         if after <= before:

@@ -1,17 +1,44 @@
-"""Let a case name a table in place of a list's entries. The reader is loaded only if it does."""
+"""The keys that name a file, such as a table in place of a list's entries. The reader is loaded only if needed."""
 
 import codecs
+import contextlib
 import os
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationInfo
 from pydantic_core import CoreSchema, core_schema
 
 from sheerleg._input.keys import Table
-from sheerleg._input.paths import File
 from sheerleg._input.units import Length
+
+KINDS = ("csv", "tsv", "txt", "xlsx", "xlsm")
+
+
+def _caseless(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _resolve_path(file: Any, info: ValidationInfo) -> str:
+    """A case from Windows has backslashes, and may not keep to the letter case of the name."""
+    if not isinstance(file, str | os.PathLike) or not str(file).strip() or "\0" in str(file):
+        raise ValueError("expected the path of a file")
+    folder = info.context or Path.cwd()
+    if os.path.exists(exact := folder / os.path.expanduser(file)):
+        return str(exact)
+    path = Path()
+    for part in (folder / os.path.expanduser(str(file).strip().replace("\\", "/"))).parts:
+        if not os.path.exists(path / part):
+            with contextlib.suppress(OSError, ValueError):
+                (part,) = (name for name in os.listdir(path) if _caseless(name) == _caseless(part))
+        path /= part
+    return str(path)
+
+
+File = Annotated[str, BeforeValidator(_resolve_path)]
 
 
 def _known_encoding(encoding: str) -> str:
@@ -22,7 +49,7 @@ def _known_encoding(encoding: str) -> str:
     return encoding
 
 
-class Spelling(Table):
+class TableFormat(Table):
     """How to read a table, where its file does not make that clear."""
 
     sheet: str | None = None
@@ -35,7 +62,7 @@ class Spelling(Table):
     """
 
 
-class Source(Spelling):
+class Source(TableFormat):
     """A file that holds some entries of a list, one in each row."""
 
     table: File
@@ -56,8 +83,6 @@ class TideSource(Source):
 def names_table(given: Any) -> bool:
     """Whether a value names the file of a table, where it could also be a quantity or a mesh."""
     if isinstance(given, str | os.PathLike):
-        from sheerleg._input.tables.sheet import KINDS
-
         return str(given).lower().removesuffix(".gz").endswith(tuple(f".{kind}" for kind in KINDS))
     return isinstance(given, Mapping) and "table" in given
 

@@ -27,20 +27,15 @@ def _parts(cell: str) -> re.Match[str] | None:
 def _marks(cell: Cell) -> list[str]:
     """The decimal marks with which a cell can be read."""
     match = _parts(cell) if isinstance(cell, str) else None
-    if not match or not re.search("[.,]", match[2]):
-        return []
     # Only a workbook's own percentages are written with fifteen decimals and a power.
-    return (
-        []
-        if re.fullmatch(r"\d\.\d{15}", match[2]) and match[3]
-        else [mark for mark, form in _FORMS.items() if form.fullmatch(match[2])]
-    )
+    if not match or not re.search("[.,]", match[2]) or (re.fullmatch(r"\d\.\d{15}", match[2]) and match[3]):
+        return []
+    return [mark for mark, form in _FORMS.items() if form.fullmatch(match[2])]
 
 
 class Numbers:
     def __init__(self, sheet: Sheet, columns: Iterable[int], decimal: str | None) -> None:
         columns, shown = list(columns), dict[str, str]()
-        self._given = sheet, columns, decimal
         for row in [] if decimal else [sheet.header, *sheet.rows]:
             for column in columns:
                 if len(marks := _marks(row.at(column))) == 1:
@@ -48,10 +43,6 @@ class Numbers:
         if len(shown) > 1:
             raise InputError(f"it has both {shown['.']} and {shown[',']}; use one decimal mark throughout")
         self._mark, self._commas = decimal or next(iter(shown), None), sheet.delimiter == ","
-
-    def with_column(self, column: int) -> "Numbers":
-        sheet, columns, decimal = self._given
-        return Numbers(sheet, [*columns, column], decimal)
 
     def text(self, row: Row, column: int, unit: str = "") -> str:
         """A cell as a case would spell it. A unit in the cell comes before the heading's. Raises ValueError."""
@@ -61,10 +52,9 @@ class Numbers:
         if not (match := _parts(cell)) or not re.search(r"\d", match[2]):
             raise ValueError("expected a number")
         sign, digits, power, own = (part or "" for part in match.groups())
-        marks = [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
         mark = self._mark if _marks(cell) else "."
         if mark is None and not (self._commas and "," not in digits):
             raise ValueError('this can be read two ways; set `decimal` to "." or "," beside the file\'s name')
-        if (mark := mark or ".") not in marks:
+        if not _FORMS[mark := mark or "."].fullmatch(digits):
             raise ValueError(f"expected a number with {mark!r} for its decimal mark")
         return f"{sign}{re.sub(f'[^0-9{mark}]', '', digits).replace(',', '.')}{power} {respelled(own or unit)}"

@@ -12,11 +12,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sheerleg._errors import InputError, suggest
-from sheerleg._input.notes import source
-from sheerleg._input.text import decode, read_bytes
+from sheerleg._input.tables.keys import TableFormat
+from sheerleg._input.text import decode, read_bytes, source
 
 Cell = str | float
-KINDS = ("csv", "tsv", "txt", "xlsx", "xlsm")
 _LARGEST, _LARGEST_UNPACKED, _MOST_CELLS = 16_000_000, 200_000_000, 5_000_000
 _TITLE_ROWS = 200
 # A spreadsheet's #N/A or #REF! is a missing value, and "#1 hold" is a name.
@@ -39,30 +38,21 @@ class Sheet(NamedTuple):
     delimiter: str
 
 
-def read_sheet(
-    path: Path,
-    is_header: Callable[[list[Cell]], bool],
-    wanted: str,
-    sheet: str | None = None,
-    encoding: str | None = None,
-) -> Sheet:
+def read_sheet(path: Path, is_header: Callable[[list[Cell]], bool], wanted: str, form: TableFormat) -> Sheet:
     """`wanted` describes the header, for a message. The caller names the file in any error."""
     data = source(path, read_bytes(path, _LARGEST))
     if not data.strip():
         raise InputError("the file is empty")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old .xls workbook, or one with a password; save it as .xlsx or CSV")
-    found = {}
-    for name, (rows, delimiter) in (
-        _worksheets(data, sheet) if data.startswith(b"PK\x03\x04") else _texts(decode(data, encoding, path.name))
-    ):
+    found, is_workbook = {}, data.startswith(b"PK\x03\x04")
+    for name, rows in _worksheets(data, form.sheet) if is_workbook else _texts(decode(data, form.encoding, path.name)):
         at = next((index for index, row in enumerate(rows[:_TITLE_ROWS]) if is_header(row.cells)), None)
         if at is not None:
-            body = [
-                row for row in rows[at + 1 :] if not _COMMENT.match(str(row.cells[0])) and row.cells != rows[at].cells
-            ]
-            found[name] = Sheet(rows[at], body, delimiter)
-            if delimiter:
+            body = [row for row in rows[at + 1 :] if not _COMMENT.match(str(row.cells[0]))]
+            body = [row for row in body if row.cells != rows[at].cells]
+            found[name] = Sheet(rows[at], body, "" if is_workbook else name)
+            if not is_workbook:
                 break
     if len(found) != 1:
         several = f"the sheets {', '.join(found)} all have such a table; name one with `sheet`"
@@ -90,7 +80,7 @@ def _tidy(text: str) -> str:
     return " ".join(re.sub("[\u200b-\u200f\ufeff\x1a]", "", text).split())
 
 
-def _texts(text: str) -> Iterator[tuple[str, tuple[list[Row], str]]]:
+def _texts(text: str) -> Iterator[tuple[str, list[Row]]]:
     """The text cut by each delimiter in turn, since only the right one shows the header."""
     for delimiter in "\t;,|":
         if delimiter in text:
@@ -99,10 +89,10 @@ def _texts(text: str) -> Iterator[tuple[str, tuple[list[Row], str]]]:
                 rows = [Row(reader.line_num, [*map(_tidy, cells)]) for cells in reader]
             except csv.Error as error:
                 raise InputError(f"line {reader.line_num}: {error}") from None
-            yield delimiter, ([row for row in rows if any(row.cells)], delimiter)
+            yield delimiter, [row for row in rows if any(row.cells)]
 
 
-def _worksheets(data: bytes, wanted: str | None) -> list[tuple[str, tuple[list[Row], str]]]:
+def _worksheets(data: bytes, wanted: str | None) -> list[tuple[str, list[Row]]]:
     import openpyxl
 
     found, count = [], 0
@@ -110,12 +100,10 @@ def _worksheets(data: bytes, wanted: str | None) -> list[tuple[str, tuple[list[R
         if sum(one.file_size for one in zipfile.ZipFile(io.BytesIO(data)).infolist()) > _LARGEST_UNPACKED:
             raise InputError(f"it unpacks to more than {_LARGEST_UNPACKED // 10**6} MB, the limit for a workbook")
         with warnings.catch_warnings(action="ignore"):
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=one) for one in (True, False)
-            )
-            names = [
-                one.title for one in values.worksheets if wanted is None or one.title.casefold() == wanted.casefold()
-            ]
+            values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+            names = [one.title for one in values.worksheets]
+            names = names if wanted is None else [name for name in names if name.casefold() == wanted.casefold()]
             if not names:
                 raise InputError(f"there is no sheet {wanted!r}; {suggest(wanted or '', values.sheetnames)}")
             for name in names:
@@ -127,8 +115,9 @@ def _worksheets(data: bytes, wanted: str | None) -> list[tuple[str, tuple[list[R
                     if (count := count + 1 + len(row)) > _MOST_CELLS:
                         raise InputError(f"it has more than {_MOST_CELLS:,} cells, the limit for a workbook")
                     cells = [_cell(*both) for both in zip(row, typed, strict=True)]
-                    rows += [Row(line, cells)] if any(cell != "" for cell in cells) else []
-                found.append((name, (rows, "")))
+                    if any(cell != "" for cell in cells):
+                        rows.append(Row(line, cells))
+                found.append((name, rows))
     except InputError:
         raise
     except Exception as error:

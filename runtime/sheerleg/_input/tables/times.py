@@ -11,17 +11,17 @@ from sheerleg._errors import InputError
 
 _DAY = re.compile(r"(\d{1,4}) ?[-/.] ?(\d{1,2})(?: ?[-/.] ?(\d{4}|\d{1,2}))?\.?(?=$|[ T,])[ T,]*(.*)")
 _CLOCK = re.compile(
-    r"(?i)(\d{1,2})(?:[:h.]?(\d\d))?(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt|[+-]\d\d:?\d\d)?"
+    r"(?i)(?P<hour>\d{1,2})(?:[:h.]?(?P<minute>\d\d))?(?::(?P<second>\d\d(?:\.\d+)?))? ?"
+    r"(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>z|utc|gmt|[+-]\d\d:?\d\d)?"
 )
 _MONTH = re.compile("(?i)jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
+_NOT_HOURS = re.compile(r"(?i)\d[:h]\d|\d[-/]\d|\d\.\d+\.|^0\d{3}$|\d ?[ap]\.?m|[년월시]")
 _ORDERS = ("day-first", "month-first")
 
 
 def is_clock(text: str) -> bool:
     """Whether a cell is a date or a time of day, and not a number of hours."""
-    return bool(
-        _MONTH.search(text) or re.search(r"(?i)\d[:h]\d|\d[-/]\d|\d\.\d+\.|^0\d{3}$|\d ?[ap]\.?m|[년월시]", text)
-    )
+    return bool(_MONTH.search(text) or _NOT_HOURS.search(text))
 
 
 def hours(cells: Sequence[tuple[int, str]], order: str | None) -> list[float]:
@@ -59,7 +59,7 @@ def _hours(cells: Sequence[tuple[int, str]], day_first: bool) -> list[float]:
     first, day, zone = None, 0, None
     for line, text in cells:
         try:
-            date, clock, offset = _moment(text, day_first)
+            date, clock, offset = _parse_time(text, day_first)
         except (ValueError, OverflowError):
             raise InputError(
                 f"line {line}: expected a date or a time, as in 2026-12-21 14:30 (found {text!r:.40})"
@@ -75,14 +75,12 @@ def _hours(cells: Sequence[tuple[int, str]], day_first: bool) -> list[float]:
     return found
 
 
-def _moment(text: str, day_first: bool) -> tuple[datetime.date | None, float, float]:
+def _parse_time(text: str, day_first: bool) -> tuple[datetime.date | None, float, float]:
     """The date if there is one, the hours on the clock, and those by which its zone is ahead."""
     text = re.sub(r"(\d+)년 ?(\d+)월 ?(\d+)일", r"\1-\2-\3", text)
     text = re.sub(r"(\d+)시(?: ?(\d+)분)?", lambda match: f"{match[1]}:{int(match[2] or 0):02}", text)
-    text, date = (
-        re.sub(r"(오전|오후) ?(\S+)", lambda match: f"{match[2]} {'AM' if match[1] == '오전' else 'PM'}", text),
-        None,
-    )
+    text = re.sub(r"(오전|오후) ?(\S+)", lambda match: f"{match[2]} {'AM' if match[1] == '오전' else 'PM'}", text)
+    date = None
     if (match := _DAY.fullmatch(text)) and (match[3] or match[4] or "." not in text):
         a, b, c, text = match.groups()
         year, month, day = (a, b, c) if len(a) > 2 else (c or "2000", *((b, a) if day_first else (a, b)))
@@ -91,13 +89,10 @@ def _moment(text: str, day_first: bool) -> tuple[datetime.date | None, float, fl
         with warnings.catch_warnings(action="ignore"):
             moment = parser.parse(text, default=datetime.datetime(2000, 1, 1), dayfirst=True)
         date, text = moment.date(), moment.strftime("%H:%M:%S%z")
-    if (
-        not (match := _CLOCK.fullmatch(text or "0"))
-        or int(match[1]) > (12 if match[4] else 24)
-        or int(match[2] or 0) > 59
-    ):
+    match = _CLOCK.fullmatch(text or "0")
+    if not match or int(match["hour"]) > (12 if match["half"] else 24) or int(match["minute"] or 0) > 59:
         raise ValueError
-    hour, zone = int(match[1]), re.sub("(?i)[a-z:]", "", match[5] or "")
-    hour = hour % 12 + 12 * (match[4].lower() == "p") if match[4] else hour
+    hour, zone = int(match["hour"]), re.sub("(?i)[a-z:]", "", match["zone"] or "")
+    hour = hour % 12 + (12 if match["half"] in "pP" else 0) if match["half"] else hour
     offset = int(zone[:3]) + int(zone[0] + zone[3:]) / 60 if zone else 0.0
-    return date, hour + int(match[2] or 0) / 60 + float(match[3] or 0) / 3600, offset
+    return date, hour + int(match["minute"] or 0) / 60 + float(match["second"] or 0) / 3600, offset

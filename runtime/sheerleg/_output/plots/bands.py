@@ -1,5 +1,6 @@
 """The figure of a sampled or reduced result: how widely its main variable ranges."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,15 @@ from matplotlib.figure import Figure
 
 from sheerleg._case.limits import ends, limits_of, names_in
 from sheerleg._errors import InputError
-from sheerleg._output.columns import Column, in_words, is_named, spans
+from sheerleg._output.columns import in_words, is_named, spans, unit_of
 from sheerleg._output.plots.style import COLOURS, axis_label, legend_below, new_figure
 from sheerleg._output.plots.sweeps import draw_limits
 
 _MAIN = ("utilisation", "peak_tension", "tension", "gz", "reaction", "draft", "displacement")
 _PERCENTILES = {"1 to 99 %": ("p1", "p99"), "5 to 95 %": ("p5", "p95")}
 _MOST_PANELS = 12
+# The low and the high edge of each band, by its label.
+_Bands = dict[str, tuple[xr.DataArray, xr.DataArray]]
 
 
 def band_figure(result: xr.Dataset) -> Figure:
@@ -33,28 +36,20 @@ def band_figure(result: xr.Dataset) -> Figure:
     legend, limits = dict[str, Any](), limits_of(result)
     for axes, (name, pick) in zip(panels, [(name, pick) for name in names for pick in picks], strict=True):
         bands, middles = _bands(result, name)
-        bands = {
-            label: (low.isel(pick).min(over, keep_attrs=True), high.isel(pick).max(over))
-            for label, (low, high) in bands.items()
-        }
+        for label, (low, high) in bands.items():
+            bands[label] = low.isel(pick).min(over, keep_attrs=True), high.isel(pick).max(over)
         legend |= _draw(axes, bands, {} if over else {label: one.isel(pick) for label, one in middles.items()})
         shown = next(iter(bands.values()))[0].rename(name)
-        axes.set(
-            ylabel=axis_label(shown),
-            title=in_words({str(split): (shown[split].item(), Column("", shown[split]).unit)}) if split else "",
-        )
+        title = in_words({str(split): (shown[split].item(), unit_of(shown[split]))}) if split else ""
+        axes.set(ylabel=axis_label(shown), title=title)
         legend |= draw_limits(axes, shown, limits)
-    if enveloped := [*spans(result), *map(str, over)]:
-        panels[0].figure.suptitle(
-            "\n".join([result.attrs.get("title", ""), *(f"over {one}" for one in enveloped)]).strip(), fontsize="medium"
-        )
+    if enveloped := [f"over {one}" for one in [*spans(result), *over]]:
+        figure.suptitle("\n".join([result.attrs.get("title", ""), *enveloped]).strip(), fontsize="medium")
     legend_below(figure, legend)
     return figure
 
 
-def _bands(
-    result: xr.Dataset, name: str
-) -> tuple[dict[str, tuple[xr.DataArray, xr.DataArray]], dict[str, xr.DataArray]]:
+def _bands(result: xr.Dataset, name: str) -> tuple[_Bands, dict[str, xr.DataArray]]:
     bands = {"least to greatest": ends(result, name)}
     if "reduced" in result.attrs:
         return bands, {} if "statistic" in result.dims else {"mean": result[f"{name}_mean"]}
@@ -65,9 +60,7 @@ def _bands(
     return bands, {"median": result[name].sel(statistic="p50")}
 
 
-def _draw(
-    axes: Axes, bands: dict[str, tuple[xr.DataArray, xr.DataArray]], middles: dict[str, xr.DataArray]
-) -> dict[str, Any]:
+def _draw(axes: Axes, bands: _Bands, middles: dict[str, xr.DataArray]) -> dict[str, Any]:
     first, legend = next(iter(bands.values()))[0], dict[str, Any]()
     along = first[first.dims[0]].values if first.dims else np.array([""])
     numbered = along.dtype.kind == "f" and len(along) > 1
@@ -75,14 +68,9 @@ def _draw(
     x, axes.use_sticky_edges = along[order] if numbered else order, False
     for depth, (label, band) in enumerate(bands.items()):
         low, high = (np.atleast_1d(one.values)[order] for one in band)
-        shade: dict[str, Any] = {
-            "facecolor": (COLOURS[0], 0.2 + 0.1 * depth),
-            "edgecolor": COLOURS[0],
-            "linewidth": 0.8 * (not depth),
-        }
-        legend[label] = (
-            axes.fill_between(x, low, high, **shade) if numbered else axes.bar(x, high - low, 0.5, low, **shade)
-        )
+        shade: dict[str, Any] = {"facecolor": (COLOURS[0], 0.2 + 0.1 * depth), "edgecolor": COLOURS[0]}
+        draw = partial(axes.fill_between, x, low, high) if numbered else partial(axes.bar, x, high - low, 0.5, low)
+        legend[label] = draw(linewidth=0 if depth else 0.8, **shade)
     for label, middle in middles.items():
         y = np.atleast_1d(middle.values)[order]
         (legend[label],) = axes.plot(x, y, "-" if numbered else "_", color=COLOURS[5], markersize=20)

@@ -9,20 +9,20 @@ from matplotlib.figure import Figure
 from sheerleg._case.recorded import module_of
 from sheerleg._errors import InputError
 from sheerleg._output.plots.bands import band_figure
-from sheerleg._output.plots.style import picture, style
+from sheerleg._output.plots.style import image_bytes, style
 from sheerleg._output.plots.sweeps import sweep_figure
 
 
 def plot(result: xr.Dataset) -> Figure:
     """Draw a result of `run` or `sweep`, as `--plot` does. Save the figure with its `savefig`, or use `save`."""
-    with style(lettering(result)):
+    with style(label_text(result)):
         figure = _drawn(result)
     # Jupyter shows a figure by itself only once pyplot has been used.
-    vars(figure)["_repr_png_"] = partial(picture, figure, "png")
+    vars(figure)["_repr_png_"] = partial(image_bytes, figure, "png")
     return figure
 
 
-def lettering(result: xr.Dataset) -> str:
+def label_text(result: xr.Dataset) -> str:
     """Every name that a figure of this result could show."""
     return json.dumps([json.loads(result.attrs.get("case", "0")), list(result.variables)], ensure_ascii=False)
 

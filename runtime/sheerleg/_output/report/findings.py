@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from sheerleg._case.checks import every_warning, failed_checks
-from sheerleg._case.limits import MAX, MIN, Extreme, Limit, limits_of, stated_limits
-from sheerleg._output.columns import Column, Place, in_words
+from sheerleg._case.limits import MAX, MIN, Extreme, Limit, every_warning, failed_checks, limits_of, stated_limits
+from sheerleg._output.columns import Column, Place, in_words, unit_of
 from sheerleg._output.tables import Cells, texts_of
 from sheerleg._sweep.limits import picked
 from sheerleg._sweep.status import status_of
@@ -36,7 +35,7 @@ class _Found(NamedTuple):
 
     def __str__(self) -> str:
         figure = "has no value" if math.isnan(self.value) else f"is {_number(self.value)} {self.unit}".strip()
-        return f"{self.words} {figure}" + f" ({in_words(self.place)})" * bool(self.place)
+        return f"{self.words} {figure}" + (f" ({in_words(self.place)})" if self.place else "")
 
 
 class _Margin(NamedTuple):
@@ -68,48 +67,32 @@ def findings(result: xr.Dataset, answers: Sequence[Extreme], unchecked: str = ""
     margins.sort(key=lambda one: (not one.passed, math.inf if math.isnan(one.share) else one.share))
     # Of an upper and a lower limit on one number, the nearer.
     margins = [one for place, one in enumerate(margins) if one.found not in [other.found for other in margins[:place]]]
-    tables = [Cells.of_rows(["limit on", "value", "limit", "margin", "where"], map(_row, margins), {1, 2})] * bool(
-        margins
-    )
+    limits = Cells.of_rows(["limit on", "value", "limit", "margin", "where"], map(_row, margins), {1, 2})
     rows = dict.fromkeys((one.words, _number(one.value), one.unit, in_words(one.place)) for one in found[1:])
-    tables += [Cells.of_rows(["also", "value", "unit", "where"], rows, {1})] * bool(rows)
-    tables = [one._replace(columns=[column for column in one.columns if any(column[1])]) for one in tables]
+    tables = [one for one in (limits, Cells.of_rows(["also", "value", "unit", "where"], rows, {1})) if one.columns]
+    tables = [one._replace(columns=[(head, cells) for head, cells in one.columns if any(cells)]) for one in tables]
 
-    lost_words = [
-        f"the {one.extreme.words}, since its limit is uncertain or reduced over"
-        for one in stated_limits(result)
-        if one.listed and one.is_lost() and not one.flagged
-    ]
-    unchecked = "; ".join(filter(None, [unchecked, *lost_words]))
+    unknown = [one.extreme.words for one in stated_limits(result) if one.listed and one.is_lost() and not one.flagged]
+    reasons = [f"the {words}, since its limit is uncertain or reduced over" for words in unknown]
+    unchecked = "; ".join(filter(None, [unchecked, *reasons]))
     status, failed, past = status_of(result), failed_checks(result), sum(margin.passed for margin in margins)
     lost = sum(count for code, count in status.counts.items() if status.faults[code].fatal)
     flags = [fault.name for code, fault in status.faults.items() if code in status.counts and not fault.fatal]
-    said = [f"Not met: {past} of the {len(margins)} limits checked."] if past else []
-    said += [f"Flagged as {', '.join(flags)}."] if flags else []
-    said += [f"No answer at {lost:,} of {status.points:,} points, which these figures leave out."] if lost else []
-    said += ["Every limit that was checked is met."] if margins and not failed else []
-    said += [f"Not checked: {unchecked}."] if unchecked else []
-    said += ["Read the warnings."] if (warned := bool(every_warning(result))) else ["There are no warnings."]
-    governing = "none, since no limit applies to this calculation."
-    if margins:
-        governing = str(margins[0])
-    kind, place = (
-        "failed" if failed else "care" if warned or unchecked else "met",
-        (margins[0].found if margins else found[0]).place,
-    )
-    return Findings(kind, f"The {found[0]}.", governing, " ".join(said), tables, place)
+    verdict = [f"Not met: {past} of the {len(margins)} limits checked."] if past else []
+    verdict += [f"Flagged as {', '.join(flags)}."] if flags else []
+    verdict += [f"No answer at {lost:,} of {status.points:,} points, which these figures leave out."] if lost else []
+    verdict += ["Every limit that was checked is met."] if margins and not failed else []
+    verdict += [f"Not checked: {unchecked}."] if unchecked else []
+    verdict += ["Read the warnings."] if (warned := bool(every_warning(result))) else ["There are no warnings."]
+    governing = str(margins[0]) if margins else "none, since no limit applies to this calculation."
+    kind = "failed" if failed else "care" if warned or unchecked else "met"
+    place = (margins[0].found if margins else found[0]).place
+    return Findings(kind, f"The {found[0]}.", governing, " ".join(verdict), tables, place)
 
 
 def _row(margin: _Margin) -> list[str]:
-    found = margin.found
-    value = f"{_number(found.value)} {found.unit}".strip()
-    return [
-        found.words,
-        value,
-        margin.bound,
-        ("NOT MET: " if margin.passed else "") + margin.spare(),
-        in_words(found.place),
-    ]
+    found, spare = margin.found, f"NOT MET: {margin.spare()}" if margin.passed else margin.spare()
+    return [found.words, f"{_number(found.value)} {found.unit}".strip(), margin.bound, spare, in_words(found.place)]
 
 
 def _margin(result: xr.Dataset, limit: Limit) -> _Margin | None:
@@ -133,7 +116,7 @@ def _at(result: xr.Dataset, extreme: Extreme, score: xr.DataArray) -> _Found:
     """The extreme's value at the point with the least score."""
     index, values = _least(score), picked(result, extreme)
     value = values.isel(index)
-    place: Place = {str(dim): (values[dim][i].item(), Column("", values[dim]).unit) for dim, i in index.items()}
+    place: Place = {str(dim): (values[dim][i].item(), unit_of(values[dim])) for dim, i in index.items()}
     for path in json.loads(result.attrs.get("reduced", "{}")):
         at = result[f"{extreme.name}_{'max' if extreme.end == MAX else 'min'}_at_{path}"]
         at = at.sel(statistic="greatest" if extreme.end == MAX else "least") if "statistic" in at.dims else at
@@ -142,7 +125,7 @@ def _at(result: xr.Dataset, extreme: Extreme, score: xr.DataArray) -> _Found:
     # Of one number there is no least or greatest.
     alone = values.size == 1 and "reduced" not in result.attrs and "statistic" not in result.dims
     words = re.sub("^(least|greatest|highest) ", "", extreme.words) if alone else extreme.words
-    return _Found(words, float(value), Column("", values).unit, place if score.notnull().any() else {})
+    return _Found(words, float(value), unit_of(values), place if score.notnull().any() else {})
 
 
 def _number(value: float) -> str:

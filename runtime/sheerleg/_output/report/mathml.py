@@ -75,7 +75,7 @@ def _argument(latex: str) -> tuple[str, str]:
 def _mathml(latex: str) -> Markup:
     # A word is one name, and not a product of its letters. An empty group keeps a leading sign an operator.
     words = re.sub(r"\\mathrm\{(\w+)\}", r"\\text{\1}", latex.strip()).replace(r"\,", r"\cdot ")
-    root = convert_to_element("{}" * words.startswith(("+", "-", r"\cdot")) + words)
+    root = convert_to_element("{}" + words if words.startswith(("+", "-", r"\cdot")) else words)
     root.attrib.clear()
     for element in root.iter():
         if element.tag == "mtext" and re.fullmatch(r"\w\w+", element.text or ""):

@@ -29,22 +29,22 @@ _log = logging.getLogger("sheerleg.status")
 _Vary = dict[str, list[Any]]
 
 
-class Ran(NamedTuple):
+class KernelList(NamedTuple):
     """`doubt` is empty if the list is known to be whole."""
 
     kernels: list[str]
     doubt: str
 
 
-def kernels_of(result: xr.Dataset, governing: Place) -> Ran:
+def kernels_of(result: xr.Dataset, governing: Place) -> KernelList:
     keys, sweeps, whole = _runs(result, governing)
     found = _traced(json.dumps([keys, sweeps]), result.attrs.get("files", ""), digests.kernels())
     if isinstance(found, str):
         found, doubt = (), f"The case could not be run again to find its equations ({found})."
     else:
         doubt = "The sweep was not run again whole, so these are the equations that ran at a sample of its points."
-    others = [] if whole and found else [name for name in _within_reach(keys["analysis"]) if name not in found]
-    return Ran(list(found), f"{doubt} Its code can also call {', '.join(others)}." if others else "")
+    others = [] if whole and found else [name for name in _reachable_kernels(keys["analysis"]) if name not in found]
+    return KernelList(list(found), f"{doubt} Its code can also call {', '.join(others)}." if others else "")
 
 
 def _runs(result: xr.Dataset, governing: Place) -> tuple[dict[str, Any], list[_Vary], bool]:
@@ -116,14 +116,13 @@ def _traced(request: str, *_: str) -> tuple[str, ...] | str:
     return tuple(json.loads(done.stdout.splitlines()[-1]))
 
 
-def _within_reach(analysis: str) -> list[str]:
+def _reachable_kernels(analysis: str) -> list[str]:
     """Every kernel that an analysis's modules name, or the modules that they import."""
     files, found = sorted((_RUNTIME / analysis).glob("*.py")), set()
     for file in files:
         nodes, modules = list(ast.walk(ast.parse(file.read_bytes()))), {}
-        for node in nodes:
-            for alias in node.names if isinstance(node, ast.ImportFrom) else ():
-                assert isinstance(node, ast.ImportFrom)
+        for node in (node for node in nodes if isinstance(node, ast.ImportFrom)):
+            for alias in node.names:
                 package, *path = f"{node.module}.{alias.name}".split(".")
                 if package == "sheerleg_kernels":
                     found.add(".".join(path))

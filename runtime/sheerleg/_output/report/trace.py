@@ -17,6 +17,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from sheerleg._errors import NoEquilibriumError
 from sheerleg._output.equations import kernel_names
 from sheerleg._sweep import jit
 from sheerleg._sweep.program import Program
@@ -67,7 +68,6 @@ def main() -> None:
     ran = _mark_kernels()
     from sheerleg._case.limits import limits_of
     from sheerleg._case.load import kind_of
-    from sheerleg._errors import NoEquilibriumError
 
     with warnings.catch_warnings(action="ignore"):
         case = kind_of(keys["analysis"])._read(keys)
