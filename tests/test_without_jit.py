@@ -36,7 +36,7 @@ def arithmetic():
     @compiled
     def solver(record, small, numbers):
         record[0].size = (numbers[0] > 0) + (numbers[1] > 0) + small[0] * small[0] + ~(numbers[0] > 5)
-        return awkward(1.0, 0.0) + (1e200**numbers[1], numbers[np.uint64(1) + small[1]], record[0].size)
+        return awkward(1.0, 0.0) + (1e200 ** numbers[1], numbers[np.uint64(1) + small[1]], record[0].size)
 
     return {"found": solver(np.zeros(1, [("size", "f8")]), np.array([100, -1], np.int8), np.array([1.0, 2.0]))}
 
@@ -159,7 +159,9 @@ REMOVED = {
     ("removed", "names"),
     [("both", ["arithmetic", "kernels", "searches", "lift"]), ("runtime", ["kernels"]), ("kernels", ["kernels"])],
 )
-def test_a_numba_without_the_internals_gives_one_warning_and_the_same_answers(removed, names, python, monkeypatch, tmp_path):
+def test_a_numba_without_the_internals_gives_one_warning_and_the_same_answers(
+    removed, names, python, monkeypatch, tmp_path
+):
     script = (
         "import numba, runpy, sys, types; numba.njit(lambda: 1)(); target = numba.core.registry.cpu_target\n"
         f"{REMOVED[removed]}\nrunpy.run_path({__file__!r}, run_name='__main__')"

@@ -19,10 +19,21 @@ _TRIES = 200
 
 @dataclass(frozen=True)
 class Comparison:
-    """`equal` is True if that is proved, False if there is a counterexample, and None if neither was found.
+    """What `compare` found. It is true only if the two expressions are proved equal.
 
-    `at` is the counterexample, with angles in radians, and `values` are the formula and the derived form there.
-    `note` says if the proof was at a random point, or ran out of time.
+    Args:
+        equal: True if that is proved, False if there is a counterexample, and None if neither was found.
+        at: The counterexample, by the symbols' names, with angles in radians.
+        values: The formula and the derived form there.
+        note: Says if the proof was at a random point, or ran out of time.
+
+    Example:
+        >>> from sympy import symbols
+        >>> from sheerleg_derive import compare
+        >>> a = symbols("a")
+        >>> found = compare(2 * a, a**2, a=3)
+        >>> found.equal, found.at, found.values
+        (False, {'a': 3}, (6.0, 9.0))
     """
 
     equal: bool | None
@@ -46,7 +57,22 @@ def compare(formula: Expr, derived: Expr, **example: float) -> Comparison:
     """Prove that two expressions are equal wherever both have a value, or find where they are not.
 
     Symbols are matched by name, and taken as real; one that either side makes positive is positive. A decimal counts as
-    the fraction that it spells. `example` gives values to try first, so that a counterexample means something.
+    the fraction that it spells.
+
+    Args:
+        formula: The expression to check, such as one that a paper prints.
+        derived: The expression to check it against, in the same units.
+        **example: Values to try first, so that a counterexample means something. Angles are in radians.
+
+    Returns:
+        A `Comparison`.
+
+    Example:
+        >>> from sympy import cos, sin, symbols
+        >>> from sheerleg_derive import compare
+        >>> a = symbols("a")
+        >>> compare(sin(2 * a), 2 * sin(a) * cos(a))
+        proved equal
     """
     sides = [sympify(side, strict=True) for side in (formula, derived)]
     splitter = Splitter()

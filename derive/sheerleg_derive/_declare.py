@@ -20,12 +20,24 @@ from sheerleg_derive._split import is_large
 
 @dataclass(frozen=True)
 class Quantity:
-    """What an input or output is: `Annotated[Expr, Quantity("m", "height of G")]`.
+    """What an input or output of a derivation is. It goes in the annotation of a parameter or a field.
 
-    A vector lists the names of its entries in `parts`, and has one unit or one for each entry, separated by commas.
-    A matrix gives its `shape`, and its entries are then named as `A_12` unless `parts` names them, row by row.
-    An angle has the unit "deg". The kernel takes and returns it in degrees; inside the derivation it is in radians,
-    as SymPy expects, so a derivative against it is per radian.
+    Args:
+        unit: Such as "m" or "tf/m", or "1" for a plain number. A vector has one unit, or one for each entry, separated
+            by commas. An angle has the unit "deg". The kernel takes and returns it in degrees; inside the derivation it
+            is in radians, as SymPy expects, so a derivative against it is per radian.
+        description: Its meaning, for labels and the kernel's page.
+        parts: The names of a vector's or a matrix's entries, row by row, separated by spaces.
+        shape: A matrix's rows and columns. Without `parts`, its entries are named as `A_12`.
+
+    Example:
+        >>> from typing import Annotated
+        >>> from sympy import Expr, Matrix
+        >>> from sheerleg_derive import Quantity
+        >>> Height = Annotated[Expr, Quantity("m", "height of G")]
+        >>> Lug = Annotated[Matrix, Quantity("m", "position of the lug", parts="x y z")]
+        >>> Lug.__metadata__[0].unit
+        'm'
     """
 
     unit: str
@@ -46,7 +58,30 @@ class Quantity:
 
 
 class Derivation:
-    """A derivation. Call it with SymPy expressions or numbers for its closed form at those inputs."""
+    """A derivation, as `@derivation` makes it. `inputs` and `outputs` give the `Quantity` of each scalar by name.
+
+    Call it with SymPy expressions or numbers for its closed form at those inputs. Angles are then in radians, and
+    inputs that are left out stay symbols.
+
+    Args:
+        function: Takes annotated symbols, and returns a NamedTuple of annotated expressions.
+        source: The equation or principle that it comes from.
+        examples: Values of the inputs by name, in their declared units. Each adds a column to the kernel's table of
+            values.
+        check_units: An empirical formula, whose numbers hide units, may set this to False.
+
+    Example:
+        >>> from typing import Annotated, NamedTuple
+        >>> from sympy import Expr, cos
+        >>> from sheerleg_derive import Derivation, Quantity, derivation
+        >>> class Legs(NamedTuple):
+        ...     T: Annotated[Expr, Quantity("tf", "tension in each leg")]
+        >>> @derivation("Vertical balance")
+        ... def bridle(W: Annotated[Expr, Quantity("tf", "load")], a: Annotated[Expr, Quantity("deg", "lean")]) -> Legs:
+        ...     return Legs(W / 2 / cos(a))
+        >>> isinstance(bridle, Derivation), bridle.inputs["a"].unit, bridle(W=100).T
+        (True, 'deg', 50/cos(a))
+    """
 
     def __init__(
         self,
@@ -158,8 +193,28 @@ def derivation(
 ) -> Callable[[Callable[..., Any]], Derivation]:
     """Mark a function as a derivation, which the generator turns into a kernel.
 
-    `source` names the equation or principle. Each of `examples` adds a column to the kernel's table of values.
-    An empirical formula, whose numbers hide units, may set `check_units=False`.
+    Each parameter of the function, and each field of the NamedTuple that it returns, is annotated with a `Quantity`.
+
+    Args:
+        source: The equation or principle that it comes from.
+        examples: Values of the inputs by name, in their declared units. Each adds a column to the kernel's table of
+            values.
+        check_units: An empirical formula, whose numbers hide units, may set this to False.
+
+    Returns:
+        A decorator, which gives a `Derivation`.
+
+    Example:
+        >>> from typing import Annotated, NamedTuple
+        >>> from sympy import Expr, cos
+        >>> from sheerleg_derive import Quantity, derivation
+        >>> class Legs(NamedTuple):
+        ...     T: Annotated[Expr, Quantity("tf", "tension in each leg")]
+        >>> @derivation("Vertical balance")
+        ... def bridle(W: Annotated[Expr, Quantity("tf", "load")], a: Annotated[Expr, Quantity("deg", "lean")]) -> Legs:
+        ...     return Legs(W / 2 / cos(a))
+        >>> bridle
+        <derivation bridle(W, a) -> T>
     """
     if not isinstance(source, str):
         raise DerivationError('@derivation needs its source, as in @derivation("Hooke\'s law")')

@@ -48,14 +48,27 @@ def root(
 @overload
 def root(equations: Iterable[Expr], unknowns: Iterable[Symbol], *, guess: Iterable[Number]) -> list[Expr]: ...
 def root(equations: Any, unknowns: Any, *, guess: Any = None, bracket: Any = None) -> Any:
-    """The value of an unknown at which an expression is zero or an `Eq` holds; or a list, for up to 12 of each.
+    """The value of an unknown at which an equation holds; or a list, for up to 12 of each. An angle is in radians.
 
-    The result is a SymPy expression, which `diff` differentiates implicitly. A kernel finds it by Newton's method from
-    `guess`, and gives NaN with the status `not_converged` if that finds no root. With one unknown, a `bracket` of
-    (low, high) finds a root for certain if the expression is continuous and changes sign between them. Both may be
-    expressions. An angle is in radians. An unknown that is declared positive is kept from going negative.
+    A kernel finds it by Newton's method, and gives NaN with the status `not_converged` if that finds no root.
 
-    >>> k = root(w**2 - g * x * tanh(x * h), x, guess=w**2 / g)
+    Args:
+        equations: An expression that is to be zero, or an `Eq`; or a list with one for each unknown.
+        unknowns: A symbol, or a list. One that is declared positive is kept from going negative.
+        guess: Where the search starts, in the unknown's unit: a number or an expression for each.
+        bracket: For one unknown, (low, high), which may be expressions. A root is then found for certain if the
+            expression is continuous and changes sign between them.
+
+    Returns:
+        A SymPy expression or a list of them, which `diff` differentiates implicitly.
+
+    Example:
+        >>> from sympy import symbols, tanh
+        >>> from sheerleg_derive import kernel, root
+        >>> w, g, h, x = symbols("w g h x")
+        >>> wavenumber = kernel({"k": root(w**2 - g * x * tanh(x * h), x, guess=w**2 / g)})
+        >>> round(wavenumber(w=1, g=9.81, h=10), 4)
+        0.1216
     """
     listed, residuals = _listed(unknowns), _listed(equations)
     if len(residuals) != len(listed):
@@ -75,13 +88,26 @@ def minimum(energy: Expr, unknowns: Symbol, *, guess: Number) -> Expr: ...
 @overload
 def minimum(energy: Expr, unknowns: Iterable[Symbol], *, guess: Iterable[Number]) -> list[Expr]: ...
 def minimum(energy: Any, unknowns: Any, *, guess: Any) -> Any:
-    """The stable balance that is downhill from `guess`: a value of the unknown, or a list for up to 12 of them.
+    """The stable balance that is downhill from a guess. An angle is in radians.
 
-    The results are SymPy expressions, which `diff` differentiates implicitly. A kernel gives them only where the
-    gradient is zero and the Hessian is positive definite. Elsewhere it gives NaN with the status `not_converged`, as it
-    does if some unknown is free to take any value. An angle is in radians.
+    A kernel gives it only where the gradient is zero and the Hessian is positive definite. Elsewhere it gives NaN with
+    the status `not_converged`, as it does if some unknown is free to take any value.
 
-    >>> u, v = minimum(energy, [x, y], guess=[0, 0])
+    Args:
+        energy: The expression to make least, in any unit.
+        unknowns: A symbol, or a list of up to 12.
+        guess: Where the search starts, in the unknown's unit: a number or an expression for each.
+
+    Returns:
+        A SymPy expression or a list of them, which `diff` differentiates implicitly.
+
+    Example:
+        >>> from sympy import symbols
+        >>> from sheerleg_derive import kernel, minimum
+        >>> k, F, x = symbols("k F x")
+        >>> spring = kernel({"stretch": minimum(k * x**2 / 2 - F * x, x, guess=0)})
+        >>> round(spring(k=200, F=50), 9)
+        0.25
     """
     if len(energies := _listed(energy)) != 1:
         raise DerivationError(f"minimum takes one energy, not {len(energies)}")

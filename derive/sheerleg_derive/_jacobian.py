@@ -164,9 +164,27 @@ def _by_branch(value: Expr, rates: dict[Symbol, Expr]) -> Expr:
 
 
 def jacobian(of: Derivation | Callable[..., Any], *inputs: str) -> Derivation:
-    """A derivation `NAME_jacobian`, which adds `dOUTPUT_dINPUT` for these inputs, or for all of them.
+    """Add the derivatives of a derivation's outputs.
 
-    Assign it to a name in the module, and it gets a kernel like any other. `of` may also be a result of `kernel`.
+    Args:
+        of: A derivation, or a result of `kernel`.
+        *inputs: The names of the inputs to differentiate against. With none, it is all of them.
+
+    Returns:
+        A derivation `NAME_jacobian`, with the same outputs and each `dOUTPUT_dINPUT`. That is in the output's unit over
+        the input's, with angles in radians. Assign it to a name in the module, and it gets a kernel like any other.
+
+    Example:
+        >>> from typing import Annotated, NamedTuple
+        >>> from sympy import Expr, cos
+        >>> from sheerleg_derive import Quantity, derivation, jacobian
+        >>> class Legs(NamedTuple):
+        ...     T: Annotated[Expr, Quantity("tf", "tension in each leg")]
+        >>> @derivation("Vertical balance")
+        ... def bridle(W: Annotated[Expr, Quantity("tf", "load")], a: Annotated[Expr, Quantity("deg", "lean")]) -> Legs:
+        ...     return Legs(W / 2 / cos(a))
+        >>> jacobian(bridle, "W")().dT_dW
+        1/(2*cos(a))
     """
     if not isinstance(of := getattr(of, "derivation", of), Derivation):
         raise DerivationError(f"jacobian takes a derivation or a result of kernel(...), not {of!r:.60}")

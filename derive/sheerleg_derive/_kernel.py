@@ -22,19 +22,34 @@ def kernel(
     name: str = UNNAMED,
     check_units: bool = True,
 ) -> Any:
-    """A kernel for a dict of named SymPy expressions, or for a derivation. It is generated and tried as any other is.
+    """Compile SymPy expressions into a kernel. It is generated and tried as any other is.
 
-    A value of the dict may also be a list or a Matrix. `units` gives the unit of any input or output by its name, and
-    the others follow from those where they can. An angle in "deg" is in radians inside the expressions.
-    `inputs` lists the symbols in the order of a direct call, which is otherwise that of their names. As a dict, it can
-    make a list or a Matrix of symbols one argument. Each of `examples` gives inputs at which the kernel is tried.
+    Args:
+        expressions: A dict of expressions by name, each of which may also be a list or a Matrix. Or a derivation, which
+            takes none of the other arguments.
+        units: The unit of any input or output, by its name. The others follow from those where they can. An angle in
+            "deg" is in radians inside the expressions.
+        inputs: The symbols in the order of a direct call, which is otherwise that of their names. As a dict, it can
+            make a list or a Matrix of symbols one argument.
+        examples: Values of the inputs at which the kernel is tried, each a dict by name.
+        name: The kernel's name.
+        check_units: An empirical formula, whose numbers hide units, may set this to False.
 
-    Call the result, from Python or from `@njit` code, or give it to `sheerleg.sweep` or `sheerleg.evaluate`. Jupyter
-    shows its equations. Its `derivation` is what it was made from, and `write(folder)` saves it as generated files.
+    Returns:
+        The kernel. Call it from Python or from `@njit` code, or give it to `sheerleg.sweep` or `sheerleg.evaluate`.
+        Jupyter shows its equations. Its `derivation` is what it was made from, and `write(folder)` saves it as
+        generated files.
 
-    >>> bridle = kernel({"T": W / 2 / cos(a)}, units={"W": "tf", "a": "deg", "T": "tf"})
-    >>> bridle(W=100, a=60)
-    100.0
+    Raises:
+        DerivationError: The units do not agree, or an expression cannot be compiled.
+
+    Example:
+        >>> from sympy import cos, symbols
+        >>> from sheerleg_derive import kernel
+        >>> W, a = symbols("W a")
+        >>> bridle = kernel({"T": W / 2 / cos(a)}, units={"W": "tf", "a": "deg", "T": "tf"})
+        >>> round(bridle(W=100, a=60), 9)
+        100.0
     """
     from sheerleg._sweep.source import kernel_from
     from sheerleg_derive.codegen.render import page_of, render_kernel

@@ -138,10 +138,29 @@ def places(rows: int, columns: int) -> list[str]:
 
 
 def let(name: str, value: Expr | Matrix, parts: Sequence[str] = ()) -> Expr | Matrix:
-    """Name an intermediate. The name stands for it from here on, in the kernel and on its page.
+    """Name an intermediate in a derivation. The name stands for it from here on, in the kernel and on its page.
 
-    The entries of a matrix are named `name_part`, row by row: by default x, y and z, or their row and column.
-    Numbers and bare symbols stay as they are.
+    Args:
+        name: A name that the derivation has not used yet.
+        value: An expression or a matrix. Its unit follows from those of the inputs.
+        parts: The entries of a matrix are named `name_part`, row by row: by default x, y and z, or their row and
+            column.
+
+    Returns:
+        A symbol, or a matrix of them. Numbers and bare symbols stay as they are.
+
+    Example:
+        >>> from typing import Annotated, NamedTuple
+        >>> from sympy import Expr, cos
+        >>> from sheerleg_derive import Quantity, derivation, let
+        >>> class Legs(NamedTuple):
+        ...     T: Annotated[Expr, Quantity("tf", "tension in each leg")]
+        >>> @derivation("Vertical balance")
+        ... def bridle(W: Annotated[Expr, Quantity("tf", "load")], a: Annotated[Expr, Quantity("deg", "lean")]) -> Legs:
+        ...     share = let("share", W / 2)
+        ...     return Legs(share / cos(a))
+        >>> bridle().T
+        W/(2*cos(a))
     """
     if isinstance(value, MatrixBase):
         parts = parts or ("xyz" if len(value) == 3 else places(*value.shape))
@@ -162,7 +181,28 @@ def _named(names: Sequence[str], values: Sequence[Expr]) -> list[Expr]:
 
 
 def constant(name: str, value: Expr | float, unit: str) -> Expr:
-    """Name a number that has a unit, such as `constant("g", 9.80665, "m/s^2")`. A bare number has none."""
+    """Name a number that has a unit, in a derivation. A bare number has none.
+
+    Args:
+        name: Its name in the kernel and on its page.
+        value: The number, in `unit`.
+        unit: Such as "m/s^2". An angle must be in "rad".
+
+    Returns:
+        A symbol that stands for it.
+
+    Example:
+        >>> from typing import Annotated, NamedTuple
+        >>> from sympy import Expr, cos
+        >>> from sheerleg_derive import Quantity, constant, derivation
+        >>> class Legs(NamedTuple):
+        ...     T: Annotated[Expr, Quantity("tf", "tension in each leg")]
+        >>> @derivation("Vertical balance")
+        ... def bridle(W: Annotated[Expr, Quantity("tf", "load")], a: Annotated[Expr, Quantity("deg", "lean")]) -> Legs:
+        ...     return Legs((W + constant("spreader", 4, "tf")) / 2 / cos(a))
+        >>> bridle(W=100, a=0).T
+        52
+    """
     sheet, symbol, value = _current(), Symbol(name, real=True), written_out_sums(sympify(value, strict=True))
     if (
         symbol in sheet.inputs
@@ -176,10 +216,31 @@ def constant(name: str, value: Expr | float, unit: str) -> Expr:
 
 
 def prove_zero(claim: str, residuals: Iterable[Expr]) -> None:
-    """Prove that every residual is exactly zero, or stop the derivation.
+    """In a derivation, prove that every residual is exactly zero.
 
     The claim pins an output only if that output is a name from `let`, and the residuals allow it no other value.
     A proof that runs out of time gives a warning, and pins nothing.
+
+    Args:
+        claim: What is proved, in words, for the kernel's page.
+        residuals: Expressions in any unit, such as the sums of forces and of moments.
+
+    Raises:
+        DerivationError: A residual is not zero, or cannot be shown to be.
+
+    Example:
+        >>> from typing import Annotated, NamedTuple
+        >>> from sympy import Expr, cos
+        >>> from sheerleg_derive import Quantity, derivation, let, prove_zero
+        >>> class Legs(NamedTuple):
+        ...     T: Annotated[Expr, Quantity("tf", "tension in each leg")]
+        >>> @derivation("Vertical balance")
+        ... def bridle(W: Annotated[Expr, Quantity("tf", "load")], a: Annotated[Expr, Quantity("deg", "lean")]) -> Legs:
+        ...     T = let("T", W / 2 / cos(a))
+        ...     prove_zero("the legs carry the load", [2 * T * cos(a) - W])
+        ...     return Legs(T)
+        >>> bridle(W=100, a=0).T
+        50
     """
     sheet, residuals = _current(), [sympify(residual) for residual in residuals]
     if not is_large(residuals):
@@ -216,12 +277,48 @@ def prove_zero(claim: str, residuals: Iterable[Expr]) -> None:
 
 
 def definition(source: str, *outputs: str) -> None:
-    """Say that these outputs, or all if none is named, are so by definition. `source` says whose it is."""
+    """In a derivation, say that some outputs are so by definition, and need no proof.
+
+    Args:
+        source: Whose definition it is, in words, for the kernel's page.
+        *outputs: Their names. With none, it is all of them.
+
+    Example:
+        >>> from typing import Annotated, NamedTuple
+        >>> from sympy import Expr
+        >>> from sheerleg_derive import Quantity, definition, derivation
+        >>> class Result(NamedTuple):
+        ...     draft: Annotated[Expr, Quantity("m", "mean draft")]
+        >>> @derivation("Mean draft")
+        ... def mean(a: Annotated[Expr, Quantity("m", "aft")], f: Annotated[Expr, Quantity("m", "fore")]) -> Result:
+        ...     definition("the mean of the drafts at her ends", "draft")
+        ...     return Result((a + f) / 2)
+        >>> mean(a=5, f=3).draft
+        4
+    """
     _mark("definition", source, outputs)
 
 
 def empirical(source: str, *outputs: str) -> None:
-    """Say that these outputs, or all if none is named, come from measurement or a rule. `source` says which."""
+    """In a derivation, say that some outputs come from measurement or a rule, and cannot be proved.
+
+    Args:
+        source: Which measurement or rule, in words, for the kernel's page.
+        *outputs: Their names. With none, it is all of them.
+
+    Example:
+        >>> from typing import Annotated, NamedTuple
+        >>> from sympy import Expr
+        >>> from sheerleg_derive import Quantity, derivation, empirical
+        >>> class Result(NamedTuple):
+        ...     F: Annotated[Expr, Quantity("tf", "freeing force")]
+        >>> @derivation("Friction on the seabed")
+        ... def freeing(R: Annotated[Expr, Quantity("tf", "ground reaction")]) -> Result:
+        ...     empirical("a coefficient of friction of 1/2, from a trial pull")
+        ...     return Result(R / 2)
+        >>> freeing(R=300).F
+        150
+    """
     _mark("empirical", source, outputs)
 
 
@@ -232,12 +329,54 @@ def _mark(kind: str, source: str, outputs: tuple[str, ...]) -> None:
 
 
 def refuse_if(condition: Boolean, name: str, message: str) -> None:
-    """Make the kernel return NaN where `condition` holds. A sweep gives those points the status `name`."""
+    """In a derivation, make the kernel return NaN where a condition holds.
+
+    Args:
+        condition: A SymPy inequality, or several joined by `&` and `|`. Angles in it are in radians.
+        name: The status that a sweep gives those points.
+        message: What is wrong there, for the warning.
+
+    Example:
+        >>> from typing import Annotated, NamedTuple
+        >>> from sympy import Expr, cos
+        >>> from sheerleg_derive import Quantity, derivation, kernel, refuse_if
+        >>> class Legs(NamedTuple):
+        ...     T: Annotated[Expr, Quantity("tf", "tension in each leg")]
+        >>> @derivation("Vertical balance")
+        ... def bridle(W: Annotated[Expr, Quantity("tf", "load")], a: Annotated[Expr, Quantity("deg", "lean")]) -> Legs:
+        ...     refuse_if(W < 0, "pushes", "a rope cannot push")
+        ...     return Legs(W / 2 / cos(a))
+        >>> tension = kernel(bridle)
+        >>> tension(W=100, a=0), tension(W=-100, a=0)
+        (50.0, nan)
+    """
     _fault(condition, name, message, fatal=True)
 
 
 def flag_if(condition: Boolean, name: str, message: str) -> None:
-    """Keep the numbers where `condition` holds, but have a sweep give those points the status `name`."""
+    """In a derivation, keep the numbers where a condition holds, but have a sweep warn of those points.
+
+    Args:
+        condition: A SymPy inequality, or several joined by `&` and `|`. Angles in it are in radians.
+        name: The status that a sweep gives those points.
+        message: What is wrong there, for the warning.
+
+    Example:
+        >>> from typing import Annotated, NamedTuple
+        >>> from sympy import Expr, cos
+        >>> from sheerleg_derive import Quantity, derivation, flag_if, kernel
+        >>> class Legs(NamedTuple):
+        ...     T: Annotated[Expr, Quantity("tf", "tension in each leg")]
+        >>> @derivation("Vertical balance")
+        ... def bridle(W: Annotated[Expr, Quantity("tf", "load")], a: Annotated[Expr, Quantity("deg", "lean")]) -> Legs:
+        ...     flag_if(W > 150, "overloaded", "the load is over 150 tf")
+        ...     return Legs(W / 2 / cos(a))
+        >>> import warnings, sheerleg
+        >>> with warnings.catch_warnings(action="ignore"):
+        ...     result = sheerleg.sweep(kernel(bridle), W=[100, 200], a=0)
+        >>> result["T"].values.tolist(), result["status"].values.tolist()
+        ([50.0, 100.0], [0, 1])
+    """
     _fault(condition, name, message, fatal=False)
 
 

@@ -7,7 +7,6 @@ from sheerleg._sweep import __version__ as __version__
 
 # For type checkers and editors, which do not run `__getattr__`.
 if TYPE_CHECKING:
-    from sheerleg._case.forces import forces_in as forces_in
     from sheerleg._case.load import example as example
     from sheerleg._case.load import load as load
     from sheerleg._case.model import Case as Case
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from sheerleg._output.files import save as save
     from sheerleg._output.plots.draw import plot as plot
     from sheerleg._output.terminal import table as table
+    from sheerleg._sweep.forces import forces_in as forces_in
     from sheerleg._sweep.kernels import evaluate as evaluate
     from sheerleg._sweep.kernels import sweep as sweep
     from sheerleg._sweep.reduce import Reduce as Reduce
@@ -44,7 +44,7 @@ _MODULES = {
     "_sweep.reduce": "Reduce",
     "_output.plots.draw": "plot",
     "_output.files": "save",
-    "_case.forces": "forces_in",
+    "_sweep.forces": "forces_in",
     "_output.terminal": "table",
     "_geometry.keys": "Hull ShipForm Wigley",
     "_case.ship": "Tank Weight",

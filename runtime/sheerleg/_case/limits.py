@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
-from sheerleg._case.forces import shown
 from sheerleg._case.recorded import case_of, module_of
+from sheerleg._sweep.forces import shown
 from sheerleg._sweep.limits import MAX, MIN, Extreme, Limit, all_warnings, ends, failed_limits, reduction_limits
 from sheerleg._sweep.status import status_of
 
@@ -36,7 +36,7 @@ def limits_of(result: xr.Dataset) -> list[Limit]:
 def stated_limits(result: xr.Dataset) -> list[Limit]:
     """The analysis's own, and those that a reduction was given."""
     analysis, known = module_of(result, "_checks"), names_in(result)
-    limits = reduction_limits(result, *shown(result)) + (analysis.limits(case_of(result), result) if analysis else [])
+    limits = reduction_limits(result) + (analysis.limits(case_of(result), result) if analysis else [])
     return [limit for limit in limits if limit.extreme.name in known and limit.bound is not None]
 
 

@@ -29,16 +29,23 @@ def kind_of(analysis: str) -> type[Case]:
 
 
 def load(path: str | os.PathLike[str]) -> Case:
-    """Read and validate the case in the TOML file at `path`. Paths in the case are relative to that file.
+    """Read and validate a case file.
 
-    The result is a `Lift`, `Hydrostatics`, `Stability`, `Grounding` or `Mooring`, as the file's `analysis` says. A file
-    that is missing or wrong raises `InputError`, which names each wrong key.
+    Args:
+        path: A TOML file. Paths in the case are relative to it. Its plain numbers are in m, s, deg, t and tf.
 
-    >>> import pathlib, sheerleg
-    >>> text = 'analysis = "hydrostatics"\\nhull.box = [100, 20, 10]\\ndraft = "450 cm"'
-    >>> _ = pathlib.Path("box.toml").write_text(text)
-    >>> sheerleg.load("box.toml").draft
-    4.5
+    Returns:
+        A `Lift`, `Hydrostatics`, `Stability`, `Grounding` or `Mooring`, as the file's `analysis` says.
+
+    Raises:
+        InputError: The file is missing or wrong. The message names each wrong key.
+
+    Example:
+        >>> import pathlib, sheerleg
+        >>> lines = ['analysis = "hydrostatics"', "hull.box = [100, 20, 10]", 'draft = "450 cm"']
+        >>> _ = pathlib.Path("box.toml").write_text("\\n".join(lines))
+        >>> sheerleg.load("box.toml").draft
+        4.5
     """
     path = Path(path)
     try:
@@ -63,12 +70,20 @@ def load(path: str | os.PathLike[str]) -> Case:
 
 
 def example(name: str) -> Case:
-    """The bundled case called `name`, as `load` gives it. The command `sheerleg example` lists the names.
+    """Read a bundled case.
 
-    An unknown name raises `InputError`.
+    Args:
+        name: One of the names that the command `sheerleg example` lists.
 
-    >>> import sheerleg
-    >>> [rope.name for rope in sheerleg.example("tanker-upright").rope]
-    ['T1', 'T2', 'T3', 'T4']
+    Returns:
+        The case, as `load` gives it.
+
+    Raises:
+        InputError: There is no such example.
+
+    Example:
+        >>> import sheerleg
+        >>> [rope.name for rope in sheerleg.example("tanker-upright").rope]
+        ['T1', 'T2', 'T3', 'T4']
     """
     return load(example_path(name))

@@ -68,24 +68,32 @@ class Case(Table):
     ) -> "xr.Dataset":
         """Solve the case, or sweep it.
 
-        `vary` maps the dotted path of any number in the case to its values: a sequence, or "START:STOP:STEP". Plain
-        numbers are in the key's own unit. Each path becomes a leading dimension of the result, after any in the case's
-        own `vary`, which it may replace. `threads=1` runs serially; the default is one thread for each core.
+        Args:
+            vary: The dotted path of any number in the case, with its values: a sequence, or "START:STOP:STEP". Plain
+                numbers are in the key's own unit. Each path becomes a leading dimension of the result, after any in the
+                case's own `vary`, which it may replace.
+            threads: How many threads to use. The default is one for each core.
+            out: A path that ends in `.zarr`. The result is streamed to that store, an interrupted run resumes, and the
+                store is returned unread.
+            reduce: A `Reduce`, to keep only the envelope.
+            client: A `distributed.Client` or a scheduler's address, to run on a Dask cluster.
+            chunk: The most points in one task. It does not change the result.
 
-        `out="FILE.zarr"` streams the result to a store, resumes an interrupted run, and returns the store unread.
-        `reduce` keeps only the envelope. `client`, a `distributed.Client` or a scheduler's address, runs the sweep on a
-        Dask cluster. `chunk` sets the most points in a task, and does not change the result.
+        Returns:
+            A Dataset. A variable's attributes give its `units` and its meaning, `long_name`. `status` is 0 where the
+            answer is an ordinary one. A point of a sweep with no answer is NaN.
 
-        The result is an `xarray.Dataset`. A variable's attributes give its `units` and its meaning, `long_name`.
-        `status` is 0 where the answer is an ordinary one. With no answer, a single run raises `NoEquilibriumError`, and
-        a point of a sweep is NaN. A wrong argument raises `InputError`.
+        Raises:
+            InputError: An argument is wrong.
+            NoEquilibriumError: A single run has no answer.
 
-        >>> import sheerleg
-        >>> ropes = [{"name": "aft", "lug": (0, 0, 0)}, {"name": "fore", "lug": (10, 0, 0)}]
-        >>> beam = sheerleg.Lift(model="rigid", weight=100, cog=(2, 0, -1), rope=ropes)
-        >>> result = beam.run(vary={"cog.x": "2:6:2"})
-        >>> result["tension"].sel(rope="fore").values.round(3).tolist()  # 100 tf times x / 10 m
-        [20.0, 40.0, 60.0]
+        Example:
+            >>> import sheerleg
+            >>> ropes = [{"name": "aft", "lug": (0, 0, 0)}, {"name": "fore", "lug": (10, 0, 0)}]
+            >>> beam = sheerleg.Lift(model="rigid", weight=100, cog=(2, 0, -1), rope=ropes)
+            >>> result = beam.run(vary={"cog.x": "2:6:2"})
+            >>> result["tension"].sel(rope="fore").values.round(3).tolist()  # 100 tf times x / 10 m
+            [20.0, 40.0, 60.0]
         """
         from sheerleg._sweep.results import announce
         from sheerleg._sweep.run import Options

@@ -18,7 +18,7 @@ from sheerleg._errors import InputError
 from sheerleg._sweep.execute import Request
 from sheerleg._sweep.job import Blocks, Budget, Job, Piece, Window, shape_of, whole
 from sheerleg._sweep.results import dataset, labels, notes_of
-from sheerleg._sweep.status import Status, count_faults, status_of
+from sheerleg._sweep.status import Fault, Status, count_faults, status_of
 from sheerleg._sweep.tally import Tally
 
 # A block holds at most this many samples, and this many results. Its size is fixed, since percentiles depend on it.
@@ -46,9 +46,6 @@ class SampledSweep(CaseSweep):
 
     def tally(self, window: Window, request: Request, tally: Tally) -> None:
         return None
-
-    def _unused_paths(self) -> list[str]:
-        return []
 
     def across(self, result: xr.Dataset) -> dict[str, Any]:
         return {}
@@ -135,7 +132,7 @@ class SampledSweep(CaseSweep):
         first, dims = self._first, list(self.coords)
         # What any sample lacks, the statistics of the others still show.
         faults = {
-            code: fault._replace(message=f"in some samples, {fault.message}", fatal=False)
+            code: Fault(fault.name, f"in some samples, {fault.message}", fatal=False)
             for code, fault in status_of(first).faults.items()
         }
         about: dict[str, Any] = {name: (["statistic", *one.dims[1:]], one.attrs) for name, one in first.items()}  # type: ignore[misc]

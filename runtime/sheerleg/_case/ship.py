@@ -129,12 +129,10 @@ class ShipCase(Case):
     def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
         yield from _unused_file_settings(self.hull, "hull")
         # A table of weights may serve a refloating plan in another case.
-        if getattr(self, "plan", None) is None and not any(map(self._is_table_of_entries, self._sources.digests)):
+        from_table = any(names_table(file) and file != self.hull.file for file in self._sources.digests)
+        if getattr(self, "plan", None) is None and not from_table:
             for one in self.weight:
                 yield f"weight.{one.name}.removable", "only a grounding's [plan] removes weights"
-
-    def _is_table_of_entries(self, file: str) -> bool:
-        return names_table(file) and file != self.hull.file
 
     def _changes(self, path: str, varied: Container[str]) -> bool:
         """Whether a number is varied or uncertain."""

@@ -7,7 +7,6 @@ from typing import Any
 
 import xarray as xr
 
-from sheerleg._case import forces
 from sheerleg._case.grid import Grid
 from sheerleg._case.limits import Limit, stated_limits
 from sheerleg._case.model import Case
@@ -27,7 +26,7 @@ _UNUSED_WITHOUT = "uncertainty.seed", "with no uncertainty.samples, nothing is d
 class CaseSweep(Sweep):
     def __init__(self, case: Case, grid: Grid, read: Case, force_unit: str) -> None:
         """`read` is the case as it was read, with its warnings and its sources."""
-        self.case, self.grid, self._sources, self._force_unit = case, grid, read._sources, force_unit
+        self.case, self.grid, self._sources, self.force_unit = case, grid, read._sources, force_unit
         self._notes = [*read._notes, *unused_notes(case, read, grid.axis_of), *case._doubts(grid)]
         self.coords, self.slow = grid.coords, case._shaping(grid)
         self._keys = case.model_dump(mode="json", exclude_none=True)
@@ -43,11 +42,10 @@ class CaseSweep(Sweep):
     def across(self, result: xr.Dataset) -> dict[str, Any]:
         return self.case._across(result)
 
-    def _unused_paths(self) -> list[str]:
-        return self.grid.unused()
-
     def finished(self, result: xr.Dataset) -> xr.Dataset:
-        unused = [f"{path} is varied, but this case does not use it" for path in self._unused_paths()]
+        # With uncertainty, the solver reads grids of samples and never this one.
+        paths = [] if self.case.uncertainty else self.grid.unused()
+        unused = [f"{path} is varied, but this case does not use it" for path in paths]
         files = self._sources.digests | {path: digests.of_file(path) for path in self.files}
         result.attrs.update(
             analysis=self.case.analysis,
@@ -61,17 +59,11 @@ class CaseSweep(Sweep):
     def limits(self, result: xr.Dataset) -> list[Limit]:
         return stated_limits(result)
 
-    def factors(self, result: xr.Dataset) -> dict[str, float]:
-        return forces.factors(result, self._force_unit)
-
-    def converted(self, result: xr.Dataset, done: Container[str] = ()) -> xr.Dataset:
-        return forces.converted(result, self._force_unit, done)
-
     def identity(self) -> dict[str, str]:
         """A case is the same one in another folder, and its own `vary` counts among the axes."""
         keys = with_files({**self._keys, "vary": None}, lambda path: Path(path).name)
         files = " ".join(map(digests.of_file, self.files))
-        return {"case": json.dumps(keys), "hull or tank files": files, "unit of force": self._force_unit}
+        return {"case": json.dumps(keys), "hull or tank files": files, "unit of force": self.force_unit}
 
     def on_worker(self, moved: Mapping[str, str]) -> None:
         if moved:

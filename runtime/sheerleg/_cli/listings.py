@@ -1,11 +1,12 @@
 """The commands that print what Sheerleg holds: `sheerleg example`, `equations` and `schema`."""
 
 import json
+import tomllib
 from typing import Annotated
 
 from typer import Argument
 
-from sheerleg._case.examples import example_path, example_titles
+from sheerleg._case.examples import example_path, example_paths
 
 
 def example(name: Annotated[str | None, Argument(help="The example to print.")] = None) -> None:
@@ -13,9 +14,8 @@ def example(name: Annotated[str | None, Argument(help="The example to print.")] 
     if name is not None:
         print(example_path(name).read_text("utf-8"), end="")
         return
-    titles = example_titles()
-    for one, title in titles.items():
-        print(f"{one:<{max(map(len, titles))}}  {title}")
+    for one, path in (paths := example_paths()).items():
+        print(f"{one:<{max(map(len, paths))}}  {tomllib.loads(path.read_text('utf-8'))['title']}")
 
 
 def equations(

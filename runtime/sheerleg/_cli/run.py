@@ -42,9 +42,9 @@ def run(
     chunk: Annotated[int | None, Option(metavar="N", help="The most points in a task. It changes no result.")] = None,
 ) -> None:
     """Solve a case, or sweep it."""
-    from sheerleg._case.forces import require_force_unit
     from sheerleg._case.limits import failed_checks, unchecked
     from sheerleg._output import files, terminal
+    from sheerleg._sweep.forces import require_force_unit
     from sheerleg._sweep.results import announce
     from sheerleg._sweep.run import Options
     from sheerleg._sweep.writing import check_writable

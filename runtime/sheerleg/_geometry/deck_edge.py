@@ -120,10 +120,8 @@ def _flats(solid: Columns, x: Floats, breadth: float) -> _Flats:
     substantial &= (width > _BULWARK * breadth) | (2 * thickness > z.min(axis=1) - solid.bottom.min())
     # Under something deeper, it is a deck only if that overhangs most of her length, as cargo on a grillage may.
     covered = ~np.logical_or.reduceat((depth >= deepest[first])[order], starts)
-    if (
-        np.trapezoid(np.isin(np.arange(len(x)), station[starts][substantial & covered]).astype(float), x)
-        < np.ptp(x) / 2
-    ):
+    overhung = np.isin(np.arange(len(x)), station[starts][substantial & covered])
+    if np.trapezoid(overhung.astype(float), x) < np.ptp(x) / 2:
         substantial &= ~covered
     # Rounding leaves slivers beside a body that stands flush on another.
     highest = np.full(solid.station.max() + 1, -np.inf)

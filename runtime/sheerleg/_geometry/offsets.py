@@ -21,7 +21,7 @@ _OFFSET = Unit("m", least=-1e9, most=1e9)
 def read_offsets(path: Path, form: TableFormat) -> Floats:
     wanted = "the columns x, y and z, or x followed by the height of each waterline"
     sheet = read_sheet(path, _is_header, wanted, form)
-    stations = _Table(sheet, form.decimal).stations()
+    stations = _stations(sheet, form.decimal)
     if len({x for x, _ in stations}) < 2:
         raise InputError("a table of offsets needs stations at two or more values of x")
     # A step is two stations at one x, whose order must follow the table's own direction.
@@ -53,49 +53,48 @@ def _is_header(cells: list[Cell]) -> bool:
     return columns >= {"x", "y", "z"} or ("x" in columns and sum(str(cell)[:1].isdigit() for cell in cells) >= 2)
 
 
-class _Table:
-    def __init__(self, sheet: Sheet, decimal: str | None) -> None:
-        self._header, self._rows, self._columns = sheet.header, sheet.rows, _columns(sheet.header.cells)
-        self._listed = self._columns.keys() >= {"x", "y", "z"}
-        listed = [self._columns[name][0] for name in "xyz" if name in self._columns]
-        numbered = listed if self._listed else range(self._columns["x"][0], len(sheet.header.cells))
-        self._numbers = Numbers(sheet, numbered, decimal)
+def _stations(sheet: Sheet, decimal: str | None) -> list[Station]:
+    header, columns = sheet.header, _columns(sheet.header.cells)
+    listed, (first, unit) = columns.keys() >= {"x", "y", "z"}, columns["x"]
+    numeric = [columns[name][0] for name in "xyz"] if listed else range(first, len(header.cells))
+    numbers = Numbers(sheet, numeric, decimal)
+    if sum(heading(cell)[0] in _NAMES for cell in header.cells) > len(columns):
+        raise InputError(f"line {header.line}: two columns have the same meaning")
+    return _from_points(sheet, numbers, columns) if listed else _from_grid(sheet, numbers, first, unit)
 
-    def stations(self) -> list[Station]:
-        if sum(heading(cell)[0] in _NAMES for cell in self._header.cells) > len(self._columns):
-            raise InputError(f"line {self._header.line}: two columns have the same meaning")
-        return self._points() if self._listed else self._grid(*self._columns["x"])
 
-    def _points(self) -> list[Station]:
-        grouped: dict[tuple[Cell, float], list[list[float]]] = {}
-        named: dict[float, Cell] = {}
-        for row in self._rows:
-            x, y, z = (self._number(row, *self._columns[name]) for name in "xyz")
-            label = row.at(self._columns["station"][0]) if "station" in self._columns else ""
-            # A station's name may stand on its first row alone.
-            named[x] = named.get(x, "") if label == "" else label
-            grouped.setdefault((named[x], x), []).append([y, z])
-        return [(x, np.array(points)) for (_, x), points in grouped.items()]
+def _from_points(sheet: Sheet, numbers: Numbers, columns: dict[str, tuple[int, str]]) -> list[Station]:
+    grouped: dict[tuple[Cell, float], list[list[float]]] = {}
+    named: dict[float, Cell] = {}
+    for row in sheet.rows:
+        x, y, z = (_offset(numbers, row, *columns[name]) for name in "xyz")
+        label = row.at(columns["station"][0]) if "station" in columns else ""
+        # A station's name may stand on its first row alone.
+        named[x] = named.get(x, "") if label == "" else label
+        grouped.setdefault((named[x], x), []).append([y, z])
+    return [(x, np.array(points)) for (_, x), points in grouped.items()]
 
-    def _grid(self, first: int, unit: str) -> list[Station]:
-        header = self._header
-        heights = {i: self._number(header, i, unit) for i, cell in enumerate(header.cells) if i > first and cell != ""}
-        used = {i for row in self._rows for i, cell in enumerate(row.cells) if i > first and cell != ""}
-        if odd := used ^ heights.keys():
-            raise InputError(f"column {min(odd) + 1} needs both a height and some half-breadths")
-        stations = []
-        for row in self._rows:
-            given = [i for i, cell in enumerate(row.cells) if i in heights and cell not in ("", "-")]
-            if not given:
-                raise InputError(f"line {row.line}: the station has no half-breadth")
-            points = [[self._number(row, i, unit), heights[i]] for i in sorted(given, key=heights.__getitem__)]
-            stations.append((self._number(row, first, unit), np.array(points)))
-        return stations
 
-    def _number(self, row: Row, column: int, unit: str) -> float:
-        try:
-            number = _OFFSET.read(self._numbers.text(row, column, unit))
-            # A spreadsheet leaves such rounding error where a formula should give 0.
-            return number if abs(number) > 1e-12 else 0.0
-        except ValueError as error:
-            raise InputError(f"line {row.line}, column {column + 1}: {error} (found {row.at(column)!r:.70})") from None
+def _from_grid(sheet: Sheet, numbers: Numbers, first: int, unit: str) -> list[Station]:
+    header = sheet.header
+    heights = {i: _offset(numbers, header, i, unit) for i, cell in enumerate(header.cells) if i > first and cell != ""}
+    used = {i for row in sheet.rows for i, cell in enumerate(row.cells) if i > first and cell != ""}
+    if odd := used ^ heights.keys():
+        raise InputError(f"column {min(odd) + 1} needs both a height and some half-breadths")
+    stations = []
+    for row in sheet.rows:
+        given = [i for i, cell in enumerate(row.cells) if i in heights and cell not in ("", "-")]
+        if not given:
+            raise InputError(f"line {row.line}: the station has no half-breadth")
+        points = [[_offset(numbers, row, i, unit), heights[i]] for i in sorted(given, key=heights.__getitem__)]
+        stations.append((_offset(numbers, row, first, unit), np.array(points)))
+    return stations
+
+
+def _offset(numbers: Numbers, row: Row, column: int, unit: str) -> float:
+    try:
+        number = _OFFSET.read(numbers.text(row, column, unit))
+    except ValueError as error:
+        raise InputError(f"line {row.line}, column {column + 1}: {error} (found {row.at(column)!r:.70})") from None
+    # A spreadsheet leaves such rounding error where a formula should give 0.
+    return number if abs(number) > 1e-12 else 0.0

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Hashable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -20,22 +20,13 @@ def unit_of(array: xr.DataArray) -> str:
     return "" if unit == "1" else unit
 
 
-class Column(NamedTuple):
-    name: str
-    array: xr.DataArray
-
-    @property
-    def unit(self) -> str:
-        return unit_of(self.array)
-
-    def cells(self, sizes: dict[Hashable, int], start: int, stop: int) -> NDArray[Any]:
-        """Some rows of the table over the dimensions in `sizes`. A status is given by its name."""
-        spread = self.array.variable.set_dims(sizes).transpose(*sizes).values
-        values: NDArray[Any] = np.atleast_1d(spread).flat[start:stop]
-        if "flag_meanings" not in self.array.attrs:
-            return values
-        names = np.array(self.array.attrs["flag_meanings"].split())
-        return names[np.searchsorted(np.atleast_1d(self.array.attrs["flag_values"]), values)]
+def cells_of(array: xr.DataArray, sizes: dict[Hashable, int], start: int = 0, stop: int = 1) -> NDArray[Any]:
+    """A column's cells in some rows of the table over the dimensions in `sizes`. A status is given by its name."""
+    values: NDArray[Any] = np.atleast_1d(array.variable.set_dims(sizes).transpose(*sizes).values).flat[start:stop]
+    if "flag_meanings" not in array.attrs:
+        return values
+    names = np.array(array.attrs["flag_meanings"].split())
+    return names[np.searchsorted(np.atleast_1d(array.attrs["flag_values"]), values)]
 
 
 def is_named(result: xr.Dataset, dim: Hashable) -> bool:
@@ -49,20 +40,20 @@ def row_sizes(result: xr.Dataset, arrays: Sequence[xr.DataArray]) -> dict[Hashab
     return {dim: array.sizes[dim] for array in widest for dim in array.dims if not is_named(result, dim)}
 
 
-def columns(result: xr.Dataset, arrays: Sequence[xr.DataArray]) -> list[Column]:
+def columns(result: xr.Dataset, arrays: Sequence[xr.DataArray]) -> list[xr.DataArray]:
     """A column for each numbered dimension, and then the variables."""
-    coordinates = [Column(str(dim), result[dim]) for dim in row_sizes(result, arrays)]
+    coordinates = [result[dim] for dim in row_sizes(result, arrays)]
     return coordinates + [column for array in arrays for column in across(result, array)]
 
 
-def across(result: xr.Dataset, array: xr.DataArray, but: Hashable = None) -> Iterator[Column]:
+def across(result: xr.Dataset, array: xr.DataArray, but: Hashable = None) -> Iterator[xr.DataArray]:
     """A column for each entry of the named dimensions."""
-    name, dim = str(array.name), next((dim for dim in array.dims if is_named(result, dim) and dim != but), None)
+    dim = next((dim for dim in array.dims if is_named(result, dim) and dim != but), None)
     if dim is None:
-        yield Column(name, array)
+        yield array
         return
     for index, label in enumerate(result[dim].values):
-        yield from across(result, array.isel({dim: index}).rename(f"{name}.{label}"), but)
+        yield from across(result, array.isel({dim: index}).rename(f"{array.name}.{label}"), but)
 
 
 def spans(result: xr.Dataset) -> list[str]:

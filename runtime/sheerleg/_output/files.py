@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sheerleg._output.columns import columns, row_sizes
+from sheerleg._output.columns import cells_of, columns, row_sizes, unit_of
 from sheerleg._sweep.memory import require_room
 from sheerleg._sweep.results import warnings_of
 from sheerleg._sweep.writing import check_writable, replacing, reported, storable
@@ -39,9 +39,24 @@ def loaded(result: xr.Dataset) -> xr.Dataset:
 
 
 def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
-    """Write a result as .csv, .nc (NetCDF), .zarr or .json; its figure as .png, .svg or .pdf; or its report as .html.
+    """Write a result to a file. An earlier file of that name stays whole until the new one is.
 
-    An earlier file of that name stays whole until the new one is. A Zarr store is never written over.
+    Args:
+        result: A result of `Case.run`, `sweep` or `evaluate`. Its numbers are written in their own units.
+        path: Its suffix says what to write: the numbers as .csv, .nc (NetCDF), .zarr or .json; the figure as .png, .svg
+            or .pdf; or the calculation report as .html. A Zarr store is never written over.
+
+    Raises:
+        InputError: The suffix is unknown, or the file cannot be written.
+
+    Example:
+        >>> import sheerleg
+        >>> ropes = [{"name": "aft", "lug": (0, 0, 0)}, {"name": "fore", "lug": (10, 0, 0)}]
+        >>> beam = sheerleg.Lift(model="rigid", weight=100, cog=(2, 0, -1), rope=ropes)
+        >>> sheerleg.save(beam.run({"cog.x": [2, 4]}), "beam.csv")
+        >>> with open("beam.csv") as file:
+        ...     print(file.readline())
+        cog.x [m],tension.aft [tf],tension.fore [tf],...
     """
     path = Path(path)
     suffix = check_writable(path, [*TABLES, *FIGURES, *REPORTS])
@@ -116,11 +131,11 @@ def _write_csv(result: xr.Dataset, path: Path) -> None:
     """One row a point. A user's name never starts a cell, so a spreadsheet cannot take it for a formula."""
     arrays = list(result.values())
     listed, sizes = columns(result, arrays), row_sizes(result, arrays)
-    heads = [f"{column.name} [{column.unit}]" if column.unit else column.name for column in listed]
+    heads = [f"{column.name} [{unit_of(column)}]" if unit_of(column) else str(column.name) for column in listed]
     # Excel reads UTF-8 only after a byte-order mark, which other programs can do without for plain ASCII.
     with path.open("w", encoding="utf-8" if "".join(heads).isascii() else "utf-8-sig", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(heads)
         for start in range(0, math.prod(sizes.values()), _ROWS_AT_ONCE):
-            cells = [_plain(column.cells(sizes, start, start + _ROWS_AT_ONCE), "") for column in listed]
+            cells = [_plain(cells_of(column, sizes, start, start + _ROWS_AT_ONCE), "") for column in listed]
             writer.writerows(zip(*cells, strict=True))

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from rich.cells import cell_len
 
-from sheerleg._output.columns import Column, across, columns, row_sizes, spans, unit_of
+from sheerleg._output.columns import across, cells_of, columns, row_sizes, spans, unit_of
 
 _MOST_ROWS = 200
 
@@ -60,11 +60,11 @@ def tabulate(result: xr.Dataset, width: int) -> Iterator[Cells | str]:
 
 def _tables(result: xr.Dataset, dims: Sequence[Hashable], arrays: list[xr.DataArray], width: int) -> Iterator[Cells]:
     if not dims:
-        listed = columns(result, arrays)
-        values = [texts_of(column.cells({}, 0, 1), _figures(column.array))[0] for column in listed]
-        meanings = [column.array.attrs.get("long_name", "") for column in listed]
-        cells = [[c.name for c in listed], values, [c.unit for c in listed], meanings]
-        yield Cells(list(zip(["", "value", "unit", " "], cells, strict=True)), right={1})
+        lines = [
+            (str(one.name), texts_of(cells_of(one, {}), _figures(one))[0], unit_of(one), one.attrs.get("long_name", ""))
+            for one in columns(result, arrays)
+        ]
+        yield Cells.of_rows(["", "value", "unit", " "], lines, right={1})
         return
     sizes = {dim: result.sizes[dim] for dim in dims}
     rows = math.prod(sizes.values())
@@ -73,15 +73,15 @@ def _tables(result: xr.Dataset, dims: Sequence[Hashable], arrays: list[xr.DataAr
     elif len(dims) > 1:
         # The first named dimension runs down the rows, and the rest across.
         sizes, rows, dims = {dims[0]: sizes[dims[0]]}, sizes[dims[0]], dims[:1]
-        listed = [Column(str(dims[0]), result[dims[0]]), *(c for a in arrays for c in across(result, a, dims[0]))]
+        listed = [result[dims[0]], *(c for a in arrays for c in across(result, a, dims[0]))]
     else:
         marks = [one for name, one in result.coords.items() if one.dims == tuple(dims) and name not in dims]
-        listed = [Column(str(one.name), one) for one in [*(result[dim] for dim in dims), *arrays, *marks]]
+        listed = [*(result[dim] for dim in dims), *arrays, *marks]
     if rows > _MOST_ROWS:
         yield _extremes(listed[len(dims) :], result["status"], rows)
         return
     texts = [
-        (f"{c.name}\n{c.unit}", texts_of(c.cells(sizes, 0, rows), 10 if index < len(dims) else _figures(c.array)))
+        (f"{c.name}\n{unit_of(c)}", texts_of(cells_of(c, sizes, 0, rows), 10 if index < len(dims) else _figures(c)))
         for index, c in enumerate(listed)
     ]
     # A table too wide for the screen is cut into blocks, each of which repeats the varied inputs.
@@ -94,20 +94,18 @@ def _tables(result: xr.Dataset, dims: Sequence[Hashable], arrays: list[xr.DataAr
         yield Cells(block, right=set(range(len(block))))
 
 
-def _extremes(listed: Sequence[Column], status: xr.DataArray, rows: int) -> Cells:
+def _extremes(listed: Sequence[xr.DataArray], status: xr.DataArray, rows: int) -> Cells:
     found = []
-    for column in listed:
-        values = column.array.values
-        if values.dtype.kind != "f":
-            continue
+    for column in (column for column in listed if column.dtype.kind == "f"):
+        values = column.values
         for word, extreme in (("least", np.fmin), ("greatest", np.fmax)):
             value = extreme.reduce(values, axis=None)
             index = np.unravel_index(np.argmax(values == value), values.shape)
-            at = dict(zip(column.array.dims, index, strict=True))
-            where = ", ".join(f"{dim} = {texts_of(column.array[dim].values[[i]], 10)[0]}" for dim, i in at.items())
+            at = dict(zip(column.dims, index, strict=True))
+            where = ", ".join(f"{dim} = {texts_of(column[dim].values[[i]], 10)[0]}" for dim, i in at.items())
             if (there := status.isel(at, missing_dims="ignore")).size == 1 and there:
-                where += f" ({Column('status', there).cells({}, 0, 1)[0]})"
-            found.append((column.name, word, texts_of(np.array([value]))[0], column.unit, where))
+                where += f" ({cells_of(there, {})[0]})"
+            found.append((str(column.name), word, texts_of(np.array([value]))[0], unit_of(column), where))
     heads, caption = ["", " ", "value", "unit", "first at"], f"{rows:,} points. Use --out or --json to get them all."
     return Cells.of_rows(heads, found, {2}, caption)
 
@@ -123,7 +121,7 @@ def _envelope(result: xr.Dataset, arrays: list[xr.DataArray]) -> Cells:
                 if (array := result.get(f"{name}_{ending}")) is None:
                     continue
                 places = [result.get(f"{name}_{ending}_at_{path}") for path in paths]
-                at = ["" if one is None else texts_of(Column("", one[index]).cells({}, 0, 1), 10)[0] for one in places]
+                at = ["" if one is None else texts_of(cells_of(one[index], {}), 10)[0] for one in places]
                 word = array.attrs["long_name"].replace(" of the points", "") if "limit" in array.attrs else ending
                 value = texts_of(np.atleast_1d(array.values[index]), _figures(array))[0]
                 rows.append([label if ending == "min" else "", word, value, unit_of(array), *at])

@@ -69,5 +69,20 @@ class _Tables:
 
 
 def table(result: xr.Dataset) -> _Tables:
-    """The tables that `sheerleg run` prints. Jupyter shows them as HTML, and `print` as text."""
+    """Lay a result out as the tables that `sheerleg run` prints.
+
+    Args:
+        result: A result of `Case.run`, `sweep` or `evaluate`. Each column is headed with its variable's unit.
+
+    Returns:
+        An object that Jupyter shows as HTML, and `print` as text.
+
+    Example:
+        >>> import sheerleg
+        >>> ropes = [{"name": "aft", "lug": (0, 0, 0)}, {"name": "fore", "lug": (10, 0, 0)}]
+        >>> beam = sheerleg.Lift(model="rigid", weight=100, cog=(2, 0, -1), rope=ropes)
+        >>> text = str(sheerleg.table(beam.run()))
+        >>> [line.split() for line in text.splitlines() if "aft" in line]
+        [['aft', '80.000']]
+    """
     return _Tables(result)

@@ -70,9 +70,8 @@ def over_points(
     values, codes = allocate(len(plan.results), math.prod(shape))
     loop = loops.build(plan, (1,))
     (fixed, arrays), tables = _arguments(plan, inputs), np.empty(loop.tables)
-    ready = all(
-        a.shape == tuple(shape) and a.dtype == np.float64 and a.flags.c_contiguous and a.flags.aligned for a in arrays
-    )
+    # Inputs that are contiguous and aligned doubles need no buffer.
+    ready = all(a.shape == tuple(shape) and a.dtype == np.float64 and a.flags["C"] and a.flags["A"] for a in arrays)
 
     def work(start: int, stop: int, status: Codes) -> None:
         # One iterator for each input, since NumPy's takes at most 64 operands.

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
@@ -39,6 +39,8 @@ class Sweep:
     slow: Sequence[str] = ()
     # The mesh files that solving reads.
     files: Sequence[str] = ()
+    # The unit that the user wants forces in. Solvers give them in tonnes-force.
+    force_unit = "tf"
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -72,14 +74,6 @@ class Sweep:
         """Those that the result is checked against. Each that is not met adds a warning."""
         return reduction_limits(result)
 
-    def factors(self, result: xr.Dataset) -> dict[str, float]:
-        """What to multiply by, for each variable that the user wants in another unit."""
-        return {}
-
-    def converted(self, result: xr.Dataset, done: Container[str] = ()) -> xr.Dataset:
-        """The result in those units. Variables in `done` have been multiplied already."""
-        return result
-
     def identity(self) -> dict[str, str]:
         """All else that the answers depend on, besides the axes and our own code, by its name in an error."""
         raise NotImplementedError
@@ -102,11 +96,8 @@ class Blocks:
         return map(self.__getitem__, range(len(self)))
 
     def __getitem__(self, number: int) -> Window:
-        window = []
-        for starts in reversed(self._starts):
-            number, place = divmod(number, len(starts))
-            window.append(slice(starts[place], min(starts[place] + starts.step, starts.stop)))
-        return tuple(reversed(window))
+        places = zip(self._starts, np.unravel_index(number, tuple(map(len, self._starts))), strict=True)
+        return tuple(slice(starts[at], min(starts[at] + starts.step, starts.stop)) for starts, at in places)
 
 
 def whole(shape: Sequence[int]) -> Window:

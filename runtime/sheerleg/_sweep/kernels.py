@@ -2,10 +2,11 @@
 
 import importlib
 import json
+import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -22,7 +23,6 @@ from sheerleg._sweep.run import Options, run
 from sheerleg._sweep.source import Source, source_of, text_of
 from sheerleg._sweep.status import Status
 from sheerleg._sweep.tally import Tally
-from sheerleg._sweep.vectors import Listed, Vector, given_whole, on_grid, vectors_of
 
 Kernel = Callable[..., object]
 
@@ -38,16 +38,37 @@ def sweep(
     chunk: int | None = None,
     **inputs: ArrayLike,
 ) -> xr.Dataset:
-    """Run a kernel over a grid. Scalars stay fixed, and each 1-D input becomes a dimension, in the order given.
+    """Run a kernel at every combination of its inputs' values.
 
-    A declared vector or matrix may be given by its name, and a list of them is one dimension. An entry that is also
-    given by its own name takes that value instead.
-    The result has a variable for each output, and a `status` that is 0 where the answer is an ordinary one.
-    `threads`, `out`, `reduce`, `client` and `chunk` are as for `Case.run`.
+    Args:
+        kernel: A generated kernel: one from `sheerleg_kernels`, or a result of `sheerleg_derive.kernel`.
+        threads: How many threads to use. The default is one for each core.
+        out: A path that ends in `.zarr`. The result is streamed to that store, and an interrupted run resumes.
+        reduce: A `Reduce`, to keep only the envelope.
+        client: A `distributed.Client` or a scheduler's address, to run on a Dask cluster.
+        chunk: The most points in one task. It does not change the result.
+        **inputs: Each input of the kernel, as plain numbers in the unit that the kernel declares. A scalar stays fixed,
+            and each 1-D input becomes a dimension, in the order given. A declared vector or matrix may be given by its
+            name, and a list of them is one dimension. An entry that is also given by its own name takes that value.
+
+    Returns:
+        A Dataset with a variable for each output, whose attribute `units` gives its unit. `status` is 0 where the
+        answer is an ordinary one. A point with no answer is NaN.
+
+    Raises:
+        InputError: An input is missing, unknown or not plain numbers, or the result would not fit in memory.
+        NoEquilibriumError: Nothing is varied, and the one point has no answer.
+
+    Example:
+        >>> import sheerleg
+        >>> from sheerleg_kernels.afloat import liquid_mass
+        >>> mass = sheerleg.sweep(liquid_mass, density=[0.5, 1.0], volume=[10, 20, 30])["mass"]
+        >>> mass.dims, mass.attrs["units"], mass.values.tolist()
+        (('density', 'volume'), 't', [[5.0, 10.0, 15.0], [10.0, 20.0, 30.0]])
     """
     (options := Options(threads, out, reduce, client, chunk)).check()
     vectors = _check_names(kernel, inputs)
-    arrays, listed = on_grid(vectors, _numbers(source_of(kernel), inputs, vectors))
+    arrays, listed = _on_grid(vectors, _numbers(source_of(kernel), inputs, vectors))
     for name, array in arrays.items():
         if array.ndim > 1:
             raise InputError(f"{name} has {array.ndim} dimensions; sweep takes scalars and 1-D inputs, evaluate any")
@@ -55,6 +76,30 @@ def sweep(
             raise InputError(f"{name} is both an input and an output, so it cannot be a dimension; use evaluate")
     options.require_room([len(array) for array in arrays.values() if array.ndim])
     return announce(run(_KernelSweep(kernel, arrays, listed), options))
+
+
+class Vector(NamedTuple):
+    """A declared vector or matrix. Its entries go row by row."""
+
+    name: str
+    entries: tuple[str, ...]
+    shape: tuple[int, ...]
+
+    def split(self, value: NDArray[Any] | xr.DataArray) -> dict[str, Any]:
+        """The last dimensions are the entries, and each entry keeps the others."""
+        # A matrix of one row or one column may also be given as a vector.
+        shapes = [self.shape, (len(self.entries),)] if 1 in self.shape else [self.shape]
+        shape = next((one for one in shapes if value.shape[-len(one) :] == one), None)
+        if shape is None:
+            raise InputError(f"{self.name} has the shape {value.shape}, which must be {self.shape} or end in it")
+        return {entry: value[..., *place] for entry, place in zip(self.entries, np.ndindex(shape), strict=True)}
+
+
+class Listed(NamedTuple):
+    """An entry of a list of vectors, which varies along that list's axis."""
+
+    axis: str
+    values: NDArray[np.float64]
 
 
 class _KernelSweep(Sweep):
@@ -115,10 +160,28 @@ class _KernelSweep(Sweep):
 
 
 def evaluate(kernel: Kernel, /, *, threads: int | None = None, **inputs: ArrayLike) -> xr.Dataset:
-    """Run a kernel point by point. Inputs broadcast as in NumPy, or by dimension name if they are DataArrays.
+    """Run a kernel point by point.
 
-    The dimension is `point`, or `point_0`, `point_1`, ... if there are several.
-    A declared vector or matrix may be given by its name. Its last dimensions are then its entries.
+    Args:
+        kernel: A generated kernel, as for `sweep`.
+        threads: How many threads to use. The default is one for each core.
+        **inputs: Each input of the kernel, as plain numbers in the unit that the kernel declares. They broadcast as in
+            NumPy, or by dimension name if they are DataArrays. A declared vector or matrix may be given by its name.
+            Its last dimensions are then its entries.
+
+    Returns:
+        A Dataset like that of `sweep`. Its dimensions are those of the DataArrays. With none, the dimension is `point`,
+        or `point_0`, `point_1`, ... if there are several.
+
+    Raises:
+        InputError: An input is missing, unknown or not plain numbers, or the shapes do not broadcast.
+        NoEquilibriumError: Every input is a scalar, and the one point has no answer.
+
+    Example:
+        >>> import sheerleg
+        >>> from sheerleg_kernels.afloat import liquid_mass
+        >>> sheerleg.evaluate(liquid_mass, density=[0.5, 1.0], volume=[10, 20])["mass"].values.tolist()
+        [5.0, 20.0]
     """
     source = source_of(kernel)
     for name, vector in _check_names(kernel, inputs).items():
@@ -156,18 +219,33 @@ def _plan(kernel: Kernel, axes: tuple[tuple[str, int], ...]) -> Plan:
     return program.finish(program.call(kernel, *map(program.input, source_of(kernel).spec.inputs)))
 
 
-def _check_names(kernel: object, inputs: Mapping[str, Any]) -> dict[str, Vector]:
-    """Returns the vectors that are given whole."""
-    source = source_of(kernel)
-    vectors = given_whole(kernel, source.spec.inputs, inputs)
-    known = [*source.spec.inputs, *vectors_of(kernel)]
-    given = {*inputs, *(entry for vector in vectors.values() for entry in vector.entries)}
+def _check_names(kernel: Kernel, inputs: Mapping[str, Any]) -> dict[str, Vector]:
+    """Returns the vectors that are given whole. A name that is also that of a scalar means the scalar."""
+    source, declared = source_of(kernel), _declared_vectors(kernel)
+    scalars, vectors = source.spec.inputs, {name: vector for name, vector in declared.items() if name in inputs}
+    for name, vector in vectors.items():
+        missing = [entry for entry in vector.entries if entry not in inputs]
+        if name in scalars and missing:
+            raise InputError(
+                f"{name} names both a vector and a single input, and here it means the single one; "
+                f"give {', '.join(missing)} by name"
+            )
+        if name not in scalars and not missing:
+            raise InputError(f"{name} would have no effect, since {', '.join(vector.entries)} are given too")
+    known, given = [*scalars, *declared], {*inputs, *(entry for one in vectors.values() for entry in one.entries)}
     problems = [f"has no input {name!r}; {suggest(name, known)}" for name in inputs if name not in known]
-    if missing := [name for name in source.spec.inputs if name not in given]:
+    if missing := [name for name in scalars if name not in given]:
         problems.append(f"needs {', '.join(missing)}")
     if problems:
         raise InputError(f"{source.name} " + " It also ".join(problems))
-    return vectors
+    return {name: vector for name, vector in vectors.items() if name not in scalars}
+
+
+def _declared_vectors(kernel: Kernel) -> dict[str, Vector]:
+    """A kernel with none, or one from an older generator, has no `call`."""
+    call: Any = getattr(kernel, "call", None)
+    starts = call.inputs.starts.items() if call else ()
+    return {name: Vector(name, call.inputs.names[at : at + math.prod(shape)], shape) for at, (name, shape) in starts}
 
 
 def _numbers(source: Source, inputs: Mapping[str, Any], vectors: Mapping[str, Vector]) -> dict[str, NDArray[Any]]:
@@ -205,3 +283,25 @@ def _label(
 def _origin(source: Source) -> dict[str, str]:
     digest = {} if source.module.startswith("sheerleg_kernels.") else {"kernels": source.digest}
     return {"kernel": f"{source.module}.{source.name}"} | digest
+
+
+def _on_grid(
+    vectors: Mapping[str, Vector], arrays: Mapping[str, NDArray[Any]]
+) -> tuple[dict[str, NDArray[Any]], dict[str, Listed]]:
+    """Scalars and axes, in the order given, and the entries that follow the axis of a list of vectors."""
+    plain: dict[str, NDArray[Any]] = {}
+    listed: dict[str, Listed] = {}
+    for name, array in arrays.items():
+        if name not in vectors:
+            plain[name] = array
+            continue
+        entries = {entry: one for entry, one in vectors[name].split(array).items() if entry not in arrays}
+        leading = next(iter(entries.values())).shape
+        if len(leading) > 1:
+            raise InputError(f"{name} has the shape {array.shape}; sweep takes one {name} or a list, evaluate any")
+        if leading:
+            plain[name] = np.arange(leading[0])
+            listed |= {entry: Listed(name, one.astype(np.float64)) for entry, one in entries.items()}
+        else:
+            plain |= entries
+    return plain, listed

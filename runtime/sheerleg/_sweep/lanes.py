@@ -48,21 +48,13 @@ class Search(NamedTuple):
                 f"        busy |= advance(lanes, {row}, lane, {search}, {search}_next, {self.unknowns})",
             ]
 
-        loop = [
-            "busy = 1",
-            "while busy:",
-            each,
-            f"        {search} = load(lanes, {row}, {self.size}, lane)",
-            *(
-                [f"        {', '.join(varied)}, = load(lanes, {row + self.size}, {len(varied)}, lane)"]
-                if varied
-                else []
-            ),
-            # To update a search in place LLVM would use masked stores, which are very slow on some processors.
-            f"        store(lanes, {old}, lane, {search})",
-            f"        store(lanes, {found}, lane, {self.evaluated(search, given)})",
-            *stepped(self.usual or self.step),
-        ]
+        loop = ["busy = 1", "while busy:", each, f"        {search} = load(lanes, {row}, {self.size}, lane)"]
+        if varied:
+            loop.append(f"        {', '.join(varied)}, = load(lanes, {row + self.size}, {len(varied)}, lane)")
+        # To update a search in place LLVM would use masked stores, which are very slow on some processors.
+        loop.append(f"        store(lanes, {old}, lane, {search})")
+        loop.append(f"        store(lanes, {found}, lane, {self.evaluated(search, given)})")
+        loop += stepped(self.usual or self.step)
         if self.usual:
             loop += ["    if busy > 1:", *(f"    {line}" for line in stepped(self.step))]
         groups = f"for group in range(unsigned(0), points, unsigned({GROUP})):"

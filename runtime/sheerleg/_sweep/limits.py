@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from sheerleg._sweep.forces import shown
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.results import warnings_of
 from sheerleg._sweep.status import status_of
@@ -94,16 +95,15 @@ def picked(result: xr.Dataset, extreme: Extreme) -> xr.DataArray:
     return values.sel(extreme.pick) if extreme.pick else values
 
 
-def reduction_limits(result: xr.Dataset, force_unit: str = "tf", per_tonne: float = 1.0) -> list[Limit]:
+def reduction_limits(result: xr.Dataset) -> list[Limit]:
     """Those that a reduction was given. They are recorded in tonnes-force, whatever the result's `force_unit` is."""
-    limits = []
+    limits, (force_unit, per_tonne) = [], shown(result)
     for key, one in result.items():
         if "limit" in one.attrs and one.attrs["reduces"] != "utilisation":
             name, end = one.attrs["reduces"], MAX if str(key).endswith("above") else MIN
             size = per_tonne if result[f"{name}_max"].attrs.get("units") == force_unit else 1
-            limits.append(
-                Limit(Extreme(f"{'greatest' if end == MAX else 'least'} {name}", name, end), size * one.attrs["limit"])
-            )
+            extreme = Extreme(f"greatest {name}" if end == MAX else f"least {name}", name, end)
+            limits.append(Limit(extreme, size * one.attrs["limit"]))
     return limits[::-1]
 
 

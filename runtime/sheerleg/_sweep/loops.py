@@ -7,9 +7,8 @@ The innermost loop has no jumps and unsigned indices, so that LLVM vectorises it
 import hashlib
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,8 +23,7 @@ _LONGEST_TABLE = 8192
 _COSTLY, _SEARCH, _SCALAR, _LOOP_START = 20, 1000, 5, 100
 
 
-@dataclass(frozen=True)
-class Loop:
+class Loop(NamedTuple):
     """Call `run(start, stop, sizes, fixed, tables, *varied, *results, status)`.
 
     The results hold the flat range of points from start to stop, of a grid whose axes are laid out in `order`.

@@ -4,7 +4,7 @@ import ast
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 from sheerleg._sweep.lanes import Search
 from sheerleg._sweep.source import Source, source_of
@@ -16,8 +16,7 @@ _CHEAP = ("abs", "min", "max", "_min", "_max", "_step", "math.isnan")
 _OPERAND = ast.Name("{}")
 
 
-@dataclass(frozen=True)
-class Operation:
+class Operation(NamedTuple):
     """`code` has a `{}` for each operand. An input has neither.
 
     A `search` starts as its first operand, and its equations are given the others.

@@ -22,10 +22,24 @@ _ENDS = {"min": "least", "max": "greatest"}
 
 @dataclass(frozen=True)
 class Reduce:
-    """Keep each result's minimum and maximum, where they occur, and its mean, `over` some varied paths or all of them.
+    """Keep only the envelope of a sweep. Give it as `reduce` to `Case.run` or `sweep`.
 
-    `above` and `below` map results to limits, as in `{"tension": "3 MN"}`, and add the share of points past each.
-    A point with no answer counts as past.
+    Each result NAME is replaced by `NAME_min`, `NAME_max` and `NAME_mean` in its own unit, and by `NAME_min_at_PATH`
+    and `NAME_max_at_PATH`, which say where the extremes first occur.
+
+    Args:
+        over: The varied path or paths to reduce over. The default is all of them.
+        above: Upper limits by result, as in `{"tension": "3 MN"}`. A plain number is in the result's unit. Each adds
+            `NAME_share_above`, the share of the points past it. A point with no answer counts as past.
+        below: Lower limits in the same way. Each adds `NAME_share_below`.
+
+    Example:
+        >>> import sheerleg
+        >>> ropes = [{"name": "aft", "lug": (0, 0, 0)}, {"name": "fore", "lug": (10, 0, 0)}]
+        >>> beam = sheerleg.Lift(model="rigid", weight=100, cog=(2, 0, -1), rope=ropes)
+        >>> envelope = beam.run({"cog.x": [2, 4, 6, 8]}, reduce=sheerleg.Reduce(above={"tension": 70})).sel(rope="fore")
+        >>> [round(envelope[name].item(), 3) for name in ("tension_max", "tension_max_at_cog.x", "tension_share_above")]
+        [80.0, 8.0, 0.25]
     """
 
     over: str | Sequence[str] | None = None
@@ -127,7 +141,7 @@ class Reduced(Job):
     def _statistics(self, tally: Tally, shape: tuple[int, ...]) -> dict[str, Any]:
         """Each variable's dimensions past the kept ones, its values and its attributes."""
         found, first, points = {}, 0, math.prod(self._reduced)
-        fatal = [code for code, fault in self._faults.items() if fault.fatal]
+        fatal = status_of(self._point).fatal
         unanswered = tally.codes[:, fatal].sum(axis=1, keepdims=True)
         for name, given in self._results.items():
             columns, first = slice(first, first + given.size), first + given.size

@@ -20,7 +20,7 @@ import numpy as np
 import xarray as xr
 
 from sheerleg._errors import InputError
-from sheerleg._sweep import digests
+from sheerleg._sweep import digests, forces
 from sheerleg._sweep.job import Budget, Job, Piece, Sweep, Task, Work, whole
 from sheerleg._sweep.limits import all_warnings
 from sheerleg._sweep.memory import require_room
@@ -112,7 +112,7 @@ def _at_once(sweep: Sweep, threads: int | None) -> xr.Dataset:
 
 def _checked(sweep: Sweep, result: xr.Dataset) -> xr.Dataset:
     """In the user's units, and with all its warnings."""
-    result = sweep.converted(result)
+    result = forces.converted(result, sweep.force_unit)
     result.attrs["warnings"] = "\n".join(all_warnings(result, sweep.limits))
     return result
 
@@ -144,7 +144,8 @@ def _in_memory(work: Work, runner: _Runner) -> xr.Dataset:
 def _into_store(work: Work, runner: _Runner) -> None:
     job, store, frame = work.job, work.store, work.job.frame()
     assert store
-    store.lay_out(job.blocks.block, job.sweep.factors(job.template), sum(one.nbytes for one in frame.values()))
+    factors = forces.factors(job.template, job.sweep.force_unit)
+    store.lay_out(job.blocks.block, factors, sum(one.nbytes for one in frame.values()))
 
     def keep(block: int, piece: Piece) -> None:
         if piece.arrays:
@@ -155,7 +156,7 @@ def _into_store(work: Work, runner: _Runner) -> None:
     # The warning of a lone point names its status.
     codes = {} if job.coords else {"status": np.array(next(iter(totals.counts), 0), np.int8)}
     result = job.result(frame | codes, totals)
-    store.finish(job.sweep.converted(result, done=frame), frame, job)
+    store.finish(forces.converted(result, job.sweep.force_unit, done=frame), frame, job)
 
 
 def _run(work: Work, runner: _Runner, keep: Callable[[int, Piece], None]) -> Piece:
@@ -187,7 +188,7 @@ def _run(work: Work, runner: _Runner, keep: Callable[[int, Piece], None]) -> Pie
                 while wanted not in early:
                     task, early[task] = next(ended)
                     if store:
-                        store.write_part(*task, early[task])
+                        store.record(task, early[task])
                     advance()
                 yield early.pop(wanted)
 

@@ -7,11 +7,10 @@ import importlib.util
 import linecache
 import sys
 import threading
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from sheerleg._errors import InputError, SheerlegError
 from sheerleg._sweep.digests import kernels, of_code
@@ -56,8 +55,7 @@ def text_of(module: str) -> str | None:
 _SHARED = ("_support", "_newton", "_searches", "_special")
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     """A kernel as a list of assignments. Its one `if`, the early return of NaN, is restated in `spec.refuses`.
 
     A name that is assigned twice is a search: first its start, and then the step that is repeated until it ends.

@@ -12,7 +12,7 @@ import logging
 import os
 import shutil
 import warnings
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 
@@ -139,15 +139,16 @@ class Store:
             key = "/".join(map(str, [storable(name), "c", *place, *[0] * (len(chunk) - len(place))]))
             with self._writing(self._folder / key) as file:
                 sizes[key] = file.write(np.ascontiguousarray(values, values.dtype.newbyteorder("<")).data)
-        self._record(str(number), piece._replace(arrays={}), sizes)
+        self.record([number], piece._replace(arrays={}), sizes)
 
-    def write_part(self, block: int, part: int, piece: Piece) -> None:
-        self._record(f"{block}-{part}", piece, {})
-
-    def _record(self, name: str, piece: Piece, sizes: dict[str, int]) -> None:
+    def record(self, key: Sequence[int], piece: Piece, sizes: Mapping[str, int] = {}) -> None:
+        """Note a finished block, or save a part of one. `sizes` are those of the block's chunks on the disk."""
         header = json.dumps([list(piece.arrays), list(piece.counts.items()), piece.notes, sizes])
-        with self._writing(self._ledger / f"{name}.npz") as file:
+        with self._writing(self._entry(key)) as file:
             np.savez(file, np.array(header), *piece.arrays.values())
+
+    def _entry(self, key: Sequence[int]) -> Path:
+        return self._ledger / f"{'-'.join(map(str, key))}.npz"
 
     def finished(self) -> tuple[dict[int, Piece], set[tuple[int, int]]]:
         """The blocks that are written, and the parts of others that are saved."""
@@ -162,13 +163,12 @@ class Store:
                 f"cannot finish {self.name}: {missing:,} chunks are not on this disk; run it again to resume"
             )
 
-    def read(self, block: int, part: int | None = None) -> Piece | None:
+    def read(self, *key: int) -> Piece | None:
         """A finished part, or the counts and warnings of a finished block. What a crash cut short is not finished."""
-        file = self._ledger / (f"{block}.npz" if part is None else f"{block}-{part}.npz")
-        with contextlib.suppress(Exception), np.load(file) as saved:
+        with contextlib.suppress(Exception), np.load(self._entry(key)) as saved:
             header, *arrays = saved.values()
             names, counts, notes, sizes = json.loads(header.item())
-            if all(os.path.getsize(self._folder / key) == size for key, size in sizes.items()):
+            if all(os.path.getsize(self._folder / chunk) == size for chunk, size in sizes.items()):
                 return Piece(dict(zip(names, arrays, strict=True)), dict(counts), notes)
         return None
 

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from sheerleg._case.forces import shown
 from sheerleg._case.recorded import case_of, require_same_meshes
 from sheerleg._geometry.build import build
 from sheerleg._geometry.mesh import cut
 from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR, axis_label
 from sheerleg._output.plots.sweeps import sweep_figure
+from sheerleg._sweep.forces import shown
 from sheerleg._sweep.status import status_of
 from sheerleg.grounding._case import Grounding
 from sheerleg_kernels.clipping import rotation

@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from sheerleg._case.forces import shown
 from sheerleg._case.grid import Grid
 from sheerleg._case.points import Chunk
 from sheerleg._case.recorded import case_of
 from sheerleg._errors import SheerlegWarning
 from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR, axis_label, new_figure
 from sheerleg._output.plots.sweeps import sweep_figure
+from sheerleg._sweep.forces import shown
 from sheerleg.lift._case import Lift
 from sheerleg.lift._drawing import rigging
 from sheerleg.lift._flags import NOISE, TOPPLES, code_of

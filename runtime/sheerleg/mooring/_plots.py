@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sheerleg._case.forces import shown
 from sheerleg._case.limits import limits_of
 from sheerleg._case.recorded import case_of
 from sheerleg._errors import InputError
 from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR, axis_label, beyond_noise, new_figure
 from sheerleg._output.plots.sweeps import sweep_figure
+from sheerleg._sweep.forces import shown
 from sheerleg.mooring._case import Mooring
 
 _SEED = "sea.seed"

@@ -1,6 +1,5 @@
 """The bundled cases."""
 
-import tomllib
 from pathlib import Path
 
 from sheerleg._errors import InputError, suggest
@@ -15,7 +14,3 @@ def example_path(name: str) -> Path:
     if name not in paths:
         raise InputError(f"there is no example {name!r}; {suggest(name, paths)}")
     return paths[name]
-
-
-def example_titles() -> dict[str, str]:
-    return {name: tomllib.loads(path.read_text("utf-8"))["title"] for name, path in example_paths().items()}

@@ -77,9 +77,8 @@ class Table:
         if unused:
             note(f"{self.file.name}: these columns of numbers are not used: {', '.join(unused)}")
         # The row under the header may hold the units.
-        under = {
-            key: str(self.rows[0].at(at)).strip("[]() ") for key, at in self.places.items() if self.quantities[key]
-        }
+        numeric = {key: column for key, column in self.places.items() if self.quantities[key]}
+        under = {key: str(self.rows[0].at(column)).strip("[]() ") for key, column in numeric.items()}
         units = {key: text for key, text in under.items() if text not in ("", "-")}
         if any(under.values()) and all(_is_unit(text, self.quantities[key]) for key, text in units.items()):
             self.units, self.rows = self.units | units, self.rows[1:]

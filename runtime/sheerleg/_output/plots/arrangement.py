@@ -49,9 +49,8 @@ def arrangement(case: ShipCase, at: Attitude, marks: Mapping[str, Points], extra
         axes.margins(0.04, 0.15)
         label_view(axes, view, shown)
     _annotate(panels["profile"], [(name, at[0], at[2]) for points in kinds.values() for name, at in points.items()])
-    _annotate(
-        panels["plan"], [(tank.name, *tank_mesh(tank).bounds.mean(axis=0)[:2]) for tank in case.tank], spread=False
-    )
+    middles = [(tank.name, *tank_mesh(tank).bounds.mean(axis=0)[:2]) for tank in case.tank]
+    _annotate(panels["plan"], middles, spread=False)
     legend_below(figure, legend)
     return figure, panels.get("extra")
 

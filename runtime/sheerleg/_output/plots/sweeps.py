@@ -58,9 +58,8 @@ def sweep_figure(result: xr.Dataset, series: Mapping[str, xr.DataArray], checked
             legend |= _map(axes, x.values[order], first[others[0]].values, y, safe, flagged, axis_label(array))
             continue
         if not others:
-            line = _line(
-                axes, x.values[order], y, flagged, colour, ["-", "--", "-."][index // 6 % 3 if together else 0]
-            )
+            dashes = ["-", "--", "-."][index // len(COLOURS) % 3] if together else "-"
+            line = _line(axes, x.values[order], y, flagged, colour, dashes)
             legend |= {name: line} if together else {}
         elif len(others) == 1:
             legend |= _family(axes, x.values[order], y, flagged, first[others[0]])

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from sheerleg._case.limits import MAX, MIN, Extreme, Limit, every_warning, failed_checks, limits_of, stated_limits
-from sheerleg._output.columns import Column, Place, in_words, unit_of
+from sheerleg._output.columns import Place, cells_of, in_words, unit_of
 from sheerleg._output.tables import Cells, texts_of
 from sheerleg._sweep.limits import picked
 from sheerleg._sweep.status import status_of
@@ -120,8 +120,7 @@ def _at(result: xr.Dataset, extreme: Extreme, score: xr.DataArray) -> _Found:
     for path in json.loads(result.attrs.get("reduced", "{}")):
         at = result[f"{extreme.name}_{'max' if extreme.end == MAX else 'min'}_at_{path}"]
         at = at.sel(statistic="greatest" if extreme.end == MAX else "least") if "statistic" in at.dims else at
-        column = Column("", at.sel(extreme.pick).isel(index))
-        place[path] = column.cells({}, 0, 1)[0].item(), column.unit
+        place[path] = cells_of(at.sel(extreme.pick).isel(index), {})[0].item(), unit_of(at)
     # Of one number there is no least or greatest.
     alone = values.size == 1 and "reduced" not in result.attrs and "statistic" not in result.dims
     words = re.sub("^(least|greatest|highest) ", "", extreme.words) if alone else extreme.words

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import accumulate
 from xml.etree import ElementTree
 
 from latex2mathml.converter import convert_to_element
@@ -55,21 +56,21 @@ def _opened(term: str) -> str:
         inside, _, rest = rest.removeprefix(match[0]).rpartition(r"\end{cases}")
         cases = "".join(_NEW_LINE + " " + case.replace("&", r"\quad ") for case in inside.split(r"\\"))
         return f"{before}[ {cases} ]{rest}"
-    depth = 0
-    for mark in re.finditer(r"\\left\b|\\right\b", rest):
-        depth += 1 if mark[0] == r"\left" else -1
-        if depth == 0:
-            return before + rest[5 : mark.start()] + rest[mark.end() :]
-    return term
+    closing = _closing(rest, r"(\\left\b)|\\right\b")
+    return before + rest[5 : closing.start()] + rest[closing.end() :] if closing else term
 
 
 def _argument(latex: str) -> tuple[str, str]:
-    depth = 0
-    for place, letter in enumerate(latex):
-        depth += (letter == "{") - (letter == "}")
-        if depth == 0:
-            return latex[1:place], latex[place + 1 :]
-    return latex, ""
+    """What is in the braces that start the text, and what follows them."""
+    closing = _closing(latex, r"(\{)|\}")
+    return (latex[1 : closing.start()], latex[closing.end() :]) if closing else (latex, "")
+
+
+def _closing(latex: str, brackets: str) -> re.Match[str] | None:
+    """The bracket that closes the first one. The pattern has a group for an opening bracket."""
+    marks = list(re.finditer(brackets, latex))
+    depths = accumulate(1 if mark[1] else -1 for mark in marks)
+    return next((mark for mark, depth in zip(marks, depths, strict=True) if not depth), None)
 
 
 def _mathml(latex: str) -> Markup:

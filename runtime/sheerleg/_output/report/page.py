@@ -12,7 +12,6 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sheerleg._case import forces
 from sheerleg._case.grid import Grid
 from sheerleg._case.limits import MAX, MIN, Extreme, every_warning, names_in, unchecked
 from sheerleg._case.recorded import case_of, module_of, require_same_meshes
@@ -26,7 +25,7 @@ from sheerleg._output.report.findings import findings
 from sheerleg._output.report.inputs import input_tables
 from sheerleg._output.report.ran import kernels_of
 from sheerleg._output.tables import Cells, tabulate
-from sheerleg._sweep import digests
+from sheerleg._sweep import digests, forces
 from sheerleg._sweep.run import Options
 from sheerleg._sweep.source import source_of
 from sheerleg._sweep.status import status_of
@@ -61,14 +60,12 @@ def page(result: xr.Dataset, command: str = "") -> str:
     if account and result.attrs["kernels"] != digests.kernels():
         warnings.append("the result is from other kernels than those whose equations and residual this page shows")
     points, kind = status_of(result).points, result.attrs.get("analysis") or kernels[0].name
-    scope = [
-        f"{points:,} points" if points else "one run",
-        *(["with uncertainty"] if "statistic" in result.dims else []),
-    ]
+    scope = f"{points:,} points" if points else "one run"
+    scope += ", with uncertainty" if "statistic" in result.dims else ""
     return TEMPLATES.get_template("report.html.jinja").render(
         **parts | {"assumptions": [*parts["assumptions"], _UNAPPROVED]},
         title=result.attrs.get("title") or f"Calculation: {kind}",
-        subtitle=f"Sheerleg calculation report: {kind}, {', '.join(scope)}. {datetime.date.today()}.",
+        subtitle=f"Sheerleg calculation report: {kind}, {scope}. {datetime.date.today()}.",
         warnings=warnings,
         figure=_figure(result),
         results=list(tabulate(result, _WIDTH)),

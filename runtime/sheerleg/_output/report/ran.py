@@ -14,13 +14,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from sheerleg._case import forces
 from sheerleg._case.draws import spreads_of
 from sheerleg._case.grid import Grid
 from sheerleg._case.recorded import case_of
 from sheerleg._output.columns import Place, axes_of
 from sheerleg._output.equations import kernel_names
-from sheerleg._sweep import digests
+from sheerleg._sweep import digests, forces
 
 # A sweep of more seconds or points than this is thinned.
 _SECONDS, _POINTS = 10.0, 10**6

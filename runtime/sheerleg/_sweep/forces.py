@@ -23,7 +23,23 @@ def shown(result: xr.Dataset) -> tuple[str, float]:
 
 
 def forces_in(result: xr.Dataset, unit: str) -> xr.Dataset:
-    """The result with every force, and every unit that holds one, in "tf", "kN" or "MN". Masses stay in tonnes."""
+    """Give a result's forces in another unit. Masses stay in tonnes.
+
+    Args:
+        result: A result of `Case.run`, `sweep` or `evaluate`. It is not changed.
+        unit: "tf", "kN" or "MN".
+
+    Returns:
+        A Dataset in which every force, and every unit that holds one, is converted.
+
+    Example:
+        >>> import sheerleg
+        >>> ropes = [{"name": "aft", "lug": (0, 0, 0)}, {"name": "fore", "lug": (10, 0, 0)}]
+        >>> beam = sheerleg.Lift(model="rigid", weight=100, cog=(2, 0, -1), rope=ropes)
+        >>> tension = sheerleg.forces_in(beam.run(), "kN")["tension"]  # 80 and 20 tf
+        >>> tension.values.round(1).tolist(), tension.attrs["units"]
+        ([784.5, 196.1], 'kN')
+    """
     require_force_unit(unit)
     return converted(result, unit)
 
