@@ -10,12 +10,13 @@ import pytest
 
 import sheerleg
 import sheerleg_derive
+import sheerleg_derive.printed
 from sheerleg._input.keys import Table, meanings
 from support import ROOT
 
 PUBLIC = {
     f"{package.__name__}.{name}": getattr(package, name)
-    for package in (sheerleg, sheerleg_derive)
+    for package in (sheerleg, sheerleg_derive, sheerleg_derive.printed)
     for name in package.__all__
 } | {"sheerleg.Case.run": sheerleg.Case.run}
 

@@ -35,7 +35,9 @@ def saved(tmp_path):
 
 def weights(source):
     case = sheerleg.Hydrostatics(hull=BOX, weight=source)
-    return [(one.name, pytest.approx(one.mass), pytest.approx(one.cog)) for one in case.weight], case._notes
+    return [(one.name, pytest.approx(one.mass), pytest.approx(one.cog)) for one in case.weight], tuple(
+        case._sources.notes
+    )
 
 
 @pytest.mark.parametrize(
@@ -233,7 +235,7 @@ def test_a_case_from_windows_in_any_letter_case(tmp_path):
     (tmp_path / "case.toml").write_bytes(text.replace("\n", "\r\n").encode("cp949"))
     case = sheerleg.load(tmp_path / "case.toml")
     assert (case.title, case.free_surface, len(case.weight)) == ("선수", "second-moment", 2)
-    assert "case.toml is not UTF-8" in case._notes[0]
+    assert "case.toml is not UTF-8" in case._sources.notes[0]
     with pytest.raises(InputError, match="given twice"):
         sheerleg.Hydrostatics(hull=BOX, draft=1, Draft=2)
     assert sheerleg.example("tanker-upright").run({"Rope.t4.Tension": [250]})["tension"].dims[0] == "rope.T4.tension"

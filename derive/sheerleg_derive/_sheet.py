@@ -364,12 +364,12 @@ def flag_if(condition: Boolean, name: str, message: str) -> None:
     Example:
         >>> from typing import Annotated, NamedTuple
         >>> from sympy import Expr, cos
-        >>> from sheerleg_derive import Quantity, derivation, flag_if, kernel
+        >>> from sheerleg_derive import Quantity, constant, derivation, flag_if, kernel
         >>> class Legs(NamedTuple):
         ...     T: Annotated[Expr, Quantity("tf", "tension in each leg")]
         >>> @derivation("Vertical balance")
         ... def bridle(W: Annotated[Expr, Quantity("tf", "load")], a: Annotated[Expr, Quantity("deg", "lean")]) -> Legs:
-        ...     flag_if(W > 150, "overloaded", "the load is over 150 tf")
+        ...     flag_if(W > constant("SWL", 150, "tf"), "overloaded", "the load is over the SWL")
         ...     return Legs(W / 2 / cos(a))
         >>> import warnings, sheerleg
         >>> with warnings.catch_warnings(action="ignore"):

@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from sheerleg._case.load import example as example
     from sheerleg._case.load import load as load
     from sheerleg._case.model import Case as Case
+    from sheerleg._case.model import Uncertainty as Uncertainty
     from sheerleg._case.ship import Tank as Tank
     from sheerleg._case.ship import Weight as Weight
-    from sheerleg._case.uncertainty import Uncertainty as Uncertainty
     from sheerleg._errors import InputError as InputError
     from sheerleg._errors import NoEquilibriumError as NoEquilibriumError
     from sheerleg._errors import SheerlegError as SheerlegError
@@ -38,8 +38,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "_errors": "InputError NoEquilibriumError SheerlegError SheerlegWarning",
     "_case.load": "example load",
-    "_case.model": "Case",
-    "_case.uncertainty": "Uncertainty",
+    "_case.model": "Case Uncertainty",
     "_sweep.kernels": "evaluate sweep",
     "_sweep.reduce": "Reduce",
     "_output.plots.draw": "plot",

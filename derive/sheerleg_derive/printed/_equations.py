@@ -18,7 +18,27 @@ _CONFUSED = "Some of its phi should be psi."
 
 @dataclass(frozen=True)
 class Printed:
-    """`printed` is None where our copy cannot be read. `corrected` is the printed form with its slips mended."""
+    """One equation as a paper prints it, beside the derived form.
+
+    Both are in the kernel's units, with angles in radians.
+
+    Args:
+        paper: Such as "safe-lifting".
+        number: The equation's number in that paper.
+        name: The symbol that it gives.
+        printed: Its right-hand side, or None where our copy cannot be read.
+        derived: The same quantity, from our derivation.
+        kernel: The kernel of that derivation, as `module.kernel`.
+        corrected: The printed form with its slips mended, if it has any.
+        note: What the slip is, or what the comparison assumes.
+
+    Example:
+        >>> from sympy import symbols
+        >>> from sheerleg_derive.printed import Printed
+        >>> W = symbols("W")
+        >>> Printed("a paper", 1, "T", printed=0.5 * W, derived=W / 2, kernel="slings.bridle").comparison
+        proved equal
+    """
 
     paper: str
     number: int
@@ -39,7 +59,16 @@ class Printed:
 
 
 def equations() -> list[Printed]:
-    """Safe-lifting (10)-(19), rope-elongation (6)-(8) and turning-capsize (1)-(8)."""
+    """The closed forms that the papers print.
+
+    Returns:
+        A `Printed` for each of safe-lifting (10)-(19), rope-elongation (6)-(8) and turning-capsize (1)-(8).
+
+    Example:
+        >>> from sheerleg_derive import printed
+        >>> [(one.number, one.note) for one in printed.equations() if one.number == 13]
+        [(13, 'The signs of x3 and xc are wrong.')]
+    """
     return [*_in_a_plane(), *_in_space(), *_in_a_turn()]
 
 

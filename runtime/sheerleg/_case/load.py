@@ -61,7 +61,7 @@ def load(path: str | os.PathLike[str]) -> Case:
         if not isinstance(analysis, str) or analysis not in ANALYSES:
             raise InputError(f"analysis: {analysis!r} is unknown; {suggest(str(analysis), ANALYSES)}")
         case = kind_of(analysis)._read(keys, path.absolute().parent)
-        case._notes, case._sources = (*read.notes, *case._notes), Sources(read.digests | case._sources.digests)
+        case._sources = Sources(read.digests | case._sources.digests, read.notes + case._sources.notes)
         return case
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None

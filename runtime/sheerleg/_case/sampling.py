@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sheerleg._case import summary
-from sheerleg._case.draws import Spread, draws, spreads_of
+from sheerleg._case import statistics
 from sheerleg._case.grid import SAMPLE, Grid
 from sheerleg._case.model import Case
+from sheerleg._case.statistics import Spread, draws, spreads_of
 from sheerleg._case.sweep import CaseSweep
 from sheerleg._errors import InputError
 from sheerleg._sweep.execute import Request
@@ -85,7 +85,7 @@ class SampledSweep(CaseSweep):
         found: dict[str, Any] = {}
         for name, values in rows.arrays.items():
             if name.startswith("value "):
-                found[name] = summary.summarised(values, self._given.samples is not None)
+                found[name] = statistics.summarised(values, self._given.samples is not None)
             elif name.startswith("event "):
                 found[name] = values.sum(axis=-1)
                 found[f"any {name}"] = values.reshape(-1, values.shape[-1]).any(axis=0).sum()
@@ -113,7 +113,7 @@ class SampledSweep(CaseSweep):
             notes = sorted({*notes, *block.notes})
             sums = {name: _added(name, sums[name], one) if sums else one for name, one in block.arrays.items()}
         faults, outcomes = status_of(self._first).faults, sums["codes"]
-        found = {name[6:]: summary.statistics(one) for name, one in sums.items() if name.startswith("value ")}
+        found = {name[6:]: statistics.finished(one) for name, one in sums.items() if name.startswith("value ")}
         if self._given.samples:
             for name in (name[6:] for name in sums if name.startswith("event ")):
                 found[f"chance_of_{name}"] = sums[f"event {name}"] / self.total
@@ -148,7 +148,7 @@ class SampledSweep(CaseSweep):
         }
         codes = arrays.pop("status")
         coords = self.grid.within(window).coords | {name: one.variable for name, one in first.coords.items()}
-        coords["statistic"] = summary.DRAWN if self._given.samples else summary.ENVELOPE
+        coords["statistic"] = statistics.DRAWN if self._given.samples else statistics.ENVELOPE
         if "chance" in arrays:
             coords["outcome"] = ["ok", *(fault.name for fault in faults.values())]
         if "worst_at" in arrays:
@@ -192,7 +192,7 @@ class _BySamples(Job):
 def _added(name: str, earlier: Any, later: Any) -> Any:
     if name == "governing":
         return later if later[0] > earlier[0] else earlier
-    return summary.combined(earlier, later) if name.startswith("value ") else earlier + later
+    return statistics.combined(earlier, later) if name.startswith("value ") else earlier + later
 
 
 def _by_sample(array: xr.DataArray) -> Any:

@@ -27,7 +27,7 @@ class CaseSweep(Sweep):
     def __init__(self, case: Case, grid: Grid, read: Case, force_unit: str) -> None:
         """`read` is the case as it was read, with its warnings and its sources."""
         self.case, self.grid, self._sources, self.force_unit = case, grid, read._sources, force_unit
-        self._notes = [*read._notes, *unused_notes(case, read, grid.axis_of), *case._doubts(grid)]
+        self._notes = [*read._sources.notes, *unused_notes(case, read, grid.axis_of), *case._doubts(grid)]
         self.coords, self.slow = grid.coords, case._shaping(grid)
         self._keys = case.model_dump(mode="json", exclude_none=True)
         self.files = mesh_files(self._keys)

@@ -20,26 +20,22 @@ _SILENT, _REFUSED = 1e-6, 5e-3
 def combine(bodies: Sequence[Mesh]) -> Mesh:
     kept: list[Mesh] = []
     notes = [note for body in bodies for note in body.notes]
-    twice, worst, where = 0.0, 0.0, ""
+    overlaps: list[tuple[float, Floats]] = []
     for body in sorted(bodies, key=lambda body: -body.volume):
-        box = body.bounds
-        own, folded = _volumes([body], box)
-        if folded > worst:
-            worst, where = folded, place(box)
-        twice += folded
+        own, folded = _volumes([body], box := body.bounds)
+        overlaps.append((folded, box))
         near = [mesh for mesh in kept if (mesh.bounds[0] <= box[1]).all() and (box[0] <= mesh.bounds[1]).all()]
-        shared = _volumes([body, *near], box)[1] - _volumes(near, box)[1] - folded if near else 0.0
-        if near and own and shared > 0.999 * own:
-            notes.append(f"left out a second skin inside the first, at {place(box)}")
-            continue
         if near:
+            shared = _volumes([body, *near], box)[1] - _volumes(near, box)[1] - folded
+            if own and shared > 0.999 * own:
+                notes.append(f"left out a second skin inside the first, at {place(box)}")
+                continue
             notes.append("where its bodies touch, the faces between them count in the wetted area")
-        if shared > worst:
-            worst, where = shared, place(box)
-        twice += shared
+            overlaps.append((shared, box))
         kept.append(body)
     mesh = Mesh(np.concatenate([body.triangles for body in kept]), np.concatenate([body.deck for body in kept]))
-    overlap = f"bodies or folds of it overlap by about {twice:.3g} m³, mostly within {where}"
+    twice, (_, worst) = sum(volume for volume, _ in overlaps), max(overlaps, key=lambda overlap: overlap[0])
+    overlap = f"bodies or folds of it overlap by about {twice:.3g} m³, mostly within {place(worst)}"
     if twice > _REFUSED * (volume := mesh.volume):
         raise MeshError(f"{overlap}. That would count twice, so unite them in your modeller", mesh.triangles)
     if twice > _SILENT * volume:

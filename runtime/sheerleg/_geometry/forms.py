@@ -33,9 +33,7 @@ def prism(profile: Sequence[tuple[float, float]], y0: float, y1: float) -> Float
     points = outline(profile)
     starboard, port = (np.insert(points, 1, y, axis=1) for y in (y0, y1))
     ahead, side = np.roll(np.arange(len(points)), -1), fill(starboard)
-    walls = [
-        np.stack(corners, 1) for corners in [(starboard, port, port[ahead]), (starboard, port[ahead], starboard[ahead])]
-    ]
+    walls = np.stack([starboard, port, port[ahead]], 1), np.stack([starboard, port[ahead], starboard[ahead]], 1)
     return np.concatenate([starboard[side], port[side[:, ::-1]], *walls])
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from sheerleg._errors import InputError
 from sheerleg._geometry.mesh import MOST_TRIANGLES
 from sheerleg._geometry.polygon import fill
-from sheerleg._input.text import decode, is_wide
+from sheerleg._input.text import decode, marked_encoding
 from sheerleg._sweep.memory import Floats
 
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
@@ -35,7 +35,7 @@ def read_stl(data: bytes) -> Floats:
     if count and 0 <= len(data) - 84 - count * _RECORD.itemsize < _RECORD.itemsize:
         with np.errstate(invalid="ignore"):
             return np.frombuffer(data, _RECORD, count, 84)["corners"].astype(np.float64)
-    data = decode(data).encode() if is_wide(data) else data
+    data = data if marked_encoding(data) in (None, "utf-8-sig") else decode(data).encode()
     if b"\0" in data[:4096] or not re.search(rb"(?i)solid|facet", data[:4096]):
         held = max(len(data) - 84, 0) // _RECORD.itemsize
         raise InputError(

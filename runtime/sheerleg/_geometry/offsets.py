@@ -8,8 +8,7 @@ from sheerleg._errors import InputError
 from sheerleg._geometry.loft import Station, loft_halves, loft_outlines
 from sheerleg._geometry.polygon import crossing
 from sheerleg._input.tables.keys import TableFormat
-from sheerleg._input.tables.numbers import Numbers
-from sheerleg._input.tables.sheet import Cell, Row, Sheet, heading, read_sheet
+from sheerleg._input.tables.sheet import Cell, Numbers, Row, Sheet, heading, read_sheet
 from sheerleg._input.units import Unit
 from sheerleg._sweep.memory import Floats
 

@@ -1,13 +1,16 @@
 """Make a closed, outward mesh of a file's triangles where there is only one way to, and refuse them otherwise."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import NoReturn
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from sheerleg._geometry.mesh import Indices, Mesh, MeshError, bounds_of, cones, normals, place
 from sheerleg._geometry.polygon import fill
-from sheerleg._geometry.topology import Edges, groups, loops, same_rows, unmatched
 from sheerleg._sweep.memory import Floats
 
 # Repairs together may leave this share of the volume in doubt.
@@ -16,6 +19,7 @@ LEAK_LIMIT = 1e-4
 _GAPS = (1e-7, 1e-6, 1e-5, 3e-5)
 _MOST_OPEN_EDGES = 100_000
 _MOST_BODIES = 2000
+_HASH_FACTORS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)
 
 
 def repair(triangles: Floats, listed_vertices: int | None = None) -> list[Mesh]:
@@ -34,6 +38,8 @@ def _counted(count: int, thing: str) -> str:
 
 
 class _Surface:
+    """A mesh under repair. Its faces are rows of three indices into its vertices."""
+
     def __init__(self, triangles: Floats) -> None:
         corners = triangles.reshape(-1, 3)
         firsts, which = same_rows(corners)
@@ -42,7 +48,6 @@ class _Surface:
         self.size = float(np.ptp(self.bounds, axis=0).max())
         self.notes: list[str] = []
         self.leak = 0.0
-        self.turned = np.zeros(0, bool)
 
     def drop_empty_and_repeated(self, quietly: bool = False) -> None:
         faces = self.faces[(self.faces != np.roll(self.faces, 1, axis=1)).all(axis=1)]
@@ -73,7 +78,7 @@ class _Surface:
             points = self.vertices[loose]
             distance, near = KDTree(points).query(points, k=8, distance_upper_bound=gap * self.size)
             close = np.isfinite(distance)
-            label = groups(len(loose), np.nonzero(close)[0], np.asarray(near)[close])
+            label = components(len(loose), np.nonzero(close)[0], np.asarray(near)[close])
             if label.max() + 1 == len(loose):
                 continue
             target = np.arange(len(before))
@@ -97,7 +102,7 @@ class _Surface:
             return
         # Each face is two nodes, as it is and turned over. Neighbours link the nodes that agree.
         a, b = first // 3, second // 3
-        label = groups(2 * count, np.r_[a, a + count], np.r_[b + count * clash, b + count * ~clash])
+        label = components(2 * count, np.r_[a, a + count], np.r_[b + count * clash, b + count * ~clash])
         kept, flipped = label[:count], label[count:]
         if (kept == flipped).any():
             self._refuse("its surface has only one side, so it has no inside", first[clash & (kept == flipped)[a]])
@@ -143,7 +148,7 @@ class _Surface:
         count, owner = int(patch.max()) + 1, patch[border // 3] * len(self.vertices)
         left = np.array(unmatched(owner + edges.start[border], owner + edges.end[border]), np.intp).reshape(-1, 2)
         open_patch, vertex = np.divmod(left[:, 0], len(self.vertices))
-        label = groups(count + len(self.vertices), open_patch, count + vertex)[:count]
+        label = components(count + len(self.vertices), open_patch, count + vertex)[:count]
         return np.asarray(np.unique(label, return_inverse=True)[1][patch])
 
     def _is_deck(self, cap: Floats, body: Floats) -> bool:
@@ -197,3 +202,81 @@ class _Surface:
         elif " at " not in message and len(ends):
             message += f"; the faulty edges are at {place(ends)}"
         raise MeshError(f"{message}. {hint}" if hint else message, self.vertices[self.faces], ends)
+
+
+def same_rows(rows: Floats | Indices) -> tuple[Indices, Indices]:
+    """One index for each distinct row of three, and which of them each row is. Sorting a hash is ten times faster."""
+    key, part = np.zeros(len(rows), np.uint64), np.empty(len(rows), np.uint64)
+    for axis in range(3):
+        # Adding zero makes -0.0 the same as 0.0.
+        np.add(rows[:, axis], 0.0, out=part.view(np.float64))
+        key ^= part
+        key ^= np.right_shift(key, np.uint64(31), out=part)
+        key *= _HASH_FACTORS[axis]
+    order = np.argsort(key)
+    new = np.zeros(len(rows), bool)
+    new[:1] = True
+    for axis in range(3):
+        column = rows[order, axis]
+        new[1:] |= column[1:] != column[:-1]
+    which = np.empty(len(rows), np.intp)
+    which[order] = np.cumsum(new) - 1
+    return order[new], which
+
+
+def components(count: int, first: Indices, second: Indices) -> Indices:
+    """A label for each of `count` things, the same for all that a chain of pairs links."""
+    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
+    return np.asarray(connected_components(links, directed=False)[1], np.intp)
+
+
+class Edges:
+    """The sides of every face. Side 3 f + k runs from corner k of face f to the next corner."""
+
+    def __init__(self, faces: Indices) -> None:
+        self.start, self.end = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
+        key = np.minimum(self.start, self.end) * (int(faces.max(initial=0)) + 1) + np.maximum(self.start, self.end)
+        order = np.argsort(key)
+        firsts = np.flatnonzero(np.diff(key[order], prepend=-1))
+        counts = np.diff(firsts, append=len(key))
+        # How many sides lie on the same edge as each side, and the pairs of sides that are alone on theirs.
+        self.sharing = np.empty(len(key), np.int32)
+        self.sharing[order] = np.repeat(counts, counts)
+        self.pairs = order[firsts[counts == 2]], order[firsts[counts == 2] + 1]
+
+    def patches(self) -> Indices:
+        """A label for each face. A patch ends at an edge that does not have exactly two faces."""
+        return components(len(self.start) // 3, self.pairs[0] // 3, self.pairs[1] // 3)
+
+
+def unmatched(start: Indices, end: Indices) -> list[tuple[int, int]]:
+    """The sides that are left once each has been cancelled against one that runs the other way."""
+    net: dict[tuple[int, int], int] = defaultdict(int)
+    for a, b in zip(start.tolist(), end.tolist(), strict=True):
+        net[min(a, b), max(a, b)] += 1 if a < b else -1
+    return [(a, b) if count > 0 else (b, a) for (a, b), count in net.items() for _ in range(abs(count))]
+
+
+def loops(sides: list[tuple[int, int]], vertices: Floats) -> Iterator[list[int]]:
+    """Split the border of a surface into loops that pass no vertex twice."""
+    onward = defaultdict(list)
+    for a, b in sides:
+        onward[a].append(b)
+    for first in list(onward):
+        path, position = [first], {first: 0}
+        while onward[path[-1]]:
+            choices = onward[path[-1]]
+            if len(choices) > 1 and len(path) > 1:
+                # Where two cracks meet, turn back along the same one.
+                ways = vertices[choices] - vertices[path[-1]]
+                back = ways @ (vertices[path[-2]] - vertices[path[-1]]) / np.linalg.norm(ways, axis=1)
+                choices.append(choices.pop(back.argmax()))
+            vertex = choices.pop()
+            if vertex in position:
+                yield (loop := path[position[vertex] :])
+                del path[position[vertex] + 1 :]
+                for passed in loop[1:]:
+                    del position[passed]
+            else:
+                position[vertex] = len(path)
+                path.append(vertex)

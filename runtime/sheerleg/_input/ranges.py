@@ -19,7 +19,9 @@ def read_values(given: Any, unit: str) -> Floats:
     if isinstance(given, str):
         if ":" in given:
             return _range(given, unit)
-        given = _list(given)
+        if re.search(r",0\d", given):
+            raise ValueError("commas separate values here; write thousands without them, and decimals with a point")
+        given = _same_style(given.split(","))
     if hasattr(given, "magnitude") or np.ma.is_masked(given):
         raise ValueError("expected plain numbers, or strings with their unit")
     if isinstance(given, Mapping | Set):
@@ -33,13 +35,6 @@ def read_values(given: Any, unit: str) -> Floats:
     if not np.isfinite(values).all():
         raise ValueError("expected finite numbers")
     return values
-
-
-def _list(text: str) -> list[str]:
-    parts = text.split(",")
-    if any(re.match(r"0\d", part) for part in parts[1:]):
-        raise ValueError("commas separate values here; write thousands without them, and decimals with a point")
-    return _same_style(parts)
 
 
 def _same_style(parts: list[str]) -> list[str]:

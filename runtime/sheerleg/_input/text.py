@@ -98,11 +98,7 @@ def read_bytes(path: Path, most: int, check: Callable[[bytes, int], None] | None
     return b"".join(blocks)
 
 
-def is_wide(data: bytes) -> bool:
-    return _marked(data) not in (None, "utf-8-sig")
-
-
-def _marked(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     """The encoding that a byte-order mark shows, or the zeros of UTF-16 without one."""
     even, odd = (data[start:400:2].count(0) for start in (0, 1))
     bare = None if min(even, odd) or max(even, odd) <= len(data[:400]) // 4 else "utf-16-le" if odd else "utf-16-be"
@@ -111,7 +107,7 @@ def _marked(data: bytes) -> str | None:
 
 def decode(data: bytes, encoding: str | None = None, name: str | None = None) -> str:
     """Text with any line ends. A code page must be guessed, which is noted if the file has a `name`."""
-    encoding = _marked(data) or encoding
+    encoding = marked_encoding(data) or encoding
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeError as error:

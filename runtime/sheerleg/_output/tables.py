@@ -46,13 +46,12 @@ def tabulate(result: xr.Dataset, width: int) -> Iterator[Cells | str]:
         seen = (result["chance"] > 0).any([dim for dim in result["chance"].dims if dim != "outcome"])
         result = result.isel(outcome=seen.values)
         arrays = [result[array.name] for array in arrays]
-    texts = [array for array in arrays if array.dtype.kind in "OUT"]
     groups: dict[tuple[Hashable, ...], list[xr.DataArray]] = {}
     for array in (array for array in arrays if array.dtype.kind not in "OUT"):
         groups.setdefault(tuple(row_sizes(result, [array])) or array.dims, []).append(array)
     for dims, group in groups.items():
         yield from _tables(result, dims, group, width)
-    for text in texts:
+    for text in (array for array in arrays if array.dtype.kind in "OUT"):
         yield f"# {text.attrs['long_name']}\n{text.item()}"
     if histories:
         yield f"Use --plot, --out or --json for the histories of {', '.join(map(str, histories))}."

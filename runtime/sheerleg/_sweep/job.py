@@ -164,6 +164,8 @@ class Job:
     parts = 1
     # How many points the result stands for, if it does not keep them.
     reduced_points = 0
+    # What the result depends on, besides the sweep's own `identity`.
+    identity: Mapping[str, str] = {}
 
     def __init__(self, sweep: Sweep, budget: Budget) -> None:
         self.sweep, self.template, self.coords = sweep, sweep.template(), sweep.coords
@@ -201,9 +203,6 @@ class Job:
 
     def across(self, result: xr.Dataset) -> dict[str, Any]:
         return {} if self.reduced_points else self.sweep.across(result)
-
-    def identity(self) -> dict[str, str]:
-        return self.sweep.identity()
 
 
 # The number of a block, and of a part of it.

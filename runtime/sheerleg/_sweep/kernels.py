@@ -20,7 +20,7 @@ from sheerleg._sweep.program import Plan, Program
 from sheerleg._sweep.reduce import Reduce
 from sheerleg._sweep.results import announce, dataset, labels
 from sheerleg._sweep.run import Options, run
-from sheerleg._sweep.source import Source, source_of, text_of
+from sheerleg._sweep.source import TEXTS, Source, source_of
 from sheerleg._sweep.status import Status
 from sheerleg._sweep.tally import Tally
 
@@ -117,7 +117,7 @@ class _KernelSweep(Sweep):
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker imports the kernel for itself, unless it has no file and so pickles as its text."""
-        return {**vars(self), "_kernel": self._kernel if text_of(self._name[0]) else None}
+        return {**vars(self), "_kernel": self._kernel if self._name[0] in TEXTS else None}
 
     def on_worker(self, moved: Mapping[str, str]) -> None:
         module, name = self._name

@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, reduce
+from functools import reduce
 from typing import Any, NamedTuple
 
 from sheerleg._sweep.lanes import Search
@@ -85,7 +85,8 @@ class Program:
                 scope[name] = self._flatten(expression, scope, source)
         for fatal, listed in ((True, source.spec.refuses), (False, source.spec.flags)):
             for name, condition, message in listed:
-                self._faults.append((Fault(name, message, fatal), self._flatten(_parse(condition), scope, source)))
+                holds = self._flatten(ast.parse(condition, mode="eval").body, scope, source)
+                self._faults.append((Fault(name, message, fatal), holds))
         return [self._flatten(expression, scope, source) for expression in source.returned]
 
     def totals(self, rows: Iterable[Sequence[str]]) -> list[str]:
@@ -187,8 +188,3 @@ class Program:
                 code = f"{name}({', '.join(['{}'] * len(arguments))})"
                 return self._add(code, *each(*arguments), costly=name not in _CHEAP and not name.startswith("start_"))
         return ast.unparse(node)
-
-
-@cache
-def _parse(condition: str) -> ast.expr:
-    return ast.parse(condition, mode="eval").body

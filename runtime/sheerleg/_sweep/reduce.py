@@ -37,9 +37,9 @@ class Reduce:
         >>> import sheerleg
         >>> ropes = [{"name": "aft", "lug": (0, 0, 0)}, {"name": "fore", "lug": (10, 0, 0)}]
         >>> beam = sheerleg.Lift(model="rigid", weight=100, cog=(2, 0, -1), rope=ropes)
-        >>> envelope = beam.run({"cog.x": [2, 4, 6, 8]}, reduce=sheerleg.Reduce(above={"tension": 70})).sel(rope="fore")
-        >>> [round(envelope[name].item(), 3) for name in ("tension_max", "tension_max_at_cog.x", "tension_share_above")]
-        [80.0, 8.0, 0.25]
+        >>> envelope = beam.run({"cog.x": [2, 4, 6, 8]}, reduce=sheerleg.Reduce()).sel(rope="fore")
+        >>> [round(envelope[name].item(), 3) for name in ("tension_max", "tension_max_at_cog.x", "tension_mean")]
+        [80.0, 8.0, 50.0]
     """
 
     over: str | Sequence[str] | None = None
@@ -62,6 +62,7 @@ class Reduced(Job):
             self._limits["above"].setdefault("utilisation", 1.0)
         pairs = [[limits.get(name, np.nan) for limits in self._limits.values()] for name in self._results]
         self._pairs = np.repeat(np.array(pairs), [one.size for one in self._results.values()], axis=0)
+        self.identity = {"reduction": repr((self._over, self._pairs.tolist()))}
         self._reduced = [sweep.shape[axis] for axis in self._over]
 
         order = sorted(self._order(), key=lambda axis: names[axis] not in sweep.slow and axis in self._over)
@@ -188,9 +189,6 @@ class Reduced(Job):
         axes = [list(self.sweep.coords.values())[axis] for axis in self._over]
         spans = {path: outline(values, about["units"]) for path, values, about in axes}
         return super().result(arrays, totals).assign_attrs(reduced=json.dumps(spans, ensure_ascii=False))
-
-    def identity(self) -> dict[str, str]:
-        return super().identity() | {"reduction": repr((self._over, self._pairs.tolist()))}
 
 
 def _reduced_axes(over: str | Sequence[str] | None, names: list[str]) -> list[int]:

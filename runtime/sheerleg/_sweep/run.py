@@ -122,7 +122,7 @@ def _identity(sweep: Sweep, job: Job | None) -> dict[str, str]:
     for name, values, _ in sweep.coords.values():
         axes.update(f"{name} {len(values)}".encode())
         axes.update(np.ascontiguousarray(values).view(np.uint8).data)
-    parts = (job or sweep).identity()
+    parts = {**sweep.identity(), **(job.identity if job else {})}
     hashed = {name: hashlib.sha256(text.encode()).hexdigest()[:16] for name, text in parts.items()}
     return hashed | {"varied values": axes.hexdigest()[:16]} | digests.installed()
 

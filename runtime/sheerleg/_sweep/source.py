@@ -18,7 +18,8 @@ from sheerleg_kernels._support import Spec
 
 # Such a module is a member of our own package, so that it shares the functions that are compiled there.
 PREFIX = "sheerleg_kernels._memory_"
-_TEXTS: dict[str, str] = {}
+# The text of each module that has no file, by its name.
+TEXTS: dict[str, str] = {}
 _LOADING = threading.Lock()
 
 
@@ -32,11 +33,11 @@ def _module_from(text: str) -> ModuleType:
     """Its name comes from its text, and so is the same in every process."""
     name = PREFIX + hashlib.sha256(text.encode()).hexdigest()[:16]
     with _LOADING:
-        if name not in _TEXTS:
+        if name not in TEXTS:
             module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
             module.__file__ = file = f"<{name}>"
             exec(with_source(text, file), vars(module))
-            sys.modules[name], _TEXTS[name] = module, text
+            sys.modules[name], TEXTS[name] = module, text
     return sys.modules[name]
 
 
@@ -45,11 +46,6 @@ def kernel_from(text: str, name: str) -> Any:
     kernel = getattr(_module_from(text), name)
     vars(kernel)["__reduce_ex__"] = lambda protocol: (kernel_from, (text, name))
     return kernel
-
-
-def text_of(module: str) -> str | None:
-    """None for a module that has a file."""
-    return _TEXTS.get(module)
 
 
 _SHARED = ("_support", "_newton", "_searches", "_special")
@@ -81,7 +77,7 @@ def source_of(kernel: object) -> Source:
 @cache
 def _read(function: Any) -> Source:
     code, file = function.__code__, Path(function.__code__.co_filename)
-    text = text_of(function.__module__)
+    text = TEXTS.get(function.__module__)
     module, on_disk = _parse(text.encode() if text else file.read_bytes())
     if code not in on_disk.co_consts:
         raise SheerlegError(f"{code.co_filename} has changed since it was imported; restart Python, or reload it")

@@ -37,17 +37,15 @@ class Status(NamedTuple):
 
     def attributes(self) -> dict[str, object]:
         """The meanings of the codes, as the CF conventions write them."""
+        ordinary = (self.points or self.codes.size) - sum(self.counts.values())
         return {
             "long_name": "status",
             "flag_values": np.array([0, *self.faults], np.int8),
             "flag_meanings": " ".join(["ok", *(fault.name for fault in self.faults.values())]),
             "flag_messages": "\n".join(fault.message for fault in self.faults.values()),
             "flag_fatal": np.array([0, *(fault.fatal for fault in self.faults.values())], np.int8),
-            "flag_counts": np.array([self._ordinary(), *(self.counts.get(code, 0) for code in self.faults)], np.int64),
+            "flag_counts": np.array([ordinary, *(self.counts.get(code, 0) for code in self.faults)], np.int64),
         }
-
-    def _ordinary(self) -> int:
-        return (self.points or self.codes.size) - sum(self.counts.values())
 
     def single_fault(self) -> Fault | None:
         """The fault of a run that is one point."""
@@ -59,8 +57,8 @@ class Status(NamedTuple):
             for code, fault in self.faults.items()
             if (count := self.counts.get(code))
         ]
-        total = sum(self.counts.values())
-        return f"{total:,} of {total + self._ordinary():,} points have no ordinary answer. " + "; ".join(causes)
+        faulty, points = sum(self.counts.values()), self.points or self.codes.size
+        return f"{faulty:,} of {points:,} points have no ordinary answer. " + "; ".join(causes)
 
 
 def status_of(result: Any) -> Status:

@@ -55,7 +55,7 @@ def catenary(
         >>> import sheerleg
         >>> chain = sheerleg.catenary(span=95, height=20, length=100, weight=0.05, ea=40_000)
         >>> print(f"{chain['tension']:.2f} tf, with {chain['grounded']:.1f} m on the seabed")
-        X
+        4.25 tf, with 45.3 m on the seabed
     """
     given = dict(zip(_UNITS, (span, height, length, weight, ea), strict=True))
     arrays = [plain_numbers(name, _UNITS[name], value) for name, value in given.items()]

@@ -8,8 +8,7 @@ from typing import Any
 
 from sheerleg._errors import InputError
 from sheerleg._input.tables.keys import Source
-from sheerleg._input.tables.numbers import Numbers
-from sheerleg._input.tables.sheet import Cell, Row, heading, read_sheet
+from sheerleg._input.tables.sheet import Cell, Numbers, Row, heading, read_sheet
 from sheerleg._input.text import note
 from sheerleg._input.units import Unit
 from sheerleg._sweep.units import convert, respelled

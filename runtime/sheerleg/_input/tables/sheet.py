@@ -1,4 +1,4 @@
-"""Read a file into rows of cells, and find its header."""
+"""Read a file into rows of cells, find its header, and read its numbers."""
 
 import csv
 import datetime
@@ -7,19 +7,28 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from sheerleg._errors import InputError, suggest
 from sheerleg._input.tables.keys import TableFormat
 from sheerleg._input.text import decode, read_bytes, source
+from sheerleg._sweep.units import respelled
 
 Cell = str | float
 _LARGEST, _LARGEST_UNPACKED, _MOST_CELLS = 16_000_000, 200_000_000, 5_000_000
 _TITLE_ROWS = 200
 # A spreadsheet's #N/A or #REF! is a missing value, and "#1 hold" is a name.
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|#+$|\s?\d)")
+_NUMBER = re.compile(r"([+-]?) ?([\d.,]+(?:[ '\u2019]\d{3}(?:[.,]\d*)?)*)([eE][+-]?\d+)? ?(\D.*)?", re.ASCII)
+# Western or Indian groups of digits, and then any decimals.
+_FORMS = {
+    mark: re.compile(
+        rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other} '\u2019]\d{{3}})+|[1-9]\d?(?:{other}\d\d)+{other}\d{{3}})(?:[{mark}]\d*)?"
+    )
+    for mark, other in ((".", ","), (",", r"\."))
+}
 
 
 class Row(NamedTuple):
@@ -136,3 +145,47 @@ def _cell(cell: Any, typed: Any) -> Cell:
         return _tidy(str(value))
     # The cell holds 0.5 and shows 50 %, which a heading's [%] must not divide again.
     return f"{100 * value:.15e} %" if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format) else float(value)
+
+
+def _number_parts(cell: str) -> re.Match[str] | None:
+    # NFKC would turn the 3 of m³ into a digit, which is what a unit needs, but also 10³ into 103.
+    plain = cell if re.search(r"\d[²³¹⁰-⁹½¼¾]", cell) else unicodedata.normalize("NFKC", cell)
+    return _NUMBER.fullmatch(re.sub("^[\u2212\u2010-\u2014]", "-", plain))
+
+
+def _decimal_marks(cell: Cell) -> list[str]:
+    """The decimal marks with which a cell can be read."""
+    match = _number_parts(cell) if isinstance(cell, str) else None
+    # Only a workbook's own percentages are written with fifteen decimals and a power.
+    if not match or not re.search("[.,]", match[2]) or (re.fullmatch(r"\d\.\d{15}", match[2]) and match[3]):
+        return []
+    return [mark for mark, form in _FORMS.items() if form.fullmatch(match[2])]
+
+
+class Numbers:
+    """A table's numbers. All of them together show whether its decimal mark is a point or a comma."""
+
+    def __init__(self, sheet: Sheet, columns: Iterable[int], decimal: str | None) -> None:
+        columns, shown = list(columns), dict[str, str]()
+        for row in [] if decimal else [sheet.header, *sheet.rows]:
+            for column in columns:
+                if len(marks := _decimal_marks(row.at(column))) == 1:
+                    shown.setdefault(marks[0], f"{row.at(column)!r} in line {row.line}")
+        if len(shown) > 1:
+            raise InputError(f"it has both {shown['.']} and {shown[',']}; use one decimal mark throughout")
+        self._mark, self._commas = decimal or next(iter(shown), None), sheet.delimiter == ","
+
+    def text(self, row: Row, column: int, unit: str = "") -> str:
+        """A cell as a case would spell it. A unit in the cell comes before the heading's. Raises ValueError."""
+        cell = row.at(column)
+        if not isinstance(cell, str):
+            return f"{cell!r} {respelled(unit)}"
+        if not (match := _number_parts(cell)) or not re.search(r"\d", match[2]):
+            raise ValueError("expected a number")
+        sign, digits, power, own = (part or "" for part in match.groups())
+        mark = self._mark if _decimal_marks(cell) else "."
+        if mark is None and not (self._commas and "," not in digits):
+            raise ValueError('this can be read two ways; set `decimal` to "." or "," beside the file\'s name')
+        if not _FORMS[mark := mark or "."].fullmatch(digits):
+            raise ValueError(f"expected a number with {mark!r} for its decimal mark")
+        return f"{sign}{re.sub(f'[^0-9{mark}]', '', digits).replace(',', '.')}{power} {respelled(own or unit)}"

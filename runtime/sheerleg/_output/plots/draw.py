@@ -44,7 +44,14 @@ def plot(result: xr.Dataset) -> Figure:
         ('cog.x [m]', 'tension [tf]')
     """
     with style(label_text(result)):
-        figure = _drawn(result)
+        if "statistic" in result.dims or "reduced" in result.attrs:
+            figure = _band_figure(result)
+        elif analysis := module_of(result, "_plots"):
+            figure = analysis.draw(result)
+        elif result.dims:
+            figure = sweep_figure(result, {str(name): one for name, one in result.items() if name != "status"})
+        else:
+            raise InputError("there is nothing to plot, since no input is varied")
     # Jupyter shows a figure by itself only once pyplot has been used.
     vars(figure)["_repr_png_"] = partial(image_bytes, figure, "png")
     return figure
@@ -53,17 +60,6 @@ def plot(result: xr.Dataset) -> Figure:
 def label_text(result: xr.Dataset) -> str:
     """Every name that a figure of this result could show."""
     return json.dumps([json.loads(result.attrs.get("case", "0")), list(result.variables)], ensure_ascii=False)
-
-
-def _drawn(result: xr.Dataset) -> Figure:
-    if "statistic" in result.dims or "reduced" in result.attrs:
-        return _band_figure(result)
-    if analysis := module_of(result, "_plots"):
-        figure: Figure = analysis.draw(result)
-        return figure
-    if not result.dims:
-        raise InputError("there is nothing to plot, since no input is varied")
-    return sweep_figure(result, {str(name): one for name, one in result.items() if name != "status"})
 
 
 def _band_figure(result: xr.Dataset) -> Figure:

@@ -5,7 +5,6 @@ import io
 import math
 import string
 import warnings
-from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any
 
@@ -41,7 +40,7 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def style(text: str = "") -> AbstractContextManager[None]:
+def style(text: str = "") -> contextlib.AbstractContextManager[None]:
     """With further fonts for any letters of `text` that the usual one lacks."""
     return mpl.rc_context(_STYLE | {"font.family": [_FONT, *_fallbacks(frozenset(text))]})
 

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from sheerleg._case.draws import spreads_of
 from sheerleg._case.grid import Grid
 from sheerleg._case.recorded import case_of
+from sheerleg._case.statistics import spreads_of
 from sheerleg._output.columns import Place, axes_of
 from sheerleg._output.equations import kernel_names
 from sheerleg._sweep import digests, forces
@@ -119,15 +119,13 @@ def _reachable_kernels(analysis: str) -> list[str]:
     """Every kernel that an analysis's modules name, or the modules that they import."""
     files, found = sorted((_RUNTIME / analysis).glob("*.py")), set()
     for file in files:
-        nodes, modules = list(ast.walk(ast.parse(file.read_bytes()))), {}
-        for node in (node for node in nodes if isinstance(node, ast.ImportFrom)):
-            for alias in node.names:
-                package, *path = f"{node.module}.{alias.name}".split(".")
-                if package == "sheerleg_kernels":
-                    found.add(".".join(path))
-                    modules[alias.asname or alias.name] = path[0]
-                named = [_RUNTIME.joinpath(*one).with_suffix(".py") for one in (path, path[:-1]) if one]
-                files += [one for one in named if package == "sheerleg" and one.is_file() and one not in files]
-        uses = (node for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name))
-        found |= {f"{modules.get(ast.unparse(node.value))}.{node.attr}" for node in uses}
-    return [name for name in kernel_names(private=True) if name in found]
+        nodes = list(ast.walk(ast.parse(file.read_bytes())))
+        imports = [(node.module, alias) for node in nodes if isinstance(node, ast.ImportFrom) for alias in node.names]
+        # The full name of each thing that the file imports, and of each attribute that it takes from one.
+        imported = {alias.asname or alias.name: f"{module}.{alias.name}" for module, alias in imports}
+        uses = [node for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name)]
+        found |= {*imported.values(), *(f"{imported.get(ast.unparse(node.value))}.{node.attr}" for node in uses)}
+        for package, *path in (name.split(".") for name in imported.values()):
+            named = [_RUNTIME.joinpath(*one).with_suffix(".py") for one in (path, path[:-1]) if one]
+            files += [one for one in named if package == "sheerleg" and one.is_file() and one not in files]
+    return [name for name in kernel_names(private=True) if f"sheerleg_kernels.{name}" in found]
