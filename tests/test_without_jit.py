@@ -139,7 +139,7 @@ def test_a_debugger_stops_on_the_lines_of_a_solver(python, monkeypatch, tmp_path
         "    return slope + 1.0\n"
         "debugger = pdb.Pdb(readrc=False)\n"
         "debugger.rcLines = [f'break {__file__}:6', 'continue']\n"
-        "debugger.cmdqueue = ['p slope', 'continue']\n"
+        "debugger.cmdqueue = ['p float(slope)', 'continue']\n"
         "debugger.runcall(lambda: solve(0.0))\n"
     )
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
@@ -172,6 +172,18 @@ def test_a_numba_without_the_internals_gives_one_warning_and_the_same_answers(
     assert [one.partition(" ")[0] for one in warned if "plain njit" in one] == ["SheerlegWarning:"]
     for name in names:
         require_same(found[name], name)
+
+
+def test_a_numba_without_the_internals_still_tells_a_report_which_kernels_ran(python):
+    script = (
+        f"import numba, numpy; numba.njit(lambda: 1)(); {REMOVED['runtime']}\n"
+        "from sheerleg._sweep import jit\n"
+        "mark = numpy.zeros(1, numpy.uint8)\n"
+        "set_mark = jit.flag_setter('mark', mark.ctypes.data)\n"
+        "numba.njit(lambda: (set_mark(), 0)[1])()\n"
+        "print(jit.internals, mark[0])"
+    )
+    assert python("-c", script).out == "None 1\n"
 
 
 if __name__ == "__main__":

@@ -374,8 +374,8 @@ def flag_if(condition: Boolean, name: str, message: str) -> None:
         >>> import warnings, sheerleg
         >>> with warnings.catch_warnings(action="ignore"):
         ...     result = sheerleg.sweep(kernel(bridle), W=[100, 200], a=0)
-        >>> result["T"].values.tolist(), result["status"].values.tolist()
-        ([50.0, 100.0], [0, 1])
+        >>> result["T"].values.tolist(), result["status"].values.tolist(), result["status"].flag_meanings
+        ([50.0, 100.0], [0, 2], 'ok not_finite overloaded')
     """
     _fault(condition, name, message, fatal=False)
 

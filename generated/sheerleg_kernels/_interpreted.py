@@ -127,7 +127,7 @@ class _Operands(ast.NodeTransformer):
 def _definitions(source: str) -> dict[int, ast.FunctionDef]:
     """By first line, which is that of the first decorator."""
     functions = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.FunctionDef))
-    return {[*node.decorator_list, node][0].lineno: node for node in functions}
+    return {min([node.lineno, *(one.lineno for one in node.decorator_list)]): node for node in functions}
 
 
 def rewritten(function: Any) -> Any:

@@ -7,7 +7,7 @@ and in compiled code that costs nothing at run time. This module uses only Numba
 """
 
 # Numba's type stubs leave out what an extension needs.
-# mypy: disable-error-code="attr-defined, empty-body, misc, no-untyped-call, override"
+# mypy: disable-error-code="attr-defined, empty-body, misc, no-untyped-call, override, untyped-decorator"
 
 import collections
 import functools
@@ -284,7 +284,7 @@ def attach(function: Any, call: _Call) -> Any:
         vars(function)["call"] = call
         return function
     kernel = _PlainKernel(function, call)
-    options = {"error_model": "numpy", "fastmath": False}
+    options: Any = {"error_model": "numpy", "fastmath": False}
     extending.overload(kernel, options, strict=False)(lambda *kinds, **named: kernel.compiled_call(kinds, named))
     for name in call.outputs.places:
         _overload_attribute(name)
@@ -339,12 +339,14 @@ class _PlainKernel:
 
 @functools.cache
 def _overload_attribute(name: str) -> None:
-    @extending.overload_attribute(_ResultType, name)
+    @extending.overload_attribute(_ResultType, name, strict=False)
     def read(result: Any) -> Any:
-        if name not in result.layout.places:
+        # Numba tries the plain tuple first, as it would the plain type of a literal.
+        if not isinstance(result, _ResultType) or name not in result.layout.places:
             return None
         entries = [f"result[{place}]" for place in range(len(result))]
-        gathered = _gather(entries, *result.layout.places[name], lambda parts: f"({', '.join(parts)},)")
+        start, shape = result.layout.places[name]
+        gathered = _gather(entries, start, shape, lambda parts: f"({', '.join(parts)},)")
         return eval(f"lambda result: {gathered}")
 
 

@@ -64,8 +64,8 @@ def flag_setter(name: str, address: int) -> Any:
     """A function for compiled code to call, which sets the byte at `address` to 1."""
     if internals:
         return internals.flag_setter(name, address)
-    memset: Any = ctypes.memset
-    return numba.njit(lambda: memset(numba.uintp(address), 1, 1))
+    memset, pointer = cast(Any, ctypes.memset), address if JIT_IS_OFF else numba.uintp(address)
+    return numba.njit(lambda: memset(pointer, 1, 1))
 
 
 def _select(condition: bool, yes: float, no: float) -> float:
