@@ -8,10 +8,9 @@ from pathlib import Path
 
 from sheerleg._case.examples import example_path
 from sheerleg._case.model import Case
-from sheerleg._errors import InputError, suggest
+from sheerleg._errors import InputError, prefixed, suggest
 from sheerleg._input.keys import folded
-from sheerleg._input.notes import Sources, gathered, source, sources
-from sheerleg._input.text import decode, read_bytes
+from sheerleg._input.text import Sources, decode, read_bytes, recording, source
 
 # Each analysis is a package of this name, with this class in it.
 ANALYSES = {name: name.capitalize() for name in ("lift", "hydrostatics", "stability", "grounding", "mooring")}
@@ -30,20 +29,27 @@ def kind_of(analysis: str) -> type[Case]:
 
 
 def load(path: str | os.PathLike[str]) -> Case:
-    """Read and validate the case in the TOML file at `path`. Paths in the case are relative to that file.
+    """Read and validate a case file.
 
-    The result is a `Lift`, `Hydrostatics`, `Stability`, `Grounding` or `Mooring`, as the file's `analysis` says. A file
-    that is missing or wrong raises `InputError`, which names each wrong key.
+    Args:
+        path: A TOML file. Paths in the case are relative to it. Its plain numbers are in m, s, deg, t and tf.
 
-    >>> import pathlib, sheerleg
-    >>> text = 'analysis = "hydrostatics"\\nhull.box = [100, 20, 10]\\ndraft = "450 cm"'
-    >>> _ = pathlib.Path("box.toml").write_text(text)
-    >>> sheerleg.load("box.toml").draft
-    4.5
+    Returns:
+        A `Lift`, `Hydrostatics`, `Stability`, `Grounding` or `Mooring`, as the file's `analysis` says.
+
+    Raises:
+        InputError: The file is missing or wrong. The message names each wrong key.
+
+    Example:
+        >>> import pathlib, sheerleg
+        >>> lines = ['analysis = "hydrostatics"', "hull.box = [100, 20, 10]", 'draft = "450 cm"']
+        >>> _ = pathlib.Path("box.toml").write_text("\\n".join(lines))
+        >>> sheerleg.load("box.toml").draft
+        4.5
     """
     path = Path(path)
     try:
-        with gathered() as notes, sources() as read:
+        with recording() as read:
             text = decode(source(path, read_bytes(path, _LARGEST_FILE)), name=path.name)
         keys = tomllib.loads(_WINDOWS_PATH.sub(_as_literal_string, text))
         if not keys:
@@ -55,21 +61,29 @@ def load(path: str | os.PathLike[str]) -> Case:
         if not isinstance(analysis, str) or analysis not in ANALYSES:
             raise InputError(f"analysis: {analysis!r} is unknown; {suggest(str(analysis), ANALYSES)}")
         case = kind_of(analysis)._read(keys, path.absolute().parent)
-        case._notes, case._sources = (*notes, *case._notes), Sources(read | case._sources.digests)
+        case._sources = Sources(read.digests | case._sources.digests, read.notes + case._sources.notes)
         return case
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     except ValueError as error:
-        raise InputError("\n".join(f"{path}: {line}" for line in str(error).split("\n"))) from None
+        raise InputError(prefixed(path, error)) from None
 
 
 def example(name: str) -> Case:
-    """The bundled case called `name`, as `load` gives it. The command `sheerleg example` lists the names.
+    """Read a bundled case.
 
-    An unknown name raises `InputError`.
+    Args:
+        name: One of the names that the command `sheerleg example` lists.
 
-    >>> import sheerleg
-    >>> [rope.name for rope in sheerleg.example("tanker-upright").rope]
-    ['T1', 'T2', 'T3', 'T4']
+    Returns:
+        The case, as `load` gives it.
+
+    Raises:
+        InputError: There is no such example.
+
+    Example:
+        >>> import sheerleg
+        >>> [rope.name for rope in sheerleg.example("tanker-upright").rope]
+        ['T1', 'T2', 'T3', 'T4']
     """
     return load(example_path(name))

@@ -1,13 +1,14 @@
-"""The base of every analysis's case."""
+"""The base of every analysis's case, and the keys of `[uncertainty]`, which any case may have."""
 
 import importlib
 import os
 from collections.abc import Container, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, cast
 
-from sheerleg._case.uncertainty import ByPath, Uncertainty
+from pydantic import BeforeValidator, Field, StrictInt, model_validator
+
 from sheerleg._input.keys import Table
-from sheerleg._input.notes import Sources, gathered, sources
+from sheerleg._input.text import Sources, recording
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -17,6 +18,62 @@ if TYPE_CHECKING:
     from sheerleg._sweep.reduce import Reduce
     from sheerleg._sweep.run import Options
     from sheerleg._sweep.tally import Tally
+
+
+def _flattened(table: Any) -> dict[str, Any]:
+    """TOML reads `line.length = [30, 50]` as a table in a table."""
+    if not isinstance(table, Mapping):
+        raise ValueError("expected a table of paths and their values")
+    flat: dict[str, Any] = {}
+    for key, given in table.items():
+        if isinstance(given, Mapping):
+            flat |= {f"{key}.{path}": values for path, values in _flattened(given).items()}
+        else:
+            flat[key] = given.tolist() if hasattr(given, "tolist") and not hasattr(given, "magnitude") else given
+    return flat
+
+
+ByPath = Annotated[dict[str, Any], BeforeValidator(_flattened)]
+
+
+class Uncertainty(Table):
+    """How far some numbers of a case may be from their given values.
+
+    The case's results then gain the dimension `statistic`, with their least and greatest values, and for samples their
+    mean, deviation and percentiles.
+
+    >>> import sheerleg
+    >>> uncertainty = sheerleg.Uncertainty(range={"cog": {"x": 0.5}, "weight": "5 %"}, samples=1000)
+    >>> uncertainty.range
+    {'cog.x': 0.5, 'weight': '5 %'}
+    """
+
+    range: ByPath = Field(default_factory=dict)
+    """Dotted paths, each with how far either way its number may be: `{ cog.x = 0.5, weight = "5 %" }`. A size is in the
+    number's own unit, or a percentage of its value. Samples are uniform. Give this, `deviation` or both.
+    """
+    deviation: ByPath = Field(default_factory=dict)
+    """Dotted paths, each with the standard deviation of a normal distribution. It needs `samples`. As in `range`, a `*`
+    stands for any name: `"rope.*.length_error"` gives each rope its own error.
+    """
+    samples: Annotated[StrictInt, Field(ge=2, le=10**10)] | None = None
+    """How many random samples to draw. Without it, every combination of `levels` values is run, which gives an
+    envelope.
+    """
+    seed: Annotated[StrictInt, Field(ge=0)] = 0
+    """The seed of the random samples. A number's draws depend only on this and on its path."""
+    levels: Annotated[StrictInt, Field(ge=2, le=1000)] = 3
+    """How many evenly spaced values an envelope takes across each `range`, both ends included. It has no effect with
+    `samples`.
+    """
+
+    @model_validator(mode="after")
+    def _check_uncertainty(self) -> Self:
+        if not (self.range or self.deviation):
+            raise ValueError("expected a `range` or a `deviation` for at least one number")
+        if self.deviation and self.samples is None:
+            raise ValueError("a `deviation` has no ends, so it needs `samples`; an envelope takes only `range`")
+        return self
 
 
 class Case(Table):
@@ -34,8 +91,7 @@ class Case(Table):
     # A key that is already a list of values, and the last dimension of the result. Varying it replaces that list.
     _own_axis: ClassVar[str] = ""
 
-    # The warnings from reading the case and its tables, and the files that were read.
-    _notes: tuple[str, ...] = ()
+    # The files that were read, and the warnings from reading them.
     _sources: Sources = Sources()
 
     analysis: str
@@ -51,9 +107,9 @@ class Case(Table):
 
     @classmethod
     def _read(cls, keys: Mapping[str, Any], context: Any = None) -> Self:
-        with gathered() as notes, sources() as read:
+        with recording() as read:
             case = super()._read(keys, context)
-        case._notes, case._sources = tuple(notes), Sources(read)
+        case._sources = read
         return case
 
     def run(
@@ -68,24 +124,32 @@ class Case(Table):
     ) -> "xr.Dataset":
         """Solve the case, or sweep it.
 
-        `vary` maps the dotted path of any number in the case to its values: a sequence, or "START:STOP:STEP". Plain
-        numbers are in the key's own unit. Each path becomes a leading dimension of the result, after any in the case's
-        own `vary`, which it may replace. `threads=1` runs serially; the default is one thread for each core.
+        Args:
+            vary: The dotted path of any number in the case, with its values: a sequence, or "START:STOP:STEP". Plain
+                numbers are in the key's own unit. Each path becomes a leading dimension of the result, after any in the
+                case's own `vary`, which it may replace.
+            threads: How many threads to use. The default is one for each core.
+            out: A path that ends in `.zarr`. The result is streamed to that store, an interrupted run resumes, and the
+                store is returned unread.
+            reduce: A `Reduce`, to keep only the envelope.
+            client: A `distributed.Client` or a scheduler's address, to run on a Dask cluster.
+            chunk: The most points in one task. It does not change the result.
 
-        `out="FILE.zarr"` streams the result to a store, resumes an interrupted run, and returns the store unread.
-        `reduce` keeps only the envelope. `client`, a `distributed.Client` or a scheduler's address, runs the sweep on a
-        Dask cluster. `chunk` sets the most points in a task, and does not change the result.
+        Returns:
+            A Dataset. A variable's attributes give its `units` and its meaning, `long_name`. `status` is 0 where the
+            answer is an ordinary one. A point of a sweep with no answer is NaN.
 
-        The result is an `xarray.Dataset`. A variable's attributes give its `units` and its meaning, `long_name`.
-        `status` is 0 where the answer is an ordinary one. With no answer, a single run raises `NoEquilibriumError`, and
-        a point of a sweep is NaN. A wrong argument raises `InputError`.
+        Raises:
+            InputError: An argument is wrong.
+            NoEquilibriumError: A single run has no answer.
 
-        >>> import sheerleg
-        >>> ropes = [{"name": "aft", "lug": (0, 0, 0)}, {"name": "fore", "lug": (10, 0, 0)}]
-        >>> beam = sheerleg.Lift(model="rigid", weight=100, cog=(2, 0, -1), rope=ropes)
-        >>> result = beam.run(vary={"cog.x": "2:6:2"})
-        >>> result["tension"].sel(rope="fore").values.round(3).tolist()  # 100 tf times x / 10 m
-        [20.0, 40.0, 60.0]
+        Example:
+            >>> import sheerleg
+            >>> ropes = [{"name": "aft", "lug": (0, 0, 0)}, {"name": "fore", "lug": (10, 0, 0)}]
+            >>> beam = sheerleg.Lift(model="rigid", weight=100, cog=(2, 0, -1), rope=ropes)
+            >>> result = beam.run(vary={"cog.x": "2:6:2"})
+            >>> result["tension"].sel(rope="fore").values.round(3).tolist()  # 100 tf times x / 10 m
+            [20.0, 40.0, 60.0]
         """
         from sheerleg._sweep.results import announce
         from sheerleg._sweep.run import Options

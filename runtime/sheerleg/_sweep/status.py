@@ -1,7 +1,6 @@
 """Why a point has no ordinary answer."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,8 +19,7 @@ class Fault(NamedTuple):
 NOT_FINITE = Fault("not_finite", "an input or a result is NaN or infinite")
 
 
-@dataclass(frozen=True)
-class Status:
+class Status(NamedTuple):
     """A code at each point, 0 for an ordinary answer, and how many points have each other code.
 
     In a reduced result each code stands for many points, and `points` is how many there are in all.
@@ -39,17 +37,15 @@ class Status:
 
     def attributes(self) -> dict[str, object]:
         """The meanings of the codes, as the CF conventions write them."""
+        ordinary = (self.points or self.codes.size) - sum(self.counts.values())
         return {
             "long_name": "status",
             "flag_values": np.array([0, *self.faults], np.int8),
             "flag_meanings": " ".join(["ok", *(fault.name for fault in self.faults.values())]),
             "flag_messages": "\n".join(fault.message for fault in self.faults.values()),
             "flag_fatal": np.array([0, *(fault.fatal for fault in self.faults.values())], np.int8),
-            "flag_counts": np.array([self._ordinary(), *(self.counts.get(code, 0) for code in self.faults)], np.int64),
+            "flag_counts": np.array([ordinary, *(self.counts.get(code, 0) for code in self.faults)], np.int64),
         }
-
-    def _ordinary(self) -> int:
-        return (self.points or self.codes.size) - sum(self.counts.values())
 
     def single_fault(self) -> Fault | None:
         """The fault of a run that is one point."""
@@ -61,17 +57,15 @@ class Status:
             for code, fault in self.faults.items()
             if (count := self.counts.get(code))
         ]
-        total = sum(self.counts.values())
-        return f"{total:,} of {total + self._ordinary():,} points have no ordinary answer. " + "; ".join(causes)
+        faulty, points = sum(self.counts.values()), self.points or self.codes.size
+        return f"{faulty:,} of {points:,} points have no ordinary answer. " + "; ".join(causes)
 
 
 def status_of(result: Any) -> Status:
     """From the attributes of a result's status. Its codes are not read, since they may be in a large store."""
     status = result.variables["status"]
     names, messages = status.attrs["flag_meanings"].split()[1:], status.attrs["flag_messages"].split("\n")
-    codes, fatal, counts = (
-        np.atleast_1d(status.attrs[f"flag_{key}"]).tolist() for key in ("values", "fatal", "counts")
-    )
+    codes, fatal, counts = (np.ravel(status.attrs[f"flag_{key}"]).tolist() for key in ("values", "fatal", "counts"))
     faults = dict(zip(codes[1:], map(Fault, names, messages, map(bool, fatal[1:])), strict=True))
     found = {code: count for code, count in zip(codes, counts, strict=True) if code and count}
     return Status(status, faults, found, sum(counts) if status.ndim or "reduced" in result.attrs else 0)

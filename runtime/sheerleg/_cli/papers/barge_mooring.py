@@ -22,9 +22,8 @@ def recompute(given: dict[str, Any]) -> dict[str, Any]:
 
     (stern, stem), groups = given["drafts"], np.array([summed(prefix) for prefix in ("A1", "A2", "A3", "A")])
     trim = paper.trim_from_drafts(stern, stem, given["length"])
-    afloat = sheerleg.Hydrostatics(
-        hull=dict(sheerleg.example("barge-after"))["hull"], draft=(stern + stem) / 2, trim=-trim
-    ).run()
+    hull = dict(sheerleg.example("barge-after"))["hull"]
+    afloat = sheerleg.Hydrostatics(hull=hull, draft=(stern + stem) / 2, trim=-trim).run()
     k = wavenumber(given["frequency"], given["depth"], 9.80665)
     before, after, peaks = np.array(given["before"]), np.array(given["after"]), np.array(given["peaks"])
     each = np.abs([summed(name) for name in parts])
@@ -38,15 +37,9 @@ def recompute(given: dict[str, Any]) -> dict[str, Any]:
         "triangle": parts["A13"][0],
         "x_moments": each[:, 1],
         "y_moments": each[:, 2],
-        "sums": groups[:, 0],
-        "x_sums": groups[:, 1],
-        "y_sums": groups[:, 2],
-        "x_centres": groups[:, 3],
-        "y_centres": groups[:, 4],
+        **dict(zip(("sums", "x_sums", "y_sums", "x_centres", "y_centres"), groups.T, strict=True)),
         "wavenumber": [k, k],
-        "wind_rise": after[0] - before[0],
-        "current_rise": after[1] - before[1],
-        "peak_rise": after[2] - before[2],
+        **dict(zip(("wind_rise", "current_rise", "peak_rise"), after - before, strict=True)),
         "line_share": 100 * 1.5 / np.array([524, 1500]),
         "falls": 100 * (1 - peaks[1:3] / peaks[0]),
         "rises": 100 * (after / before - 1),

@@ -14,13 +14,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from sheerleg._case import forces
-from sheerleg._case.draws import spreads_of
 from sheerleg._case.grid import Grid
 from sheerleg._case.recorded import case_of
+from sheerleg._case.statistics import spreads_of
 from sheerleg._output.columns import Place, axes_of
 from sheerleg._output.equations import kernel_names
-from sheerleg._sweep import digests
+from sheerleg._sweep import digests, forces
 
 # A sweep of more seconds or points than this is thinned.
 _SECONDS, _POINTS = 10.0, 10**6
@@ -29,22 +28,22 @@ _log = logging.getLogger("sheerleg.status")
 _Vary = dict[str, list[Any]]
 
 
-class Ran(NamedTuple):
+class KernelList(NamedTuple):
     """`doubt` is empty if the list is known to be whole."""
 
     kernels: list[str]
     doubt: str
 
 
-def kernels_of(result: xr.Dataset, governing: Place) -> Ran:
+def kernels_of(result: xr.Dataset, governing: Place) -> KernelList:
     keys, sweeps, whole = _runs(result, governing)
     found = _traced(json.dumps([keys, sweeps]), result.attrs.get("files", ""), digests.kernels())
     if isinstance(found, str):
         found, doubt = (), f"The case could not be run again to find its equations ({found})."
     else:
         doubt = "The sweep was not run again whole, so these are the equations that ran at a sample of its points."
-    others = [] if whole and found else [name for name in _within_reach(keys["analysis"]) if name not in found]
-    return Ran(list(found), f"{doubt} Its code can also call {', '.join(others)}." if others else "")
+    others = [] if whole and found else [name for name in _reachable_kernels(keys["analysis"]) if name not in found]
+    return KernelList(list(found), f"{doubt} Its code can also call {', '.join(others)}." if others else "")
 
 
 def _runs(result: xr.Dataset, governing: Place) -> tuple[dict[str, Any], list[_Vary], bool]:
@@ -116,20 +115,17 @@ def _traced(request: str, *_: str) -> tuple[str, ...] | str:
     return tuple(json.loads(done.stdout.splitlines()[-1]))
 
 
-def _within_reach(analysis: str) -> list[str]:
+def _reachable_kernels(analysis: str) -> list[str]:
     """Every kernel that an analysis's modules name, or the modules that they import."""
     files, found = sorted((_RUNTIME / analysis).glob("*.py")), set()
     for file in files:
-        nodes, modules = list(ast.walk(ast.parse(file.read_bytes()))), {}
-        for node in nodes:
-            for alias in node.names if isinstance(node, ast.ImportFrom) else ():
-                assert isinstance(node, ast.ImportFrom)
-                package, *path = f"{node.module}.{alias.name}".split(".")
-                if package == "sheerleg_kernels":
-                    found.add(".".join(path))
-                    modules[alias.asname or alias.name] = path[0]
-                named = [_RUNTIME.joinpath(*one).with_suffix(".py") for one in (path, path[:-1]) if one]
-                files += [one for one in named if package == "sheerleg" and one.is_file() and one not in files]
-        uses = (node for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name))
-        found |= {f"{modules.get(ast.unparse(node.value))}.{node.attr}" for node in uses}
-    return [name for name in kernel_names(private=True) if name in found]
+        nodes = list(ast.walk(ast.parse(file.read_bytes())))
+        imports = [(node.module, alias) for node in nodes if isinstance(node, ast.ImportFrom) for alias in node.names]
+        # The full name of each thing that the file imports, and of each attribute that it takes from one.
+        imported = {alias.asname or alias.name: f"{module}.{alias.name}" for module, alias in imports}
+        uses = [node for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name)]
+        found |= {*imported.values(), *(f"{imported.get(ast.unparse(node.value))}.{node.attr}" for node in uses)}
+        for package, *path in (name.split(".") for name in imported.values()):
+            named = [_RUNTIME.joinpath(*one).with_suffix(".py") for one in (path, path[:-1]) if one]
+            files += [one for one in named if package == "sheerleg" and one.is_file() and one not in files]
+    return [name for name in kernel_names(private=True) if f"sheerleg_kernels.{name}" in found]
