@@ -44,10 +44,12 @@ def least_cost(
         matrix = np.block([[at_x.rates, -groups], [problem.uses, np.zeros((len(problem.uses), groups.shape[1]))]])
         right = np.r_[at_x.rates @ x - at_x.excess, problem.stocks]
         bounds = [*zip((x - reach).clip(0), x + reach, strict=True), *[(0, None)] * groups.shape[1]]
-        found = linprog(np.r_[problem.costs, problem.prices], matrix, right, bounds=bounds).x
-        if found is None or (step := abs(found[: len(x)] - x).max()) < tolerance:
+        found = linprog(np.r_[problem.costs, problem.prices], matrix, right, bounds=bounds)
+        # Where many settings are equally good, the present one stays.
+        if found.x is None or found.fun >= (1 - 1e-9) * problem.merit(x, at_x):
             break
-        tried = found[: len(x)].clip(0)
+        if (step := abs((tried := found.x[: len(x)].clip(0)) - x).max()) < tolerance:
+            break
         at_tried = problem.linearise(tried)
         merit = problem.merit(tried, at_tried)
         # A step may be worse at first and good once corrected, so it is taken; but the next must then be shorter.

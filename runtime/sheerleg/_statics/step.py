@@ -2,7 +2,7 @@
 
 import math
 
-from sheerleg._statics.constraints import constrain, solve_constrained
+from sheerleg._statics.constraints import constrain, solve_constrained, spring_rate
 from sheerleg._statics.linear import factorise, substitute
 from sheerleg._statics.system import RIGID, System
 from sheerleg._sweep.jit import in_loop, inlined
@@ -76,6 +76,35 @@ def newton_step(system: System, damping: float) -> bool:
             return True
         links[wrong].active = 1 - links[wrong].active
     return False
+
+
+@inlined
+def take_step_forces(system: System) -> None:
+    if newton_step(system, 0.0):
+        for link in system.links:
+            link.force = link.trial
+
+
+@inlined
+def soften(system: System) -> None:
+    """Make each rigid link a stiff spring, until `harden`."""
+    for link in system.links:
+        link.kept, link.rate = link.rate, spring_rate(system) if link.rate == RIGID else link.rate
+
+
+@inlined
+def harden(system: System) -> None:
+    for link in system.links:
+        link.rate = link.kept
+
+
+@inlined
+def share_equally(system: System) -> None:
+    """At a balance, share the load among all rigid links that touch, and not only those that held on the way there."""
+    soften(system)
+    take_step_forces(system)
+    harden(system)
+    take_step_forces(system)
 
 
 @in_loop

@@ -5,6 +5,7 @@ import math
 from sheerleg._statics.afloat import NEUTRAL, balance, least_freeboard
 from sheerleg._statics.faults import NOT_FOUND
 from sheerleg._statics.loading import Loaded
+from sheerleg._statics.step import share_equally
 from sheerleg._statics.system import restore, save
 from sheerleg._statics.vessel import HULL, Ship
 from sheerleg._sweep.jit import inlined
@@ -13,7 +14,7 @@ from sheerleg.grounding import _flags
 from sheerleg.grounding._path import clear_extremes, float_off, follow_tide, update_extremes
 from sheerleg.grounding._records import Inputs, Outputs
 from sheerleg.grounding._results import AFLOAT
-from sheerleg.grounding._site import AT_STEP, Rest, Site, loading_of, mass_of, reaction_per_tide, share_afresh
+from sheerleg.grounding._site import AT_STEP, Rest, Site, loading_of, mass_of, reaction_per_tide
 from sheerleg_kernels import clipping, hydrostatics, refloating, stability
 
 _NOT_AFLOAT = AFLOAT.blank(1)
@@ -70,7 +71,7 @@ def report_lying(site: Site, inputs: Inputs, i: int, step: int, rest: Rest, out:
     row.draft, row.draft_aft, row.draft_fore, row.freeboard = _drafts(site, rest, aground.draft_x)
     row.reaction_per_tide = reaction_per_tide(system)
     if step and len(site.contacts) > 2 and rest.reaction > 0:
-        share_afresh(site)
+        share_equally(system)
     for index in range(len(site.contacts)):
         out.forces[i, step, index].contact_reaction = system.links[index].force
     flags: int = extremes.flags | _water_flags(ship, inputs.pontoons[i, step], rest, extremes)

@@ -6,12 +6,11 @@ She is free to sink, heel and trim. The sea stays at Z = 0, so a rising tide low
 import math
 from typing import NamedTuple
 
-from sheerleg._statics.constraints import spring_rate
 from sheerleg._statics.equilibrium import final_pose
 from sheerleg._statics.liquids import set_liquid
 from sheerleg._statics.loading import Loaded, set_displacement
 from sheerleg._statics.path import hold_loads
-from sheerleg._statics.step import newton_step, respond
+from sheerleg._statics.step import respond
 from sheerleg._statics.system import FIRST_SPARE, RIGID, A, B, System, Z, new_system, place_body, put
 from sheerleg._statics.vessel import FIRST_TANK, HULL, Ship
 from sheerleg._sweep.jit import inlined
@@ -155,24 +154,3 @@ def rest_of(system: System) -> Rest:
     # Where rigid ground holds her, the compliance is rounding error of either sign.
     stiffness = math.inf if abs(compliance) * mass_of(system) * body.size < 1e-9 else 1 / compliance
     return Rest(-place[Z], trim, heel, reaction, grounding.gm_aground(stiffness, mass_of(system) - reaction, 0.0))
-
-
-@inlined
-def set_rigid_rate(site: Site, rate: float) -> None:
-    for i, contact in enumerate(site.contacts):
-        site.system.links[i].rate = rate if math.isnan(contact.stiffness) else contact.stiffness
-
-
-@inlined
-def take_step_forces(system: System) -> None:
-    if newton_step(system, 0.0):
-        for link in system.links:
-            link.force = link.trial
-
-
-@inlined
-def share_afresh(site: Site) -> None:
-    """Share the reaction as if rigid contacts were equally stiff springs, whatever they carried on the way here."""
-    for rate in (spring_rate(site.system), RIGID):
-        set_rigid_rate(site, rate)
-        take_step_forces(site.system)

@@ -8,29 +8,18 @@ from numpy.typing import NDArray
 from sheerleg._case.points import Chunk
 from sheerleg._geometry.pierce import underside
 from sheerleg._statics.afloat import moments
-from sheerleg._statics.constraints import spring_rate
 from sheerleg._statics.elements import assemble, measure
 from sheerleg._statics.equilibrium import keep_pivots
 from sheerleg._statics.loading import Loaded
-from sheerleg._statics.step import prepare
-from sheerleg._statics.system import RIGID, System, put
+from sheerleg._statics.step import harden, prepare, soften, take_step_forces
+from sheerleg._statics.system import System, put
 from sheerleg._statics.vessel import FIRST_TANK, HULL
 from sheerleg._sweep.jit import inlined, on_arrays
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.grounding._case import SEABEDS, Aground, Grounding
 from sheerleg.grounding._flags import MISSES_HULL, NOT_AGROUND
-from sheerleg.grounding._site import (
-    HEEL,
-    SINKAGE,
-    TRIM,
-    Rest,
-    Site,
-    place_ship,
-    rest_of,
-    set_rigid_rate,
-    take_step_forces,
-)
+from sheerleg.grounding._site import HEEL, SINKAGE, TRIM, Rest, Site, place_ship, rest_of
 from sheerleg_kernels import afloat, clipping, grounding, hydrostatics
 
 # A draft reading may be this many metres off the plane through them all. It is assumed.
@@ -92,10 +81,10 @@ def _gradient(system: System) -> tuple[float, float, float]:
 
 
 @inlined
-def _share_reaction(site: Site, reaction: float) -> None:
+def _share_reaction(system: System, reaction: float) -> None:
     """As springs that all began to press together. Weak springs in trim and heel take what they cannot."""
-    system, softest = site.system, math.inf
-    set_rigid_rate(site, spring_rate(system))
+    softest = math.inf
+    soften(system)
     for link in system.links:
         link.force, link.start, softest = reaction / len(system.links), 0.0, min(softest, link.rate)
     for i in range(len(system.free)):
@@ -106,7 +95,7 @@ def _share_reaction(site: Site, reaction: float) -> None:
         take_step_forces(system)
         for link in system.links:
             link.start = link.force / link.rate
-    set_rigid_rate(site, RIGID)
+    harden(system)
 
 
 @inlined
@@ -136,7 +125,7 @@ def surveyed(site: Site, aground: Record, loaded: Loaded, centres: Record, unbal
 
     measure(system)
     assemble(system)
-    _share_reaction(site, reaction)
+    _share_reaction(system, reaction)
     centres[0].contact = centres[1].contact = centres[2].contact = 0.0
     for i, link in enumerate(system.links):
         # The ground is where it gives each contact its share.

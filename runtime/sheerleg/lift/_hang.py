@@ -110,7 +110,7 @@ def _freedom_to_turn(system: System) -> tuple[bool, bool]:
     """Whether nothing holds her in yaw, and whether she can move in any way with no effort."""
     yaw, least, little = system.freedoms[C].stiffness[C], math.inf, NEUTRAL_FLOORS * system.scales[0].floor
     for link in system.links:
-        yaw += link.rate * link.lever[C] ** 2 if link.force > 0 else 0.0
+        yaw += link.rate * link.lever[C] ** 2 if link.force > 1e-7 * system.scales[0].total else 0.0
     for pivot in system.bodies[0].pivots:
         least = min(least, pivot)
     return abs(yaw) < little, least < little
