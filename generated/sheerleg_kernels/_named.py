@@ -339,7 +339,7 @@ class _PlainKernel:
 
 @functools.cache
 def _overload_attribute(name: str) -> None:
-    @extending.overload_attribute(_ResultType, name, strict=False)
+    @extending.overload_attribute(_ResultType, name, strict=False)  # type: ignore[call-arg]
     def read(result: Any) -> Any:
         # Numba tries the plain tuple first, as it would the plain type of a literal.
         if not isinstance(result, _ResultType) or name not in result.layout.places:

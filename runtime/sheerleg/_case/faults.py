@@ -4,7 +4,7 @@ A solver gives each point *flags*: an integer with the bit `1 << code` set for e
 point's status is the code of its gravest fault, and the others become warnings.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +36,12 @@ class Faults:
         """The flags of all the fatal faults."""
         return sum(flag for flag, fault in self.by_flag.items() if fault.fatal)
 
+    def present(self, flags: Flags) -> list[int]:
+        """The flags that any point has, the gravest first."""
+        every = int(np.bitwise_or.reduce(flags, axis=None))
+        order: Iterable[int] = [*(flag for flag in self.by_flag if flag & self.fatal), *self.first, *self.by_flag]
+        return [flag for flag in dict.fromkeys(order) if flag & every]
+
     def status(self, flags: Flags, messages: Mapping[int, str] = {}) -> tuple[Status, list[str]]:
         """The status, and a warning of each fault that it hides. `messages` has fuller words for some flags."""
         faults = {
@@ -43,9 +49,7 @@ class Faults:
             for flag, fault in self.by_flag.items()
         }
         codes, notes = np.zeros(flags.shape, np.int8), []
-        present = int(np.bitwise_or.reduce(flags, axis=None))
-        ranked = dict.fromkeys([*(flag for flag in self.by_flag if flag & self.fatal), *self.first, *self.by_flag])
-        for flag in (flag for flag in ranked if flag & present):
+        for flag in self.present(flags):
             code, has = flag.bit_length() - 1, flags & flag != 0
             if hidden := int(np.count_nonzero(has & (codes != 0) & (flags & self.fatal == 0))):
                 notes.append(also_at(hidden, faults[code].message) if flags.ndim else faults[code].message)

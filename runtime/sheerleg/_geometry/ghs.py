@@ -10,13 +10,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from sheerleg._errors import InputError
-from sheerleg._geometry.loft import Station, loft_halves, loft_outlines
+from sheerleg._geometry.loft import MOST_POINTS, Station, loft_halves, loft_outlines
 from sheerleg._geometry.mesh import Mesh, mirrored
 from sheerleg._sweep.memory import Floats
 
 _TO_SHIP = np.array([-0.3048, -0.3048, 0.3048])
 _DISPLACER = 1
-_MOST_POINTS = 2000
 
 
 class _Record:
@@ -48,8 +47,8 @@ class _Record:
         return [number if abs(number) > 1e-12 else 0.0 for number in numbers]
 
     def repeat(self, count: float) -> range:
-        if count != int(count) or not 1 <= count <= _MOST_POINTS:
-            raise InputError(f"line {self.line}: expected a count from 1 to {_MOST_POINTS:,}, and found {count:g}")
+        if count != int(count) or not 1 <= count <= MOST_POINTS:
+            raise InputError(f"line {self.line}: expected a count from 1 to {MOST_POINTS:,}, and found {count:g}")
         return range(int(count))
 
 

@@ -10,6 +10,8 @@ from sheerleg._geometry.polygon import fill, signed_area
 from sheerleg._sweep.memory import Floats
 
 Station = tuple[float, Floats]
+# The most that a file may give for one station.
+MOST_POINTS = 2000
 
 # A chine turns by this many radians or more, and moves by less than this share of the girth from one station to the
 # next.

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from sheerleg._errors import InputError
-from sheerleg._geometry.loft import Station, loft_halves, loft_outlines
+from sheerleg._geometry.loft import MOST_POINTS, Station, loft_halves, loft_outlines
 from sheerleg._geometry.polygon import crossing
 from sheerleg._input.tables.keys import TableFormat
 from sheerleg._input.tables.sheet import Cell, Numbers, Row, Sheet, heading, read_sheet
@@ -13,7 +13,6 @@ from sheerleg._input.units import Unit
 from sheerleg._sweep.memory import Floats
 
 _NAMES = {"x": "x", "y": "y", "halfbreadth": "y", "halfbeam": "y", "z": "z", "height": "z", "station": "station"}
-_MOST_POINTS = 2000
 _OFFSET = Unit("m", least=-1e9, most=1e9)
 
 
@@ -28,8 +27,8 @@ def read_offsets(path: Path, form: TableFormat) -> Floats:
     low, high = (extreme(extreme(points[:, 0]) for _, points in stations) for extreme in (min, max))
     whole = low < 0 < high
     for x, points in stations:
-        if len(points) > _MOST_POINTS:
-            raise InputError(f"the station at x = {x:g} has more than {_MOST_POINTS:,} points")
+        if len(points) > MOST_POINTS:
+            raise InputError(f"the station at x = {x:g} has more than {MOST_POINTS:,} points")
         if whole and points[:, 0].max() > 0.2 * high and points[:, 0].min() >= 0 and low > -0.5 * high:
             raise InputError(f"a half-breadth of {low:g} is negative, but the station at x = {x:g} has only one side")
         outline = points if whole else np.array([[0, points[0, 1]], *points, [0, points[-1, 1]]])

@@ -46,6 +46,10 @@ class Sweep:
     def shape(self) -> tuple[int, ...]:
         return tuple(len(values) for _, values, _ in self.coords.values())
 
+    def cutting_order(self) -> list[int]:
+        """The axes, with the slow ones first."""
+        return sorted(range(len(self.coords)), key=lambda axis: list(self.coords)[axis] not in self.slow)
+
     def solve(self, window: Window, threads: int | None) -> xr.Dataset:
         """Every variable of the result starts with the varied dimensions."""
         raise NotImplementedError
@@ -171,11 +175,7 @@ class Job:
         self.sweep, self.template, self.coords = sweep, sweep.template(), sweep.coords
         size = sum(one.nbytes for one in self.template.data_vars.variables.values())
         points = budget.points(math.prod(sweep.shape), sweep.seconds, size)
-        self.blocks = Blocks(whole(sweep.shape), block_shape(sweep.shape, self._order(), points))
-
-    def _order(self) -> list[int]:
-        names = list(self.sweep.coords)
-        return sorted(range(len(names)), key=lambda axis: names[axis] not in self.sweep.slow)
+        self.blocks = Blocks(whole(sweep.shape), block_shape(sweep.shape, sweep.cutting_order(), points))
 
     def part(self, block: int, part: int) -> Piece:
         return Piece.of(self.sweep.solve(self.blocks[block], 1))

@@ -65,7 +65,7 @@ class Reduced(Job):
         self.identity = {"reduction": repr((self._over, self._pairs.tolist()))}
         self._reduced = [sweep.shape[axis] for axis in self._over]
 
-        order = sorted(self._order(), key=lambda axis: names[axis] not in sweep.slow and axis in self._over)
+        order = sorted(sweep.cutting_order(), key=lambda axis: names[axis] not in sweep.slow and axis in self._over)
         block = block_shape(sweep.shape, order, budget.points(self.reduced_points, sweep.seconds))
         most_cells = budget.bytes // sum(one.nbytes for one in self._empty(1))
         kept = block_shape(block, [axis for axis in order if axis in self._kept], most_cells)

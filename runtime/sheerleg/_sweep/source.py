@@ -86,9 +86,9 @@ def _read(function: Any) -> Source:
     statements = [(ast.unparse(node.targets[0]), node.value) for node in flat if isinstance(node, ast.Assign)]
     result = next(node.value for node in body if isinstance(node, ast.Return) and node.value)
     returned = result.elts if isinstance(result, ast.Tuple) else [result]
-    namespace = function.__globals__
     shared = (one for name in _SHARED for one in file.parent.glob(f"{name}.py"))
     digest = function.__module__.removeprefix(PREFIX) + kernels() if text else of_code([file, *shared])
+    namespace = function.__globals__
     spec = namespace["_SPECS"][code.co_name]
     return Source(namespace["__name__"], code.co_name, spec, statements, returned, namespace, digest)
 

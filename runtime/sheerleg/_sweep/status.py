@@ -1,6 +1,7 @@
 """Why a point has no ordinary answer."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,8 @@ class Fault(NamedTuple):
 NOT_FINITE = Fault("not_finite", "an input or a result is NaN or infinite")
 
 
-class Status(NamedTuple):
+@dataclass(frozen=True)
+class Status:
     """A code at each point, 0 for an ordinary answer, and how many points have each other code.
 
     In a reduced result each code stands for many points, and `points` is how many there are in all.
