@@ -10,12 +10,13 @@ import math
 import numba
 
 from ._named import by_name
-from ._support import Spec, _max, _min, describe
+from ._support import Spec, _max, _min, cosd, describe, sind
 
 __all__ = [
     "anchored",
     "catenary_energy",
     "coupling",
+    "loading",
     "point",
     "point_force",
     "sea",
@@ -933,6 +934,87 @@ def tank(
     K_CB = moment_Y * term
     K_CC = 0.0
     return energy, L_Z, L_A, L_B, K_ZZ, K_AZ, K_AA, K_BZ, K_BA, K_BB, K_CZ, K_CA, K_CB, K_CC
+
+
+# From sheerleg_derive.models._statics.loading
+_SPECS["loading"] = Spec(
+    operations=11,
+    inputs={
+        "trim": ("deg", "trim, bow down"),
+        "energy": ("1", "the outputs of `solid` or `tank`"),
+        "L_Z": ("1", "the outputs of `solid` or `tank`"),
+        "L_A": ("1", "the outputs of `solid` or `tank`"),
+        "L_B": ("1", "the outputs of `solid` or `tank`"),
+        "K_ZZ": ("1", "the outputs of `solid` or `tank`"),
+        "K_AZ": ("1", "the outputs of `solid` or `tank`"),
+        "K_AA": ("1", "the outputs of `solid` or `tank`"),
+        "K_BZ": ("1", "the outputs of `solid` or `tank`"),
+        "K_BA": ("1", "the outputs of `solid` or `tank`"),
+        "K_BB": ("1", "the outputs of `solid` or `tank`"),
+        "K_CZ": ("1", "the outputs of `solid` or `tank`"),
+        "K_CA": ("1", "the outputs of `solid` or `tank`"),
+        "K_CB": ("1", "the outputs of `solid` or `tank`"),
+        "K_CC": ("1", "the outputs of `solid` or `tank`"),
+    },
+    outputs={
+        "N_X": ("t m", "world moments of weight less buoyancy, and their rates per radian"),
+        "N_Y": ("t m", "world moments of weight less buoyancy, and their rates per radian"),
+        "N_Z": ("t m", "world moments of weight less buoyancy, and their rates per radian"),
+        "N_X_heel": ("t m", "world moments of weight less buoyancy, and their rates per radian"),
+        "N_X_trim": ("t m", "world moments of weight less buoyancy, and their rates per radian"),
+        "N_Y_heel": ("t m", "world moments of weight less buoyancy, and their rates per radian"),
+        "N_Y_trim": ("t m", "world moments of weight less buoyancy, and their rates per radian"),
+    },
+)
+
+
+@by_name(
+    _SPECS["loading"],
+    inputs={
+        "element": ("energy", (14,)),
+    },
+    outputs={
+        "loading": ("N_X", (7,)),
+    },
+)
+@numba.njit(error_model="numpy", fastmath=False, forceinline=True, locals=_SPECS["loading"].floats)
+def loading(
+    trim: float,
+    energy: float, L_Z: float, L_A: float, L_B: float,
+    K_ZZ: float, K_AZ: float, K_AA: float, K_BZ: float,
+    K_BA: float, K_BB: float, K_CZ: float, K_CA: float,
+    K_CB: float, K_CC: float,
+) -> tuple[float, float, float, float, float, float, float]:
+    """The moments of an element's mass, and their rates with heel and trim, from its energy, loads and stiffness.
+
+    Source: the chain rule, from turns about the world's axes to heel and trim.
+    World axes X, Y and Z. A body shifts along them, and makes small turns A, B and C about them through its origin.
+    A tonne stands for its weight. A stiffness is the lower triangle of the Hessian, row by row.
+    Operations: 11.
+
+    Inputs:
+        trim [deg]: trim, bow down
+        energy, L_Z, L_A, L_B, K_ZZ, K_AZ, K_AA, K_BZ, K_BA, K_BB, K_CZ, K_CA, K_CB, K_CC [1]: the outputs of `solid`
+            or `tank`
+
+    Vector form: loading(trim, element)
+        element = (energy, L_Z, L_A, L_B, K_ZZ, K_AZ, K_AA, K_BZ, K_BA, K_BB, K_CZ, K_CA, K_CB, K_CC)
+
+    Returns, in this order and by name:
+        N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim [t m]: world moments of weight less buoyancy, and their
+            rates per radian
+        loading = (N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim)
+    """
+    sin_trim = sind(trim)
+    cos_trim = cosd(trim)
+    N_X = L_B
+    N_Y = -L_A
+    N_Z = energy
+    N_X_heel = -K_BA * cos_trim - L_A * sin_trim
+    N_X_trim = -K_BB
+    N_Y_heel = K_AA * cos_trim - L_B * sin_trim
+    N_Y_trim = K_BA
+    return N_X, N_Y, N_Z, N_X_heel, N_X_trim, N_Y_heel, N_Y_trim
 
 
 describe(globals())

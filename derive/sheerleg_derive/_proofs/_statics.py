@@ -7,7 +7,7 @@ from sympy import Dummy, Expr, Matrix, eye, integrate, sqrt, zeros
 from sheerleg_derive._proofs import proof
 from sheerleg_derive._proofs._geometry import not_negative, rate, small_turn, vector, wall_sided
 from sheerleg_derive._proofs._subject import Residuals, Subject
-from sheerleg_derive.models import _statics
+from sheerleg_derive.models import _statics, afloat
 
 _MOVES, _RISE = vector("move", 6), Dummy(real=True)
 _ALL = [*_MOVES, _RISE]
@@ -121,3 +121,11 @@ def _(
         wet = wall_sided(small_turn(_MOVES[3:, :]), _RISE, level, volume, moment, waterplane)
         energy = contents * (height + _MOVES[2]) + wet.moment[2] + (level + _RISE) * (contents - wet.volume)
         yield from _vertical(at(waterplane=waterplane), density * energy, compliance)
+
+
+@proof(_statics.loading, "for a liquid, this is what the transport theorem gives", positive="area")
+def _(at: Subject, trim: Expr, level: Expr, volume: Expr, area: Expr) -> Residuals:
+    wet = {"level": level, "volume": volume, "moment": vector("moment"), "waterplane": [area, *vector("surface", 5)]}
+    energy, load, stiffness = at.other(_statics.tank, density=1, contents=volume, height=0, **wet)
+    exact = at.other(afloat.liquid_load, density=1, wanted=volume, trim=trim, **wet).loading
+    yield at(element=[energy, *load, *stiffness]).loading - exact

@@ -11,12 +11,13 @@ from sympy import Dummy, Expr, Matrix, Max, Min, Piecewise, factor_terms, hessia
 
 from sheerleg_derive import Quantity, derivation, let
 from sheerleg_derive.mechanics.balance import square
-from sheerleg_derive.mechanics.integrals import over_waterplane
-from sheerleg_derive.models._ship import Density, Level, Moment, Rotation, Solid, Volume, Waterplane
+from sheerleg_derive.mechanics.integrals import over_waterplane, spins
+from sheerleg_derive.models._ship import Density, Level, Moment, Rotation, Solid, Trim, Volume, Waterplane
+from sheerleg_derive.models.afloat import Load
 from sheerleg_derive.models.lines import _CHAIN, _H, _V, _Compliance, _Ea, _Length, _Span, _Weight
 from sheerleg_derive.models.lines import _Height as _LineHeight
 
-__all__ = ["anchored", "catenary_energy", "coupling", "point", "point_force", "sea", "solid", "span", "tank"]
+__all__ = ["anchored", "catenary_energy", "coupling", "loading", "point", "point_force", "sea", "solid", "span", "tank"]
 
 _MOVES = Matrix([Dummy(real=True) for _ in range(6)])
 _AT_REST = dict.fromkeys(_MOVES, 0)
@@ -34,6 +35,12 @@ def _pairs(freedoms: str) -> list[str]:
 _Arm = Annotated[Matrix, Quantity("m", "world vector from the body's origin to the point", "arm_X arm_Y arm_Z")]
 _Place = Annotated[Matrix, Quantity("m", "the body's origin in the world", "X Y Z")]
 _Height = Annotated[Expr, Quantity("m", "Z of the body's origin in the world")]
+_Element = Annotated[
+    Matrix,
+    Quantity(
+        "1", "the outputs of `solid` or `tank`", "energy L_Z L_A L_B " + " ".join(f"K_{one}" for one in _pairs("ZABC"))
+    ),
+]
 _Spring = Annotated[Matrix, _stiffness("stiffness between two points", _pairs("XYZ"))]
 
 
@@ -216,3 +223,14 @@ def tank(
     area = -energy.diff(rise, 2)
     per_area = let("per_area", Piecewise((1 / area, area > 0), (0, True)))
     return _vertical(density * (energy + per_area * energy.diff(rise) ** 2 / 2).subs(rise, 0))
+
+
+@derivation("the chain rule, from turns about the world's axes to heel and trim", check_units=False)
+def loading(trim: Trim, element: _Element) -> Load:
+    """The moments of an element's mass, and their rates with heel and trim, from its energy, loads and stiffness."""
+    energy, _, L_A, L_B, _, _, K_AA, _, K_BA, K_BB, *_ = element
+    moment = Matrix([L_B, -L_A, energy])
+    # A spin about the vertical carries the moments round with it.
+    per_turn = Matrix([[-K_BA, -K_BB, -moment[1]], [K_AA, K_BA, moment[0]]])
+    axes = Matrix.hstack(*(Matrix([spin[2, 1], spin[0, 2], spin[1, 0]]) for spin in spins(trim)))
+    return Load(Matrix([*moment, *(per_turn * axes)]))

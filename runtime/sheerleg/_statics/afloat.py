@@ -1,6 +1,6 @@
 """A floating ship, sunk to her displacement and balanced in trim and then in heel, one unknown inside another.
 
-GZ curves ask for this thousands of times at given heels, where it is quicker than the general solver.
+It has the elements of the statics core, but not its driver, which would double the time to compile a GZ curve.
 """
 
 import math
@@ -13,7 +13,7 @@ from sheerleg._statics.roots import Search, next_try, start_search
 from sheerleg._statics.vessel import HULL, Ship
 from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.memory import Floats
-from sheerleg_kernels import afloat, clipping, stability
+from sheerleg_kernels import _statics, afloat, clipping, stability
 
 Loading = tuple[float, float, float, float, float, float, float]
 # The last step is linearised, so the error is about the square of this many degrees.
@@ -49,16 +49,15 @@ def moments(
 ) -> tuple[Loading, float, bool]:
     """The summed load of the solids and of the liquids from `first` on; the Y of B; and whether the load is precise."""
     R = clipping.rotation(heel, trim)
-    N = afloat.solid_load(trim, R, loaded.solid)
+    N = _statics.loading(trim, _statics.solid(R, 0.0, loaded.solid)).loading
     buoyancy, precise = 0.0, True
     for liquid in ship.liquids[first:]:
         if liquid.volume > 0:
             tilt = 0.0 if liquid.tree == HULL else loaded.tilt
             level, wet, exact = find_level(ship.bvh, liquid, clipping.rotation(heel + tilt, trim) if tilt else R, rough)
-            found = afloat.liquid_load(
-                liquid.density, liquid.volume, trim, level, wet.volume, wet.moment, wet.waterplane
-            )
-            liquid.level, liquid.level_per_trim, precise = found.Z, found.Z_trim, precise and exact
+            # With the volume that she displaces, the sea is a tank of negative density.
+            element = _statics.tank(liquid.density, liquid.volume, 0.0, level, wet.volume, wet.moment, wet.waterplane)
+            found, liquid.level, precise = _statics.loading(trim, element), level, precise and exact
             buoyancy = -found.N_Y / loaded.mass if liquid.tree == HULL else buoyancy
             L = stability.tilted_load(tilt, trim, found.loading) if tilt else found.loading
             N = (N[0] + L[0], N[1] + L[1], N[2] + L[2], N[3] + L[3], N[4] + L[4], N[5] + L[5], N[6] + L[6])
@@ -85,7 +84,9 @@ def balance(ship: Ship, loaded: Loaded, heel: float, trim: float, free: bool) ->
             search = start_search(trim + (step if abs(step) < _TRIM_REACH else 0.0), -math.inf, math.inf)
         elif not free or neutral or (gml > 0 and abs(step) < _TOLERANCE):
             step = 0.0 if neutral else step
-            level = sea.level + sea.level_per_trim * math.radians(step)
+            # To first order the sea's surface turns about its own centre, if it has one.
+            level = _statics.point(clipping.rotation(heel, trim + step), (0.0, 0.0, 0.0), sea.pivot).at_Z
+            level = level if math.isfinite(level) else sea.level
             slope, rate = found.gz_slope, found.trim_rate
             return Balance(heel, trim + step, level, gz, slope, gm, gml, rate, found.energy, trimming, buoyancy)
         else:

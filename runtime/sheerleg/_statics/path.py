@@ -15,7 +15,7 @@ from sheerleg._geometry.immerse import whole_volume
 from sheerleg._statics.equilibrium import FOUND, LOST, correct, descend, final_pose, tilt
 from sheerleg._statics.liquids import PRESSED
 from sheerleg._statics.step import NEUTRAL
-from sheerleg._statics.system import BEFORE_INCREMENT, SLOTS, A, B, System, put, restore, save
+from sheerleg._statics.system import BEFORE_INCREMENT, A, B, System, put, restore, save
 from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.records import Record
 from sheerleg_kernels import afloat
@@ -142,7 +142,7 @@ def advance(system: System, path: Path, stop: float) -> Path:
             set_loads(system, end)
             outcome, unstable, _ = descend(system, math.inf, True)
             for number, body in enumerate(system.bodies):
-                before = system.saved_bodies[SLOTS * number + BEFORE_INCREMENT]
+                before = system.saved_bodies[number]
                 fall = max(fall, tilt(final_pose(body)[1], final_pose(before)[1]))
             # Where she is neutral for long, the shortest increments would never get through.
             shortest, increment = min(2 * shortest, _SHORT), 4 * increment
@@ -155,11 +155,11 @@ def advance(system: System, path: Path, stop: float) -> Path:
 def _stiffening(system: System) -> float:
     """As `correct` measures a change. A stiffness that changes fast could pass through zero and back, unseen."""
     for number, link in enumerate(system.links):
-        if link.active != system.saved_links[SLOTS * number + BEFORE_INCREMENT].active:
+        if link.active != system.saved_links[number].active:
             return 0.0
     strain = 0.0
     for number, body in enumerate(system.bodies):
-        before = system.saved_bodies[SLOTS * number + BEFORE_INCREMENT]
+        before = system.saved_bodies[number]
         for turn in (A, B):
             larger = max(body.pivots[turn], before.pivots[turn], 10 * NEUTRAL * system.scales[0].floor)
             strain = max(strain, abs(body.pivots[turn] - before.pivots[turn]) / (_STIFFENING * larger))

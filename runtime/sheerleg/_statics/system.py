@@ -22,7 +22,7 @@ WORLD = -1
 # The rate of a link with no give.
 RIGID = 1e300
 MOST_BODIES = 12
-# Where `save` can keep a state. The path uses the first, and an analysis may use the others.
+# Where `save` can keep a state. The path uses the first, which starts each saved array, and an analysis may use the others.
 BEFORE_INCREMENT, FIRST_SPARE, SLOTS = 0, 1, 3
 
 # `size` turns an angle into a distance. `solid` is the fixed mass and its moments. `held` has a bit for each freedom.
@@ -42,8 +42,7 @@ _CATENARY = record_type("at[3] anchor[3] length weight ea H V arm[3] force[3] sp
 # What is under a plane in one `tree` of the hierarchy. The sea is `open`, and has a negative density.
 # A tank keeps its `volume`, and `pivot` is the centre of its surface.
 LIQUID = record_type(
-    "density volume volume_from volume_to level level_per_trim pivot[3] wet_volume wet_moment[3] "
-    "measured_at vertical[14]",
+    "density volume volume_from volume_to level pivot[3] wet_volume wet_moment[3] measured_at vertical[14]",
     "body tree open",
 )
 # The scales of the problem as it was last assembled, and the two settings of `new_system`.
@@ -160,23 +159,28 @@ def place_body(body: Record, place: Any, R: Any) -> None:
 @inlined
 def save(system: System, slot: int) -> None:
     """Keep the bodies' poses, the links' forces and the liquids' levels."""
-    _copy(system.bodies, system.saved_bodies, slot, False)
-    _copy(system.links, system.saved_links, slot, False)
-    _copy(system.liquids, system.saved_liquids, slot, False)
+    _exchange(system, slot, False)
+
+
+@inlined
+def _exchange(system: System, slot: int, back: bool) -> None:
+    _copy(system.bodies, system.saved_bodies, slot, back)
+    _copy(system.links, system.saved_links, slot, back)
+    _copy(system.liquids, system.saved_liquids, slot, back)
 
 
 @inlined
 def restore(system: System, slot: int) -> None:
-    _copy(system.bodies, system.saved_bodies, slot, True)
-    _copy(system.links, system.saved_links, slot, True)
-    _copy(system.liquids, system.saved_liquids, slot, True)
+    _exchange(system, slot, True)
 
 
 @inlined
 def _copy(records: Record, saved: Record, slot: int, back: bool) -> None:
+    """Word by word, since whole records take long to compile."""
     if records is not None:
-        for index in range(len(records)):
+        now, kept = records.view(np.int64), saved.view(np.int64)
+        for word in range(len(now)):
             if back:
-                records[index] = saved[SLOTS * index + slot]
+                now[word] = kept[slot * len(now) + word]
             else:
-                saved[SLOTS * index + slot] = records[index]
+                kept[slot * len(now) + word] = now[word]

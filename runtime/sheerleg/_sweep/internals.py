@@ -142,7 +142,11 @@ class _Helper(compiler.Compiler):
         library.finalize = link_and_finalize
         if not self.whole:
             library._optimize_final_module, library._verify_declare_only_symbols = keep_for_linking, lambda: None
-        return super().define_pipelines()  # type: ignore[no-untyped-call]
+        pipelines = super().define_pipelines()  # type: ignore[no-untyped-call]
+        # Solvers have no closures and no array expressions.
+        unused = "inline_closure_likes", "nopython_rewrites"
+        pipelines[0].passes = [one for one in pipelines[0].passes if one[0].name() not in unused]
+        return pipelines
 
 
 class _Whole(_Helper):

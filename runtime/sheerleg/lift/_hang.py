@@ -13,8 +13,8 @@ from sheerleg._sweep.jit import by_reference, compiled, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.lift._body import FALL, lug_height, rig_up, signed_tension
-from sheerleg.lift._flags import FALLS, LEAST_TIPPING, NEUTRAL, NOT_FOUND, TOP_HEAVY, TOPPLES, TWO_BLOCKED
-from sheerleg.lift._tipping import hangs_lowest, tipping_angle
+from sheerleg.lift._flags import FALLS, NEUTRAL, NOT_FOUND, TOPPLES, TWO_BLOCKED
+from sheerleg.lift._tipping import hangs_lowest
 from sheerleg_kernels import hanging, lift_planning
 
 # The load is taken up from where the ropes stretch by this share of her size.
@@ -122,17 +122,17 @@ def hang(
     ropes: Record,
     sides: Record,
     system: System,
-    tips: bool,
     tensions: Floats,
     poses: Record,
     flags: Flags,
 ) -> None:
     """`poses` are blank records of `POSE`. Each lift gets its `position`, and each rope its `lean`.
 
-    A lift that `had` a weight goes on from its `place` and `R`. Without `tips` no tipping angle is sought.
+    A lift that `had` a weight goes on from its `place` and `R`.
     """
     system = by_reference(system)
     for point, lift in enumerate(lifts):
+        lift.may_tip = 0
         if math.isnan(lift.had):  # An earlier load had no balance, and its flag says why.
             tensions[point] = math.nan
             continue
@@ -151,10 +151,8 @@ def hang(
         pose.heel, pose.trim, yaw = hanging.attitude(lift.R)
         pose.yaw, pose.free_to_spin = lift.yaw if spins and any_yaw else yaw, spins
         put(lift.position, (lift.place[X] + first.hook_x, lift.place[Y] + first.hook_y, lift.place[Z] + first.hook_z))
-        if tips and not (lowest or hangs_lowest(system)):
-            pose.tipping_angle = tipping_angle(system, ropes[point])
+        lift.may_tip = not (lowest or hangs_lowest(system))
         flags[point] = TOPPLES if fell or tilt(rotation_of(lift.R), given) > 45 else 0
-        flags[point] |= TOP_HEAVY if pose.tipping_angle < LEAST_TIPPING else 0
         flags[point] |= NEUTRAL if neutral and not spins else 0
 
 

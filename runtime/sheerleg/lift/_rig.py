@@ -20,12 +20,13 @@ from sheerleg.lift._hooks import share_hooks, sum_hook_loads
 from sheerleg.lift._rates import held_rates
 from sheerleg.lift._results import POSE
 from sheerleg.lift._settle import ROW, WHERE_IT_MATTERS, settle
+from sheerleg.lift._tipping import find_tipping_angles
 from sheerleg.lift._unused import unread_keys
 from sheerleg_kernels import _lift, lift_planning
 from sheerleg_kernels.mooring import drag, on_heading
 
 # What the solvers add to each record. A load is on its way from what she `had` to what is given.
-_BODY_STATE = "had place[3] R[9] found_heel found_trim needs_exact position[3]"
+_BODY_STATE = "had place[3] R[9] found_heel found_trim needs_exact may_tip position[3]"
 _ROPE_STATE = "X Y Z rate had pull lead[3] lean hook_number hook_capacity"
 _SIDE_STATE = "had[3]"
 
@@ -113,7 +114,7 @@ class Rig:
             _flows(self.bodies, self.sides)
 
     def solve(self, may_push: bool = False, moving: int = WHERE_IT_MATTERS, tips: bool = False) -> Solved:
-        """Each load case goes on from the one before. `may_push` and `moving` are for `settle`, `tips` for `hang`."""
+        """Each load case goes on from the last. `may_push` and `moving` are for `settle`. `tips` finds her tipping."""
         (count, ropes), weights = self.ropes.shape, [self.bodies["weight"]]
         if self.case.factors:
             factors = self.bodies["factors_contingency"], self.bodies["factors_breakout"]
@@ -144,7 +145,9 @@ class Rig:
 
     def _balance(self, may_push: bool, moving: int, tips: bool, *found: Any) -> None:
         if self.case.model == "hanging":
-            hang(self.bodies, self.ropes, self.sides, self._system(), tips, *found)
+            hang(self.bodies, self.ropes, self.sides, self._system(), *found)
+            if tips and self.bodies["may_tip"].any():
+                find_tipping_angles(self.bodies, self.ropes, self.sides, self._system(), *found[1:])
             return
         settle(self.bodies, self.ropes, self.case.model == "elastic", may_push, moving, np.empty(3, ROW), *found)
         if self.bodies["needs_exact"].any():

@@ -2,15 +2,18 @@
 
 import math
 
+from sheerleg._case.faults import Flags
 from sheerleg._geometry.immerse import Rotation
 from sheerleg._statics.elements import ORIGIN, assemble, measure
 from sheerleg._statics.equilibrium import FOUND, descend, final_pose, tilt
+from sheerleg._statics.path import set_loads
 from sheerleg._statics.roots import next_try, start_search
 from sheerleg._statics.step import prepare
-from sheerleg._statics.system import System, X, Y, put, restore, rotation_of, save
-from sheerleg._sweep.jit import inlined
+from sheerleg._statics.system import System, X, Y, place_body, put, restore, rotation_of, save
+from sheerleg._sweep.jit import by_reference, compiled, inlined
 from sheerleg._sweep.records import Record
-from sheerleg.lift._body import FALL, lug_height
+from sheerleg.lift._body import FALL, lug_height, rig_up
+from sheerleg.lift._flags import LEAST_TIPPING, TOP_HEAVY
 from sheerleg_kernels import hanging
 
 # She is tilted by at most this many degrees at a time, and let go this far past a crest, which is found this closely.
@@ -46,8 +49,24 @@ def hangs_lowest(system: System) -> bool:
     return stable
 
 
+@compiled
+def find_tipping_angles(
+    lifts: Record, ropes: Record, sides: Record, whole: System, poses: Record, flags: Flags
+) -> None:
+    """For each lift that `hang` has solved, and that `may_tip`."""
+    system = by_reference(whole)
+    for point, lift in enumerate(lifts):
+        if lift.may_tip:
+            rig_up(system, lift, ropes[point], sides[point])
+            place_body(system.bodies[0], lift.place, lift.R)
+            set_loads(system, 1.0)
+            measure(system)
+            poses[point].tipping_angle = _tipping_angle(system, ropes[point])
+            flags[point] |= TOP_HEAVY if poses[point].tipping_angle < LEAST_TIPPING else 0
+
+
 @inlined
-def tipping_angle(system: System, ropes: Record) -> float:
+def _tipping_angle(system: System, ropes: Record) -> float:
     """The tilt to the lowest barrier, over each edge of the free lugs and each side. NaN if none is within 90°."""
     lowest, rest = (math.inf, math.nan), rotation_of(system.bodies[0].R)
     save(system, _REST)
