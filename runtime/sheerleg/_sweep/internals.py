@@ -9,6 +9,7 @@ It gives three things, and none of them changes an answer:
 """
 
 import contextlib
+import functools
 import hashlib
 import logging
 import tempfile
@@ -34,9 +35,10 @@ attrgetter("alloca_once", "alloca_once_value", "gep_inbounds", "intp_t", "memset
     cgutils
 )
 attrgetter("_load_overload", "cache_path", "flush", "save_overload")(caching.FunctionCache)
-attrgetter("Compiler.define_pipelines", "Flags.noalias", "Flags.nrt")(compiler)
+attrgetter("Compiler.compile_extra", "Compiler.define_pipelines", "Flags.noalias", "Flags.nrt")(compiler)
 attrgetter("enable_object_caching", "finalize", "_optimize_final_module")(codegen.CPUCodeLibrary)
 attrgetter("get_call_template")(dispatcher.Dispatcher)
+attrgetter("BaseFunction.get_call_type")(types)
 for _owner, _names in (
     (codegen.CPUCodeLibrary, {"_linking_libraries", "_final_module", "_shared_module"}),
     (dispatcher.Dispatcher, {"_cache"}),
@@ -158,6 +160,19 @@ class _Whole(_Helper):
         # LLVM would check for overlapping arrays at each start of a loop, or give up vectorising.
         self.state.flags.noalias = True
         return super().define_pipelines()
+
+    def compile_extra(self, function: Any) -> Any:
+        """Numba would type each use of an operator afresh, which takes a sixth of the time. It holds its lock here."""
+        kind: Any = types.BaseFunction
+        afresh = kind.get_call_type
+        known = functools.cache(lambda called, context, args: afresh(called, context, args, {}))
+        kind.get_call_type = lambda called, context, args, keywords: (
+            afresh(called, context, args, keywords) if keywords else known(called, context, tuple(args))
+        )
+        try:
+            return super().compile_extra(function)  # type: ignore[no-untyped-call]
+        finally:
+            kind.get_call_type = afresh
 
 
 class _Cache(caching.NullCache):
