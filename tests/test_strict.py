@@ -44,7 +44,7 @@ def test_sweeps_and_samples_follow_her_out_of_the_water(keys, code, options, cli
 
 @pytest.mark.parametrize("sampled", [False, True])
 def test_a_run_too_large_to_follow_her_out_says_so(sampled, cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("sheerleg.lift._case._LONGEST_UNASKED", 1e-4)
+    monkeypatch.setattr("sheerleg.lift._case._MOST_EMERGING_SECONDS", 1e-4)
     keys = "uncertainty = {range = {cog.z = 0.1}, samples = 20}\n" if sampled else 'vary = {cog.z = "-2:-1:0.1"}\n'
     (tmp_path / "case.toml").write_text(keys + LIFT.format(49))
     assert "too large to follow her out of the water" in cli("run", tmp_path / "case.toml").err

@@ -285,8 +285,9 @@ def _line_search(system: System, energy: float, longest: float) -> tuple[float, 
         put(body.last_place, body.place)
         put(body.last_R, body.R)
     noise = most * (4 * len(links) * scales.rounding + 10 * scales.tolerance**2 * scales.size)
+    share = 2 * longest
     for halvings in range(41):
-        share = longest * 0.5**halvings if halvings < 40 else 0.0
+        share = share / 2 if halvings < 40 else 0.0
         hoped, squares = energy + share * (slope + share * curve), 0.0
         for link in links:
             hoped += _stored(link, link.start - share * link.kept, most)

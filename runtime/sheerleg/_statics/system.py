@@ -22,7 +22,7 @@ WORLD = -1
 # The rate of a link with no give.
 RIGID = 1e300
 MOST_BODIES = 12
-# Where `save` can keep a state. The path uses the first, which starts each saved array, and an analysis may use the others.
+# Where `save` can keep a state. The path uses the first, which starts each array, and an analysis the others.
 BEFORE_INCREMENT, FIRST_SPARE, SLOTS = 0, 1, 3
 
 # `size` turns an angle into a distance. `solid` is the fixed mass and its moments. `held` has a bit for each freedom.
