@@ -1,1 +1,4 @@
-"""A hull with its weights and tanks: what every analysis of a ship shares."""
+"""Bodies, force elements and the one equilibrium solver; and the ship, with her weights and tanks, that analyses share.
+
+Read `system.py`, `elements.py`, `step.py`, `equilibrium.py` and `path.py` in that order.
+"""
