@@ -1,6 +1,6 @@
 """A floating ship, sunk to her displacement and balanced in trim and then in heel, one unknown inside another.
 
-It has the elements of the statics core, but not its driver, which would double the time to compile a GZ curve.
+It has the elements of the statics core, but not its driver, which would make a first run half as long again.
 """
 
 import math

@@ -118,13 +118,7 @@ def _freedom_to_turn(system: System) -> tuple[bool, bool]:
 
 @compiled
 def hang(
-    lifts: Record,
-    ropes: Record,
-    sides: Record,
-    system: System,
-    tensions: Floats,
-    poses: Record,
-    flags: Flags,
+    lifts: Record, ropes: Record, sides: Record, system: System, tensions: Floats, poses: Record, flags: Flags
 ) -> None:
     """`poses` are blank records of `POSE`. Each lift gets its `position`, and each rope its `lean`.
 
