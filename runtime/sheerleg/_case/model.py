@@ -5,7 +5,7 @@ import os
 from collections.abc import Container, Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, cast
 
-from pydantic import BeforeValidator, Field, StrictInt, model_validator
+from pydantic import BeforeValidator, Field, StrictInt
 
 from sheerleg._input.keys import Table
 from sheerleg._input.text import Sources, recording
@@ -67,13 +67,11 @@ class Uncertainty(Table):
     `samples`.
     """
 
-    @model_validator(mode="after")
-    def _check_uncertainty(self) -> Self:
+    def _check_keys(self) -> None:
         if not (self.range or self.deviation):
             raise ValueError("expected a `range` or a `deviation` for at least one number")
         if self.deviation and self.samples is None:
             raise ValueError("a `deviation` has no ends, so it needs `samples`; an envelope takes only `range`")
-        return self
 
 
 class Case(Table):

@@ -4,9 +4,9 @@ import math
 import re
 from collections.abc import Container, Iterator
 from fnmatch import fnmatchcase
-from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, StrictBool
 
 from sheerleg._case.model import Case
 from sheerleg._geometry.keys import Hull, Placed
@@ -60,10 +60,8 @@ class Filling(Table):
     mass: Mass | None = None
     """The mass of the liquid. Give this, `fill` or `sounding`."""
 
-    @model_validator(mode="after")
-    def _check_filling(self) -> Self:
+    def _check_keys(self) -> None:
         self._require_one("fill", "sounding", "mass")
-        return self
 
 
 class Tank(Placed, Filling):
@@ -82,12 +80,11 @@ class Tank(Placed, Filling):
     density: Density
     """The density of the liquid."""
 
-    @model_validator(mode="after")
-    def _check_tank(self) -> Self:
+    def _check_keys(self) -> None:
+        super()._check_keys()
         self._require_one("box", "file")
         if self.box and any(low >= high for low, high in zip(self.box[::2], self.box[1::2], strict=True)):
             raise ValueError("box: expected [x0, x1, y0, y1, z0, z1], each pair rising")
-        return self
 
 
 class ShipCase(Case):
@@ -108,11 +105,9 @@ class ShipCase(Case):
     tank: Annotated[tuple[Tank, ...], FromTable("tanks")] = ()
     """The tanks of liquid aboard. In a mooring, their liquid does not move."""
 
-    @model_validator(mode="after")
-    def _check_names(self) -> Self:
+    def _check_keys(self) -> None:
         require_unique("weight", self.weight)
         require_unique("tank", self.tank)
-        return self
 
     def _require_loading(self) -> None:
         if not (self.weight or self.tank):

@@ -2,9 +2,9 @@
 
 import itertools
 import re
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import AfterValidator, StrictBool, model_validator
+from pydantic import AfterValidator, StrictBool
 
 from sheerleg._input.keys import ONE, ONE_OR_SEVERAL, SEVERAL, Table
 from sheerleg._input.tables.keys import File, TableFormat
@@ -47,11 +47,9 @@ class _Dimensions(Table):
     depth: Size
     """The height of the deck above the keel. It may not be less than `draft`."""
 
-    @model_validator(mode="after")
-    def _check_depth(self) -> Self:
+    def _check_keys(self) -> None:
         if self.depth < self.draft:
             raise ValueError(f"the depth, {self.depth:g} m, is less than the draft, {self.draft:g} m")
-        return self
 
 
 class Wigley(_Dimensions):
@@ -127,11 +125,9 @@ class Hull(Placed, TableFormat):
     mirror: StrictBool = False
     """Whether the shape is one half, to be completed by its reflection in y = 0. This is done after `offset`."""
 
-    @model_validator(mode="after")
-    def _check_kind(self) -> Self:
+    def _check_keys(self) -> None:
         self._require_one("file", "box", "profile", "wigley", "ship", "body")
         if (self.profile is None) != (self.breadth is None):
             raise ValueError("`profile` and `breadth` go together")
         if self.body == ():
             raise ValueError("`body` is empty")
-        return self

@@ -16,7 +16,7 @@ from functools import cache
 from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Tag, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Tag, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from sheerleg._errors import InputError, suggest
@@ -65,6 +65,14 @@ class Table(BaseModel, metaclass=_TableType):
         except ValidationError as error:
             problems = dict.fromkeys(_explain(cls, keys, problem) for problem in error.errors())
             raise InputError("\n".join(problems)) from None
+
+    @model_validator(mode="after")
+    def _checked(self) -> Self:
+        self._check_keys()
+        return self
+
+    def _check_keys(self) -> None:
+        """Raise ValueError if the keys, each of which is sound alone, do not go together."""
 
     def _require_one(self, *keys: str) -> None:
         given = [key for key in keys if getattr(self, key) is not None]

@@ -2,9 +2,9 @@
 
 from collections.abc import Container, Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import ValidatorFunctionWrapHandler, WrapValidator, model_validator
+from pydantic import ValidatorFunctionWrapHandler, WrapValidator
 
 from sheerleg._case.ship import DeckEdge, Position, ShipCase
 from sheerleg._input.keys import Name, Table, require_unique
@@ -72,15 +72,13 @@ class Aground(Table):
     the two is used. With neither, the ebb is not checked.
     """
 
-    @model_validator(mode="after")
-    def _check_survey(self) -> Self:
+    def _check_keys(self) -> None:
         self._require_one("draft", "marks")
         if self.marks is not None:
             if self.trim is not None or self.heel is not None:
                 raise ValueError("the marks give the trim and heel; leave those out")
             if len({x for x, _, _ in self.marks}) < 2:
                 raise ValueError("marks: expected readings both forward and aft")
-        return self
 
 
 class Contact(Table):
@@ -112,11 +110,9 @@ class Tide(Table):
     level: tuple[Length, ...]
     """The level of the sea at each time, above its level at the survey; a fall is negative."""
 
-    @model_validator(mode="after")
-    def _check_table(self) -> Self:
+    def _check_keys(self) -> None:
         if len(self.time) != len(self.level) or len(self.time) < 2 or any(a >= b for a, b in pairwise(self.time)):
             raise ValueError("expected two or more rising times, and a level for each")
-        return self
 
 
 class Place(Table):
@@ -193,8 +189,8 @@ class Grounding(ShipCase):
     them, the edge is found on the hull.
     """
 
-    @model_validator(mode="after")
-    def _check_case(self) -> Self:
+    def _check_keys(self) -> None:
+        super()._check_keys()
         require_unique("contact", self.contact)
         tanks = [tank.name for tank in self.tank]
         self._require_loading()
@@ -214,7 +210,6 @@ class Grounding(ShipCase):
                 raise ValueError(
                     "plan: there is nothing to handle; mark weights `removable = true`, or list `ballast` tanks"
                 )
-        return self
 
     def _removable(self) -> list[str]:
         """The weights that a plan may handle after the last step. Each step must name one that is aboard."""

@@ -1,8 +1,8 @@
 """The keys of a what-if step."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator
 
 from sheerleg._case.ship import Filling, Weight
 from sheerleg._input.keys import Name, Table
@@ -19,11 +19,9 @@ class _Part(Table):
     fraction: Fraction | None = None
     """The share of the weight's present mass that is taken, in place of `mass`."""
 
-    @model_validator(mode="after")
-    def _check_part(self) -> Self:
+    def _check_keys(self) -> None:
         if self.mass is not None and self.fraction is not None:
             raise ValueError("expected `mass` or `fraction`, not both")
-        return self
 
 
 class _Move(_Part):
@@ -34,10 +32,9 @@ class _Move(_Part):
     by: Point | None = None
     """How far it moves forward, to port and up. Give this or `to`."""
 
-    @model_validator(mode="after")
-    def _check_move(self) -> Self:
+    def _check_keys(self) -> None:
+        super()._check_keys()
         self._require_one("to", "by")
-        return self
 
 
 class _Refill(Filling):
@@ -59,10 +56,8 @@ class _Lift(Table):
     or `force`.
     """
 
-    @model_validator(mode="after")
-    def _check_lift(self) -> Self:
+    def _check_keys(self) -> None:
         self._require_one("force", "volume")
-        return self
 
 
 def _named(given: Any) -> Any:
@@ -95,8 +90,6 @@ class Step(Table):
     before left it.
     """
 
-    @model_validator(mode="after")
-    def _check_step(self) -> Self:
+    def _check_keys(self) -> None:
         if all(value is None for _, value in self):
             raise ValueError(f"expected one of {', '.join(Step.model_fields)}")
-        return self

@@ -1,9 +1,7 @@
 """The keys of `analysis = "hydrostatics"`."""
 
 from collections.abc import Container, Iterator
-from typing import TYPE_CHECKING, Literal, Self
-
-from pydantic import model_validator
+from typing import TYPE_CHECKING, Literal
 
 from sheerleg._case.ship import ShipCase
 from sheerleg._input.units import Angle, Length
@@ -36,8 +34,8 @@ class Hydrostatics(ShipCase):
     trim: Angle | None = None
     """The angle of trim that goes with `draft`, positive bow down. Without it, 0."""
 
-    @model_validator(mode="after")
-    def _check_question(self) -> Self:
+    def _check_keys(self) -> None:
+        super()._check_keys()
         given = [key for key in ("draft", "heel", "trim") if getattr(self, key) is not None]
         if (self.weight or self.tank) and given:
             raise ValueError(
@@ -45,7 +43,6 @@ class Hydrostatics(ShipCase):
             )
         if not (self.weight or self.tank or "draft" in given):
             raise ValueError("draft: missing; give a draft, or weights for her to float under")
-        return self
 
     def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
         yield from super()._unused_keys(varied)

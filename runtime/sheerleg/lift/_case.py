@@ -3,7 +3,7 @@
 import math
 from collections.abc import Container, Iterator, Mapping
 from itertools import combinations
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, StrictBool, StrictInt, ValidationInfo, model_validator
 
@@ -121,12 +121,10 @@ class SideLoad(Table):
     `submerged` too.
     """
 
-    @model_validator(mode="after")
-    def _check_load(self) -> Self:
+    def _check_keys(self) -> None:
         self._require_one("force", "speed", "wind_speed")
         if (self.force is None) == (self.area is None):
             raise ValueError(f"`{'speed' if self.wind_speed is None else 'wind_speed'}` and `area` go together")
-        return self
 
 
 class LugSearch(Table):
@@ -199,13 +197,11 @@ class LoadCells(Table):
         """Whether the readings are to give the weight and G, and not the attitude."""
         return self.reading[0].heel is not None
 
-    @model_validator(mode="after")
-    def _check_readings(self) -> Self:
+    def _check_keys(self) -> None:
         if len({angle is None for one in self.reading for angle in (one.heel, one.trim)}) > 1:
             raise ValueError(
                 "give every reading both `heel` and `trim`, to find the weight and G; or none, to find them"
             )
-        return self
 
 
 class Lift(Case):
@@ -325,8 +321,7 @@ class Lift(Case):
             raise ValueError("weight_in_air: the table's masses add up to nothing")
         return {**keys, "weight_in_air": solid[0], "cog": on_arrays(stability.centre_of_mass)(*solid, *origin)}
 
-    @model_validator(mode="after")
-    def _check_lift(self) -> Self:
+    def _check_keys(self) -> None:
         require_unique("rope", self.rope)
         require_unique("side load", self.side_load)
         if len(self.rope) > _MOST_ROPES:
@@ -343,7 +338,6 @@ class Lift(Case):
         problems += self._planning_problems()
         if problems:
             raise ValueError("\n".join(problems))
-        return self
 
     def _vertical_problems(self) -> Iterator[str]:
         free = [rope for rope in self.rope if rope.tension is None]

@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictBool, StrictInt, model_validator
+from pydantic import Field, StrictBool, StrictInt
 
 from sheerleg._case.ship import DeckEdge, Position, ShipCase
 from sheerleg._input import units
@@ -106,15 +106,13 @@ class Sea(Table):
     components: Annotated[StrictInt, Field(ge=16, le=4096)] = 192
     """The number of sine waves that make up each random sea."""
 
-    @model_validator(mode="after")
-    def _check_waves(self) -> Self:
+    def _check_keys(self) -> None:
         if self.wave_height and self.wave_period is None:
             raise ValueError("a wave_height needs a wave_period")
         if self.spectrum == "jonswap" and self.wavelength is not None:
             raise ValueError('a spectrum has many wavelengths; drop `wavelength`, or use spectrum = "regular"')
         if self.spectrum == "regular" and self.seeds > 1:
             raise ValueError('regular waves are the same for every seed; `seeds` needs spectrum = "jonswap"')
-        return self
 
 
 class Wind(Table):
@@ -193,8 +191,7 @@ class Line(Table):
     safety_factor: units.Factor = 1.0
     """The line is overloaded above `breaking_load` divided by this."""
 
-    @model_validator(mode="after")
-    def _check_line(self) -> Self:
+    def _check_keys(self) -> None:
         if self.span is not None and self.pretension is not None:
             raise ValueError("`span` and `pretension` each place the anchor; give one")
         if self.model == "catenary" and self.weight is None:
@@ -205,7 +202,6 @@ class Line(Table):
             raise ValueError("a catenary has no `damping`")
         if self.safety_factor != 1 and self.breaking_load is None:
             raise ValueError("a `safety_factor` needs a `breaking_load`")
-        return self
 
 
 _Lines = Annotated[Annotated[Line, ONE] | Annotated[tuple[Line, ...], SEVERAL, Field(min_length=1)], ONE_OR_SEVERAL]
@@ -259,14 +255,13 @@ class Mooring(ShipCase):
             return {"line": self.line}
         return {f"line.{line.name or number}": line for number, line in enumerate(self.line, 1)}
 
-    @model_validator(mode="after")
-    def _check_mooring(self) -> Self:
+    def _check_keys(self) -> None:
+        super()._check_keys()
         self._require_loading()
         if isinstance(self.line, tuple):
             require_unique("line", self.line)
         if len(self._lines) > _MOST_LINES:
             raise ValueError(f"line: a mooring may have at most {_MOST_LINES} lines")
-        return self
 
     def _positions(self) -> Iterator[Position]:
         yield from super()._positions()

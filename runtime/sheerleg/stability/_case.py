@@ -1,9 +1,9 @@
 """The keys of `analysis = "stability"`."""
 
 from collections.abc import Container, Iterator
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
-from pydantic import BeforeValidator, StrictBool, model_validator
+from pydantic import BeforeValidator, StrictBool
 
 from sheerleg._case.ship import Position, ShipCase
 from sheerleg._input.keys import Choice, Name, Table, require_unique
@@ -162,13 +162,12 @@ class Stability(ShipCase):
     criteria: Criteria | None = None
     """The IS Code's criteria to check. Without this table, none is checked."""
 
-    @model_validator(mode="after")
-    def _check_loading(self) -> Self:
+    def _check_keys(self) -> None:
+        super()._check_keys()
         require_unique("opening", self.opening)
         self._require_loading()
         if self.sinkage and self.sinkage.bow_x is not None and self.sinkage.bow_x == self.sinkage.stern_x:
             raise ValueError("sinkage: bow_x and stern_x are the same")
-        return self
 
     def _positions(self) -> Iterator[Position]:
         yield from super()._positions()

@@ -5,10 +5,9 @@ import tomllib
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import model_validator
 
 from sheerleg._errors import InputError, suggest
 from sheerleg._input.keys import Table
@@ -51,11 +50,9 @@ class _Figure(Table):
     expected: str = ""
     missing: str = ""
 
-    @model_validator(mode="after")
-    def _check_reasons(self) -> Self:
+    def _check_keys(self) -> None:
         if (self.tolerance is None) != (not self.cause) or bool(self.differs) != bool(self.expected):
             raise ValueError("a `tolerance` needs its `cause`, and `differs` what is `expected`")
-        return self
 
     @property
     def basis(self) -> str:
