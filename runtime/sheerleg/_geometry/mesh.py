@@ -60,6 +60,13 @@ def normals(triangles: Floats) -> Floats:
     return np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
 
 
+def distance_to_segments(points: Floats | float, start: Floats, end: Floats) -> Floats:
+    """All three broadcast, with the coordinates along the last axis."""
+    along = end - start
+    share = ((points - start) * along).sum(axis=-1) / np.maximum((along**2).sum(axis=-1), 1e-300)
+    return np.asarray(np.linalg.norm(points - start - share.clip(0, 1)[..., None] * along, axis=-1))
+
+
 def place(points: Floats) -> str:
     """Where some points are, for a message."""
     low, high = bounds_of(points).round(3) + 0.0

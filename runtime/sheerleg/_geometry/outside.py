@@ -7,7 +7,7 @@ import numpy as np
 
 from sheerleg._geometry.bodies import cast_rays
 from sheerleg._geometry.columns import winding_numbers
-from sheerleg._geometry.mesh import Mesh, bounds_of, mirrored, normals
+from sheerleg._geometry.mesh import Mesh, bounds_of, distance_to_segments, mirrored, normals
 from sheerleg._sweep.memory import Floats
 
 # With the grid of lines turned, each lies at its own x and y, so a thin slice along a side is measured well.
@@ -78,9 +78,8 @@ def distance(hull: Mesh, point: Floats, reach: float, in_plan: bool = False) -> 
 
 def _nearest(triangles: Floats) -> float:
     """The distance from the origin to the nearest triangle."""
-    along, normal = np.roll(triangles, -1, axis=1) - triangles, normals(triangles)
-    share = -(triangles * along).sum(axis=2) / np.maximum((along**2).sum(axis=2), 1e-300)
-    to_sides = np.linalg.norm(triangles + share.clip(0, 1)[..., None] * along, axis=2)
+    following, normal = np.roll(triangles, -1, axis=1), normals(triangles)
+    along, to_sides = following - triangles, distance_to_segments(0.0, triangles, following)
     facing = ((np.cross(triangles, along) * normal[:, None]).sum(axis=2) >= 0).all(axis=1) & normal.any(axis=1)
     to_faces = abs((triangles[facing, 0] * normal[facing]).sum(axis=1)) / np.linalg.norm(normal[facing], axis=1)
     return float(min(to_sides.min(initial=np.inf), to_faces.min(initial=np.inf)))

@@ -7,10 +7,10 @@ import numpy as np
 
 from sheerleg._errors import InputError
 from sheerleg._geometry.deck_edge import deck_edge
+from sheerleg._geometry.mesh import distance_to_segments
 from sheerleg._statics.faults import OVERFULL
 from sheerleg._statics.vessel import vessel_of
 from sheerleg._sweep.jit import on_arrays
-from sheerleg._sweep.memory import Floats
 from sheerleg.grounding import _flags
 from sheerleg.grounding._case import Grounding
 from sheerleg.grounding._flags import FAULTS
@@ -50,7 +50,8 @@ def _figures(case: Grounding, details: Details, flag: int) -> str:
         return f", by {-reaction:.1f} t ({mass - reaction:.1f} t against {mass:.1f} t)"
     if flag == _flags.MISSES_HULL:
         point = details.out.centres["contact"][0]
-        gap = _distance((vessel_of(case).hull.triangles - point) @ R[:2].T)
+        from_above = (vessel_of(case).hull.triangles - point) @ R[:2].T
+        gap = distance_to_segments(0.0, from_above, np.roll(from_above, 1, axis=1)).min()
         return (
             f". Its {reaction:.1f} t would act at x = {point[0]:z.2f}, y = {point[1]:z.2f}, which is {gap:.2f} m "
             f"outside: a moment of at least {reaction * gap:.0f} t m, or {reaction * gap / mass:.3f} m in G"
@@ -81,10 +82,3 @@ def _where(details: Details, flag: int) -> str:
         if extremes.fall > 0:
             return f"{text}. She falls through {extremes.fall:.1f} degrees, at a tide of {extremes.fall_tide:z.2f} m"
     return text
-
-
-def _distance(triangles: Floats) -> float:
-    """From the origin to the nearest edge of some plane triangles."""
-    edges = np.roll(triangles, 1, axis=1) - triangles
-    along = -(triangles * edges).sum(axis=2) / np.maximum((edges**2).sum(axis=2), 1e-300)
-    return float(np.linalg.norm(triangles + along.clip(0, 1)[..., None] * edges, axis=2).min())

@@ -8,7 +8,7 @@ import numpy as np
 from sheerleg._geometry.deck_edge import weather_deck
 from sheerleg._geometry.hierarchy import Hierarchy, build_hierarchy
 from sheerleg._geometry.immerse import Three
-from sheerleg._geometry.mesh import Mesh, cut
+from sheerleg._geometry.mesh import Mesh, cut, distance_to_segments
 from sheerleg._geometry.polygon import signed_area
 from sheerleg._sweep.memory import Floats
 
@@ -101,15 +101,9 @@ def _same_section(first: list[Floats], second: list[Floats], tolerance: float) -
     for mine, theirs in ((first, second), (second, first)):
         starts, ends = (np.concatenate([loop[part] for loop in theirs]) for part in (np.s_[:-1], np.s_[1:]))
         corners = np.concatenate(mine)
-        if _distance_to_segments(corners[:: 1 + len(corners) // 200, None], starts, ends).min(axis=1).max() > tolerance:
+        if distance_to_segments(corners[:: 1 + len(corners) // 200, None], starts, ends).min(axis=1).max() > tolerance:
             return False
     return True
-
-
-def _distance_to_segments(points: Floats, start: Floats, end: Floats) -> Floats:
-    along = end - start
-    share = ((points - start) * along).sum(axis=-1) / np.maximum((along**2).sum(axis=-1), 1e-300)
-    return np.asarray(np.linalg.norm(points - start - share.clip(0, 1)[..., None] * along, axis=-1))
 
 
 def _douglas_peucker(points: Floats, tolerance: float) -> Floats:
@@ -117,7 +111,7 @@ def _douglas_peucker(points: Floats, tolerance: float) -> Floats:
     kept, waiting = {0, len(points) - 1}, [(0, len(points) - 1)]
     while waiting:
         first, last = waiting.pop()
-        distances = _distance_to_segments(points[first : last + 1], points[first], points[last])
+        distances = distance_to_segments(points[first : last + 1], points[first], points[last])
         if distances.max() > tolerance:
             kept.add(middle := first + int(distances.argmax()))
             waiting += [(first, middle), (middle, last)]
