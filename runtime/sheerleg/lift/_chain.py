@@ -99,26 +99,23 @@ def _plan(
             )
             for name in free
         ]
-        rates = [rate for rate, *_ in springs]
-        errors = [number(f"rope.{name}.length_error") for name in free]
-        unsettled = [
-            program.call(kernels.error_load, rate, error, *levers[name])
-            for name, rate, error in zip(free, rates, errors, strict=True)
-        ]
+        # Each free rope's rate, its error in length, and its lever.
+        elastic = {
+            name: (rate, number(f"rope.{name}.length_error"), *levers[name])
+            for name, (rate, *_) in zip(free, springs, strict=True)
+        }
+        unsettled = [program.call(kernels.error_load, *rope) for rope in elastic.values()]
         load = program.totals([load, *unsettled])
         stiffness = program.totals(terms for _, *terms in springs)
         settled = program.call(kernels.settlement, weight, *load, *stiffness)
-        solved = [
-            program.call(kernels.elastic_tension, weight, rate, error, *levers[name], *settled)[0]
-            for name, rate, error in zip(free, rates, errors, strict=True)
-        ]
+        solved = [program.call(kernels.elastic_tension, weight, *rope, *settled)[0] for rope in elastic.values()]
     tensions.update(zip(free, solved, strict=True))
     if model == "elastic":
         # These only hand the solver the points at which G's movement matters.
         moments = [program.call(_lift.first_moment, T, *levers[name], *weight_lever) for name, T in tensions.items()]
         (_, _, righting), (_, *tilt) = program.totals(moments), settled
         *swing, _ = program.call(_lift.swing, righting, *stiffness, *tilt)
-        for name, rate in zip(free, rates, strict=True):
+        for name, (rate, *_) in elastic.items():
             program.call(_lift.swung_tension, weight, tensions[name], rate, *levers[name], *swing)
     used = [
         program.call(factored_tension, tensions[name], "1.0", "1.0", number(f"rope.{name}.capacity"))[2]

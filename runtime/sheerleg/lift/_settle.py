@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from sheerleg._geometry.immerse import Rotation, Three
+from sheerleg._geometry.immerse import Rotation, Six, Three
 from sheerleg._statics.elements import ORIGIN
 from sheerleg._statics.linear import factorise, substitute
 from sheerleg._sweep.jit import compiled, inlined
@@ -17,7 +17,6 @@ from sheerleg_kernels import _lift, hanging, lift, lift_planning
 NEVER, WHERE_IT_MATTERS, ALWAYS = range(3)
 # One of three rows of working space.
 ROW = record_type("factors[3] pivot solution")
-Six = tuple[float, float, float, float, float, float]
 _NO_STIFFNESS = ORIGIN + ORIGIN
 
 

@@ -301,9 +301,10 @@ class Mooring(ShipCase):
         return 7e-6 * self._immersions(grid)
 
     def _extend(self, grid: "Grid") -> None:
-        from sheerleg.mooring._solver import add_seeds
+        from sheerleg.mooring._solver import seeds_of
 
-        add_seeds(self, grid)
+        if self.sea.seeds > 1 and SEED not in grid.axes:
+            grid.add(SEED, seeds_of(self))
 
     def _across(self, result: "xr.Dataset") -> dict[str, Any]:
         from sheerleg.mooring._solver import over_seeds

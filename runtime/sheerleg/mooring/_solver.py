@@ -39,7 +39,7 @@ def solve(case: Mooring, grid: Grid, threads: int | None) -> xr.Dataset:
     status, hidden = FAULTS.status(solved.flags, messages)
     notes = solved.notes + _relative_note(case, grid.whole, found[COEFFICIENTS]["added_mass"]) + hidden
     # `seeds` varies the seed too, so only the values tell whether the user did.
-    if case.sea.seeds > 1 and not np.array_equal(grid.whole[SEED], _seeds(case)):
+    if case.sea.seeds > 1 and not np.array_equal(grid.whole[SEED], seeds_of(case)):
         notes.append("sea.seeds has no effect: sea.seed is varied")
 
     coords: dict[str, Any] = {**grid.coords, "line": names, "motion": list(MOTIONS)}
@@ -113,12 +113,7 @@ def _relative_note(case: Mooring, grid: Grid, added_mass: Floats) -> list[str]:
     ]
 
 
-def add_seeds(case: Mooring, grid: Grid) -> None:
-    if case.sea.seeds > 1 and SEED not in grid.axes:
-        grid.add(SEED, _seeds(case))
-
-
-def _seeds(case: Mooring) -> Floats:
+def seeds_of(case: Mooring) -> Floats:
     return case.sea.seed + np.arange(float(case.sea.seeds))
 
 
