@@ -58,14 +58,8 @@ def draw(result: xr.Dataset) -> Figure:
         axes.axhline(result["float_tide"].values[-1], color=COLOURS[2], label="she floats")
         if "pull_tide" in result:
             axes.axhline(result["pull_tide"].item(), color=FAULT_COLOUR, linestyle="--", label="the pull is enough")
-            if np.isfinite(result["window_start"]):
-                axes.axvspan(
-                    result["window_start"].item(),
-                    result["window_end"].item(),
-                    color=COLOURS[2],
-                    alpha=0.15,
-                    label="window",
-                )
+            if np.isfinite(start := result["window_start"].item()):
+                axes.axvspan(start, result["window_end"].item(), color=COLOURS[2], alpha=0.15, label="window")
         axes.set(xlabel="time [h]", ylabel="tide above the survey's [m]")
         axes.legend(fontsize="small", loc="lower left", frameon=True)
     return figure
@@ -77,30 +71,21 @@ def _profile(axes: Axes, case: Grounding, result: xr.Dataset) -> None:
     unit, per_tonne = shown(result)
     mesh, survey = build(case.hull), result.isel(step=0)
     low, high = mesh.bounds
-    outline = [
-        cut(mesh.triangles, (0, 1, 0), y)[..., ::2] for y in low[1] + (high - low)[1] * np.array([0.9, 0.7, 0.5001])
-    ]
-    for lines, colour in zip(outline, ("#b0b0b0", "#b0b0b0", "black"), strict=True):
+    for share, colour in ((0.9, "#b0b0b0"), (0.7, "#b0b0b0"), (0.5001, "black")):
+        lines = cut(mesh.triangles, (0, 1, 0), low[1] + (high - low)[1] * share)[..., ::2]
         axes.add_collection(LineCollection(list(lines), color=colour, linewidth=1, rasterized=True))
     for step in sorted({0, result.sizes["step"] - 1}):
         drafts = [result[name].values[step] for name in ("draft_aft", "draft_fore")]
-        axes.plot(
-            [low[0], high[0]],
-            drafts,
-            "--" if step else "-",
-            color=COLOURS[0],
-            label=f"water after step {step}" if step else "water at the survey",
-        )
+        line, label = ("--", f"water after step {step}") if step else ("-", "water at the survey")
+        axes.plot([low[0], high[0]], drafts, line, color=COLOURS[0], label=label)
 
     R = np.reshape(rotation(survey["heel"].item(), survey["trim"].item()), (3, 3))
     up, size = R[2, ::2], 0.45 * (high - low)[2]
     mass, reaction = survey["mass"].item(), survey["reaction"].item()
-    contacts = (
-        {"": result["contact"].values} if not case.contact else {one.name: np.array(one.at) for one in case.contact}
-    )
+    contacts = {one.name: np.array(one.at) for one in case.contact} or {"reaction": result["contact"].values}
     forces = survey["contact_reaction"].values if case.contact else [reaction]
     arrows = [
-        (f"{name or 'reaction'} {force:.0f} {unit}", at, 1, FAULT_COLOUR)
+        (f"{name} {force:.0f} {unit}", at, 1, FAULT_COLOUR)
         for (name, at), force in zip(contacts.items(), forces, strict=True)
     ]
     arrows += [

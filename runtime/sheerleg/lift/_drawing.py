@@ -13,10 +13,12 @@ from sheerleg._sweep.memory import Floats
 from sheerleg.lift._case import Lift
 from sheerleg_kernels.hanging import rotation
 
+_VIEWS = {"Plan": [0, 1], "From starboard": [0, 2], "From ahead": [1, 2]}
+
 
 def rigging(panels: Sequence[Axes], result: xr.Dataset, case: Lift) -> None:
-    for axes, view in zip(panels, ("plan", "side", "end"), strict=True):
-        _view(axes, result, case, view)
+    for axes, view in zip(panels, _VIEWS.items(), strict=True):
+        _view(axes, result, case, *view)
 
 
 def attitude(result: xr.Dataset, case: Lift) -> tuple[Floats, Floats]:
@@ -33,13 +35,12 @@ def _cog(case: Lift) -> Floats:
     return np.array(case.cog or np.mean([rope.lug for rope in case.rope], axis=0))
 
 
-def _view(axes: Axes, result: xr.Dataset, case: Lift, view: str) -> None:
+def _view(axes: Axes, result: xr.Dataset, case: Lift, title: str, shown: list[int]) -> None:
     hangs, cog, (turn, centre) = case.model == "hanging", _cog(case), attitude(result, case)
     lugs = centre + (np.array([rope.lug for rope in case.rope]) - cog) @ turn.T
     top = lugs[:, 2].max() + 0.5 * np.ptp(lugs, axis=0).max()
     top = case.hook_height if case.model == "elastic" and not case.load_cells else top
     hooks = np.array([rope.hook for rope in case.rope]) if hangs else np.c_[lugs[:, :2], np.full(len(lugs), top)]
-    shown = {"plan": [0, 1], "side": [0, 2], "end": [1, 2]}[view]
     ring = lugs[np.argsort(np.arctan2(*(lugs - lugs.mean(axis=0))[:, 1::-1].T))]
     for corner, following in zip(ring, np.roll(ring, 1, axis=0), strict=True):
         axes.fill(*np.array([corner, following, centre])[:, shown].T, color="#dddddd", linewidth=0.5)
@@ -58,7 +59,6 @@ def _view(axes: Axes, result: xr.Dataset, case: Lift, view: str) -> None:
     if case.cog:
         axes.plot(*centre[shown], "P", color=COLOURS[5])
         axes.annotate("G", tuple(centre[shown]), (5, 3), textcoords="offset points", fontsize=8)
-    titles = {"plan": "Plan", "side": "From starboard", "end": "From ahead"}
-    axes.set(title=titles[view], xlabel=f"{'XYZ'[shown[0]]} [m]", ylabel=f"{'XYZ'[shown[1]]} [m]")
+    axes.set(title=title, xlabel=f"{'XYZ'[shown[0]]} [m]", ylabel=f"{'XYZ'[shown[1]]} [m]")
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.15)

@@ -13,7 +13,7 @@ from sheerleg._case.grid import Grid
 from sheerleg._case.points import Chunk
 from sheerleg._case.recorded import case_of
 from sheerleg._errors import SheerlegWarning
-from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR, axis_label, new_figure
+from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR, axis_label, fault_words, new_figure
 from sheerleg._output.plots.sweeps import sweep_figure
 from sheerleg._sweep.forces import shown
 from sheerleg.lift._case import Lift
@@ -84,10 +84,8 @@ def _tensions(axes: Axes, result: xr.Dataset, case: Lift) -> None:
         axes.set_xticks(places, [name.replace("\n", " ") for name in names], rotation=30, ha="right")
     else:
         axes.set_xticks(places, names)
-    status = result["status"]
-    flag = dict(zip(status.attrs["flag_values"], status.attrs["flag_meanings"].split(), strict=True))[status.item()]
     axes.set(ylabel=axis_label(result["tension"]))
-    _finish_bars(axes, "Tensions", flag.replace("_", " ") if status else "")
+    _finish_bars(axes, "Tensions", fault_words(result))
 
 
 def _finish_bars(axes: Axes, title: str, fault: str) -> None:
@@ -124,8 +122,7 @@ def _hooks(axes: Axes, result: xr.Dataset, case: Lift) -> None:
 
 def _swept(case: Lift, vary: dict[str, Any], in_air: bool) -> tuple[Any, Any]:
     """The highest utilisation, and whether she stays upright with every free rope taut; perhaps in air as well."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SheerlegWarning)
+    with warnings.catch_warnings(action="ignore", category=SheerlegWarning):
         swept = case.model_copy(update={"margins": False, "lug_search": None}).run(vary)
     taut = ~case._events(swept)["slack"].any("rope").values & (swept["status"].values != code_of(TOPPLES))
     used = swept["utilisation"].max("rope", skipna=False).values if "utilisation" in swept else 0.0 * taut
@@ -148,10 +145,10 @@ def _window(axes: Axes, result: xr.Dataset, case: Lift) -> None:
         size = 1.0
         across, now, xs, label = "trim", case.trim, case.trim + np.linspace(-45, 45, 241), "trim [deg]"
     in_air = "emerged" in result.dims
-    # These find their own heel.
-    if case.model == "hanging" or case._tandem:
-        used, taut = _swept(case, {across: xs}, in_air)
-        xs, now = xs * size, now * size
+    finds_heel, heels = case.model == "hanging" or case._tandem, case.heel + np.linspace(-45, 45, 241)
+    used, taut = _swept(case, {across: xs} if finds_heel else {"heel": heels, across: xs}, in_air)
+    xs, now = xs * size, now * size
+    if finds_heel:
         for where, colour in ((taut & (used <= 1), _SAFE), (~taut, _SLACK), (taut & (used > 1), _OVER)):
             axes.fill_between(xs, 0, 1, where=where, color=colour, transform=axes.get_xaxis_transform(), linewidth=0)
         axes.axvline(now, color=COLOURS[5], linewidth=1)
@@ -159,9 +156,6 @@ def _window(axes: Axes, result: xr.Dataset, case: Lift) -> None:
             axes.plot(xs, used, color=COLOURS[0])
         axes.set(ylabel="highest utilisation" if case._rated else "", xlim=xs[[0, -1]])
     else:
-        heels = case.heel + np.linspace(-45, 45, 241)
-        used, taut = _swept(case, {"heel": heels, across: xs}, in_air)
-        xs, now = xs * size, now * size
         axes.contourf(
             xs, heels, np.where(taut, 1 + (used > 1), 0), [-0.5, 0.5, 1.5, 2.5], colors=[_SLACK, _SAFE, _OVER]
         )
@@ -178,12 +172,10 @@ def _window(axes: Axes, result: xr.Dataset, case: Lift) -> None:
 
 
 def _emerging(axes: Axes, result: xr.Dataset, case: Lift) -> None:
-    for index, rope in enumerate(case.rope):
-        start, tensions = result["tension"].values[index], result["emerging_tension"].values[:, index]
-        axes.plot(*_from_start(result, case, start, tensions), color=COLOURS[index % len(COLOURS)], label=rope.name)
-    axes.set(
-        title="Leaving the water", xlabel="emerged [%]", ylabel=axis_label(result["emerging_tension"], "static tension")
-    )
+    stages = result["emerging_tension"]
+    for rope, start, tensions in zip(case.rope, result["tension"].values, stages.values.T, strict=True):
+        axes.plot(*_from_start(result, case, start, tensions), label=rope.name)
+    axes.set(title="Leaving the water", xlabel="emerged [%]", ylabel=axis_label(stages, "static tension"))
     axes.legend(fontsize=8, ncols=2)
 
 

@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR, SCALE, axis_label, new_figure
+from sheerleg._output.plots.style import COLOURS, FAULT_COLOUR, SCALE, axis_label, fault_words, new_figure
 from sheerleg._output.plots.sweeps import sweep_figure
 from sheerleg.stability._checks import side_of
 from sheerleg_kernels._stability import rule_angles
@@ -120,10 +120,9 @@ def _one_curve(result: xr.Dataset) -> Figure:
         label = f"greatest: {result['gz_max']:.3f} m at {at:.1f}°"
         axes.plot(side * at, side * result["gz_max"].item(), "o", color="black", markersize=4, zorder=4, label=label)
     if result["status"]:
-        title = result["status"].attrs["flag_meanings"].split()[result["status"].item()].replace("_", " ")
         failed = result["criterion"].values[~(result["margin"].values >= 0)] if "margin" in result else ()
         names = ", ".join(name + side_of(result, "worse_side", criterion=name) for name in failed)
-        title = "\n".join([title, *textwrap.wrap(names and f"not met: {names}", 80)])
+        title = "\n".join([fault_words(result), *textwrap.wrap(names and f"not met: {names}", 80)])
         axes.set_title(title, color=FAULT_COLOUR)
     figure.legend(loc="outside lower center", ncols=3, fontsize="small")
     return figure

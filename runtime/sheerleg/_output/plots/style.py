@@ -19,6 +19,7 @@ from matplotlib.ft2font import FT2Font
 
 from sheerleg._errors import SheerlegWarning
 from sheerleg._output.columns import unit_of
+from sheerleg._sweep.status import status_of
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Their vermilion is kept for faults.
 COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#000000"]
@@ -95,6 +96,12 @@ def new_figure(result: xr.Dataset, panels: int) -> tuple[Figure, list[Axes]]:
 
 def axis_label(array: xr.DataArray, name: object = None) -> str:
     return f"{name or array.name}" + (f" [{unit}]" if (unit := unit_of(array)) else "")
+
+
+def fault_words(result: xr.Dataset) -> str:
+    """The names of the faults that any point has as its status."""
+    faults, codes = status_of(result).faults, result["status"].values
+    return ", ".join(fault.name.replace("_", " ") for code, fault in faults.items() if (codes == code).any())
 
 
 def beyond_noise(limits: tuple[float, float]) -> tuple[float, float]:

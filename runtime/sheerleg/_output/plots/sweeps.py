@@ -19,6 +19,7 @@ from sheerleg._output.plots.style import (
     SCALE,
     axis_label,
     beyond_noise,
+    fault_words,
     legend_below,
     new_figure,
 )
@@ -68,10 +69,7 @@ def sweep_figure(result: xr.Dataset, series: Mapping[str, xr.DataArray], checked
     for index, array in enumerate({} if mapped else series.values()):
         legend |= draw_limits(panels[0 if together else index], array, limits)
     if flagged.any() and not mapped:
-        status = result["status"]
-        meanings = zip(status.attrs["flag_values"], status.attrs["flag_meanings"].split(), strict=True)
-        found = [name.replace("_", " ") for code, name in meanings if code and (status.values == code).any()]
-        legend[f"dotted or missing: {', '.join(found)}"] = Line2D([], [], color="grey", linestyle=":")
+        legend[f"dotted or missing: {fault_words(result)}"] = Line2D([], [], color="grey", linestyle=":")
     legend_below(figure, legend)
     return figure
 
