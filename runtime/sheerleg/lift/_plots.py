@@ -84,11 +84,11 @@ def _tensions(axes: Axes, result: xr.Dataset, case: Lift) -> None:
         axes.set_xticks(places, [name.replace("\n", " ") for name in names], rotation=30, ha="right")
     else:
         axes.set_xticks(places, names)
-    axes.set(ylabel=axis_label(result["tension"]))
-    _finish_bars(axes, "Tensions", fault_words(result))
+    _finish_bars(axes, "Tensions", axis_label(result["tension"]), fault_words(result))
 
 
-def _finish_bars(axes: Axes, title: str, fault: str) -> None:
+def _finish_bars(axes: Axes, title: str, ylabel: str, fault: str) -> None:
+    axes.set_ylabel(ylabel)
     axes.set_title(f"{title}: {fault}" if fault else title, color=FAULT_COLOUR if fault else "black")
     axes.margins(y=0.25)
     axes.grid(False, axis="x")
@@ -116,8 +116,7 @@ def _hooks(axes: Axes, result: xr.Dataset, case: Lift) -> None:
     axes.bar_label(bars, fmt="%.1f", fontsize=8, label_type="center", color="white")
     names = [case.rope[group[0]].crane or "\n".join(case.rope[i].name for i in group) for group in groups]
     axes.set_xticks(places, names)
-    axes.set(ylabel=axis_label(result["hook_load"], "hook load"))
-    _finish_bars(axes, "Hooks", "overloaded" if over.any() else "")
+    _finish_bars(axes, "Hooks", axis_label(result["hook_load"], "hook load"), "overloaded" if over.any() else "")
 
 
 def _swept(case: Lift, vary: dict[str, Any], in_air: bool) -> tuple[Any, Any]:

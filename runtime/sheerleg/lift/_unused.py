@@ -32,13 +32,10 @@ def unread_keys(case: Lift) -> Keys:
 
 
 def unused_keys(case: Lift, varied: Container[str]) -> Keys:
-    found = dict(_with_load_cells(case)) if case.load_cells else dict(_by_depth(case, varied)) | dict(_planning(case))
-    yield from (dict(unread_keys(case)) | found).items()
-
-
-def _planning(case: Lift) -> Keys:
+    found = dict(_with_load_cells(case) if case.load_cells else _by_depth(case, varied))
     if case.model == "hanging" and not case.weight_in_air and all(rope.tension is None for rope in case.rope):
-        yield "margins", "a hanging lift has margins only for held ropes, or with `weight_in_air`"
+        found["margins"] = "a hanging lift has margins only for held ropes, or with `weight_in_air`"
+    yield from (dict(unread_keys(case)) | found).items()
 
 
 def _by_depth(case: Lift, varied: Container[str]) -> Keys:
