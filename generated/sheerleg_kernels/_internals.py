@@ -48,7 +48,7 @@ class Kernel(registry.CPUDispatcher):
     def inner(self) -> Any:
         """For compiled callers. It lacks the wrappers for Python and C, which take longer to compile than it does."""
         options = {**self.targetoptions, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-        return numba.jit(locals=self.locals, **options)(self.py_func)
+        return numba.jit(locals=self.locals, **options)(self.__wrapped__)
 
     def _reduce_states(self) -> Any:
         return {**super()._reduce_states(), "call": self.call}

@@ -1,6 +1,5 @@
 """Hydrostatics against closed forms, a plain solver, and published values."""
 
-import numba
 import numpy as np
 import pytest
 import trimesh
@@ -11,6 +10,7 @@ import sheerleg
 from meshes import box, box_corners, convex_part, hydrostatics, upward, write_stl
 from sheerleg._geometry.immerse import immerse
 from sheerleg._statics.vessel import vessel_of
+from sheerleg._sweep.jit import compiled
 from sheerleg_kernels import clipping
 from support import public_hull, ship_rotation
 
@@ -103,7 +103,7 @@ def test_any_attitude_of_a_convex_body_against_qhull(seed, tmp_path):
         check(result, rel=1e-9, waterplane_area=waterplane, wetted_area=area - waterplane, lwl=np.ptp(plan[:, 0]))
 
 
-@numba.njit
+@compiled
 def immersed(bvh, rotation, level):
     return immerse(bvh, 0, rotation, level)
 

@@ -370,3 +370,15 @@ def test_hooks_that_nearly_meet_and_count_as_two_are_warned_of(apart, cranes, wa
     ]
     result = quietly(sheerleg.Lift(model="hanging", weight=100, cog=[4, 0, -1], rope=ropes))
     assert ("count as two cranes" in result.attrs["warnings"]) == warned
+
+
+def test_a_held_range_stops_short_of_a_band_in_which_she_topples():
+    """At exactly 10 tf she balances on two ropes, but just above that she goes over."""
+    free = [("a", -15, 5, 1e6), ("b", 15, 5, 1e5), ("c", 15, -5, 1e6)]
+    ropes = [{"name": name, "lug": [x, y, 0], "ea": ea, "capacity": 700} for name, x, y, ea in free]
+    ropes.append({"name": "d", "lug": [-15, -5, 0], "tension": 250, "capacity": 700})
+    keys = {"model": "elastic", "weight": 1000, "cog": [0, -0.1, 2], "hook_height": 40, "rope": ropes}
+    least = quietly(sheerleg.Lift(**keys))["held_least"].sel(rope="d").item()
+    held = np.arange(10.005, 11, 0.01)
+    topples = quietly(sheerleg.Lift(**keys), {"rope.d.tension": held})["status"].values != 0
+    assert held[topples].max() < least < held[~topples].min()

@@ -379,3 +379,17 @@ def test_a_run_that_stops_says_when_and_why():
 def test_bad_input(changes, vary, message):
     with pytest.raises(sheerleg.InputError, match=message):
         box(**changes).run(vary)
+
+
+@pytest.mark.parametrize("wind", [1e-4, 1e-3, 1e-2])
+def test_the_faintest_wind_towards_the_anchor_slackens_the_line(wind):
+    case = sheerleg.Mooring(
+        hull={"box": [40, 12, 5]},
+        weight=[{"name": "barge", "mass": 870, "cog": [20, 0, 2]}],
+        sea={"depth": 20},
+        motion={"duration": 15, "start": "steady"},
+        line={"length": 32, "ea": 8e4, "fairlead": [40, 0, 2.5], "heading": 180, "pretension": 50},
+        wind={"speed": wind, "area": 100},
+    )
+    result = quietly(case)
+    assert result["peak_tension"] < 1e-4 and result["start_residual"] < 1e-6

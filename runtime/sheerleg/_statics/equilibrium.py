@@ -91,7 +91,7 @@ def _is_balanced(system: System, largest: float, slack: float) -> bool:
     # Along a freedom that is nearly neutral, the step is rounding error. Then the links must fit without it.
     for link in system.links:
         fit = slack * (1e-10 * scales.total / link.rate + 4 * scales.rounding)
-        if not small and link.active and abs(closing(link, rows, len(system.free))) > fit:
+        if not small and (abs(closing(link, rows, len(system.free))) if link.active else link.start) > fit:
             return False
     _accept(system, 1.0 if small else 0.0)
     return True

@@ -46,7 +46,7 @@ def least_cost(
         bounds = [*zip((x - reach).clip(0), x + reach, strict=True), *[(0, None)] * groups.shape[1]]
         found = linprog(np.r_[problem.costs, problem.prices], matrix, right, bounds=bounds)
         # Where many settings are equally good, the present one stays.
-        if found.x is None or found.fun >= (1 - 1e-9) * problem.merit(x, at_x):
+        if found.x is None or found.fun is None or found.fun >= (1 - 1e-9) * problem.merit(x, at_x):
             break
         if (step := abs((tried := found.x[: len(x)].clip(0)) - x).max()) < tolerance:
             break

@@ -18,6 +18,8 @@ from sheerleg_kernels.lift_planning import held_window
 
 # A limit is found to this share of the range that it is sought in.
 _PRECISION = 1e-13
+# Shares of the way from a limit back to a safe setting, the largest first.
+_WAY_BACK = np.r_[np.arange(7, 0, -1) / 8, 0.03, 1e-2, 1e-3, 1e-4, 1e-6]
 # A push by a rope, as a share of the weight, counts for this many times as much as a utilisation.
 SLACK_PRICE = 1e3
 
@@ -56,6 +58,19 @@ def golden_section(curve: Callable[[Floats], Floats], low: Floats, high: Floats,
     return best
 
 
+def _first_limit(excess: Callable[[Floats], Floats], inside: Floats, outside: Floats) -> Floats:
+    """From `inside` towards `outside`. A search can jump a band in which she topples, so the way back is checked."""
+    is_inside = excess(inside) <= 0
+    for _ in range(8):
+        outside = np.where(excess(outside) <= 0, outside, last_at_most_zero(excess, inside, outside, _PRECISION))
+        tried = outside + _WAY_BACK[:, None] * (inside - outside)
+        unsafe = np.array([excess(values) > 0 for values in tried]) & is_inside
+        if not unsafe.any():
+            return outside
+        outside = np.where(unsafe.any(axis=0), np.choose(unsafe.argmax(axis=0), tried), outside)
+    return np.where(unsafe.any(axis=0), inside, outside)
+
+
 def tilt_limits(rig: Rig) -> Found:
     """From the given attitude, one angle at a time, and no further than 90 degrees. NaN if she is not safe there."""
     limits = {}
@@ -74,7 +89,7 @@ def tilt_limits(rig: Rig) -> Found:
                 if not safe.any():
                     break
                 reached = reached + sign * safe
-            edge = last_at_most_zero(excess, reached, reached + sign, _PRECISION)
+            edge = _first_limit(excess, reached, reached + sign)
             limits[f"{angle}_{end}"] = np.where(safe, reached, edge)
     return limits
 
@@ -144,8 +159,7 @@ def _window(rig: Rig, rope: int) -> list[Floats]:
     near = scan[np.argmin([excess(values) for values in scan], axis=0), np.arange(len(top))]
     inside = golden_section(excess, np.maximum(near - top / 32, 0), np.minimum(near + top / 32, top), 30)
     inside = np.where(excess(near) <= 0, near, inside)
-    ends = [0 * top, top]
-    ends = [np.where(excess(end) <= 0, end, last_at_most_zero(excess, inside, end, _PRECISION)) for end in ends]
+    ends = [_first_limit(excess, inside, end) for end in (0 * top, top)]
     return list(np.where(excess(inside) <= 0, ends, np.nan))
 
 

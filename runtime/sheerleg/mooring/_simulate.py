@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from sheerleg._case.faults import Flags
+from sheerleg._statics.faults import NOT_FOUND
 from sheerleg._sweep.jit import compiled, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
@@ -23,6 +24,8 @@ from sheerleg_kernels.lines import utilisation
 
 # A run may take `_MOST_STEPS`, spread evenly over its duration, and `_SPARE_STEPS` more at any time.
 _SPARE_STEPS, _MOST_STEPS = 100_000, 20_000_000
+# She must start with no more than this share of her weight out of balance.
+_BALANCED = 1e-6
 # The fault that stopped a run or 0, the time that it reached, and the time with the deck wet.
 _Outcome = tuple[int, float, float]
 
@@ -160,7 +163,12 @@ def simulate(
         model = Model(case, lines[point], setup.profile, setup.deck, setup.waves)
         first = State(0.0, case.start_Z, case.start_pitch, 0.0, 0.0, 0.0)
         flags[point] |= build_sea(case, draws[point], setup.waves)
-        case.residual = _residual(model, first)
+        case.residual, noise = _residual(model, first), _BALANCED * case.mass
+        for line in model.lines:
+            noise += 100 * rounding_error(line)
+        if not case.residual <= noise:
+            flags[point] |= NOT_FOUND
+            continue
         fault, t, wet_time = _run(model, first, setup, histories[point], tensions[point], False)
         if fault:
             flags[point], stops[point].stopped_at = fault, t
