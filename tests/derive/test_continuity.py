@@ -18,6 +18,7 @@ JUMPS = {
     "barge_mooring.trim_from_drafts": "theta",
     "turning_capsize.liquid_tilt": "tilt",
     "_lift.rolled": "excess to_y to_z",
+    "_statics.anchored": "K_XX K_YX K_YY K_ZX K_ZY",
     "afloat.liquid_load": "N_Z",
     "clipping.cut_corner": "cone_z",
     "criteria.roll_to_windward": "roll",

@@ -1,16 +1,11 @@
 """Proofs of `models._grounding`."""
 
-from sympy import Expr, Matrix
+from sympy import Matrix
 
 from sheerleg_derive._proofs import proof
 from sheerleg_derive._proofs._geometry import FORWARD, PORT, UP
 from sheerleg_derive._proofs._subject import Residuals, Subject
 from sheerleg_derive.models import _grounding
-
-
-@proof(_grounding.freed_reaction, "its friction, times the factor, balances the pull")
-def _(at: Subject, friction: Expr, pull: Expr, factor: Expr) -> Residuals:
-    yield factor * friction * at().reaction - pull
 
 
 @proof(_grounding.equivalent_masses, "the shares add up to one, and have no moment about the point")

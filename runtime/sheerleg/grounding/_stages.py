@@ -14,7 +14,7 @@ from sheerleg.grounding._path import clear_extremes, follow, tide_for, update_ex
 from sheerleg.grounding._records import Inputs, Outputs
 from sheerleg.grounding._site import Rest, Site, aim_at_loading, aim_at_tide, empty_system, loading_of, place_ship
 from sheerleg.grounding._survey import surveyed
-from sheerleg_kernels import _grounding
+from sheerleg_kernels import refloating
 
 # Pumping is checked at even stages, this near to each end, and where a finer scan finds the least GM.
 _STAGES, _NEAR_END, _SCANNED = 8, 1e-3, 64
@@ -111,7 +111,7 @@ def _solve_point(site: Site, inputs: Inputs, i: int, out: Outputs) -> None:
         contact.force = site.system.links[index].force
     float_tide = out.afloat[i, -1].float_tide
     if not math.isnan(aground.pull + float_tide):
-        freed = _grounding.freed_reaction(aground.friction, aground.pull, aground.freeing_factor)
+        freed = aground.pull / refloating.freeing_force(aground.friction, 1.0, aground.freeing_factor)
         wanted = freed if aground.friction else math.inf
         out.window[i].pull_tide = tide_for(site, rest, wanted, out.tried[0]) if wanted else float_tide
 

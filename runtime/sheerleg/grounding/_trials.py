@@ -17,7 +17,7 @@ from sheerleg.grounding._records import Inputs, Outputs, outputs_for
 from sheerleg.grounding._results import SOLVED
 from sheerleg.grounding._stages import solve_steps
 from sheerleg.grounding._stowage import as_weights, xyz
-from sheerleg_kernels import _grounding
+from sheerleg_kernels import _grounding, refloating
 
 # The step of a finite difference, as a share of her mass.
 _DIFFERENCE = 2e-5
@@ -46,7 +46,7 @@ class Planner:
         self._limits = chunk.record(Plan, "plan.")[i]
         if case.plan.target_reaction is None:
             with np.errstate(divide="ignore", invalid="ignore"):
-                freed = on_arrays(_grounding.freed_reaction)(aground.friction, aground.pull, aground.freeing_factor)
+                freed = aground.pull / on_arrays(refloating.freeing_force)(aground.friction, 1, aground.freeing_factor)
             self._limits.target_reaction = np.fmin(freed, 1e15)
 
         weights, tanks = inputs.weights[i, -1], {tank.name: row for row, tank in enumerate(case.tank)}
