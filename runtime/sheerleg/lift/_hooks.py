@@ -8,7 +8,7 @@ from sheerleg._sweep.jit import compiled, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.lift._case import ONE_HOOK
-from sheerleg_kernels import _lift
+from sheerleg_kernels import _lift, hanging
 
 
 @compiled
@@ -39,7 +39,8 @@ def hook_pull(ropes: Record, tensions: Floats, hook: float) -> Three:
     X = Y = Z = 0.0
     for i, rope in enumerate(ropes):
         if rope.hook_number == hook and not tensions[i] < 0:
-            X, Y, Z = X + tensions[i] * rope.lead[0], Y + tensions[i] * rope.lead[1], Z + tensions[i] * rope.lead[2]
+            pull = hanging.pull(tensions[i], 0.0, 0.0, rope.lead, (0.0, 0.0, 0.0))
+            X, Y, Z = X + pull.F_X, Y + pull.F_Y, Z + pull.F_Z
     return X, Y, Z
 
 
