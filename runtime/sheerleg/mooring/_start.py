@@ -139,6 +139,8 @@ def _cast_off(ship: Ship, system: System, case: Record) -> None:
     body.size, system.liquids[0].density = 2 * ship.half_depth, -_mooring.weight(case.density, case.gravity)
     for i, line in enumerate(system.catenaries):
         line.weight, system.links[i].rate, system.links[i].force = 0.0, 0.0, 0.0
+        # The last point's lengths would set the solver's scales, and so the last digits of this one.
+        line.length = system.links[i].rest = 0.0
         put(line.force, ORIGIN)
         put(line.spring, ORIGIN + ORIGIN)
         put(system.spans[i].at, ORIGIN)
