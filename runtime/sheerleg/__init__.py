@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from sheerleg._errors import NoEquilibriumError as NoEquilibriumError
     from sheerleg._errors import SheerlegError as SheerlegError
     from sheerleg._errors import SheerlegWarning as SheerlegWarning
+    from sheerleg._geometry.booklet_keys import Booklet as Booklet
+    from sheerleg._geometry.booklet_keys import Soundings as Soundings
     from sheerleg._geometry.keys import Hull as Hull
     from sheerleg._geometry.keys import ShipForm as ShipForm
     from sheerleg._geometry.keys import Wigley as Wigley
@@ -46,6 +48,7 @@ _MODULES = {
     "_sweep.forces": "forces_in",
     "_output.terminal": "table",
     "_geometry.keys": "Hull ShipForm Wigley",
+    "_geometry.booklet_keys": "Booklet Soundings",
     "_case.ship": "Tank Weight",
     "hydrostatics": "Hydrostatics",
     "grounding": "Aground Contact Grounding Place Plan Step Tide",

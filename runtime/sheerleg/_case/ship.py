@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 from pydantic import Field, StrictBool
 
 from sheerleg._case.model import Case
+from sheerleg._geometry.booklet_keys import Soundings
 from sheerleg._geometry.keys import Hull, Placed
 from sheerleg._input.keys import Name, Table, require_unique
 from sheerleg._input.tables.keys import FromTable, names_table
@@ -33,7 +34,7 @@ class Position(NamedTuple):
 
 
 class Weight(Table):
-    """A solid mass that stays where it is in the ship.
+    """A mass that stays where it is in the ship.
 
     >>> import sheerleg
     >>> sheerleg.Weight(name="cargo", mass="2500 kg", cog=(40, 0, 3)).mass
@@ -48,6 +49,10 @@ class Weight(Table):
     """Its centre of gravity, in the ship frame."""
     removable: StrictBool = False
     """Whether a refloating plan may remove or move any part of it. Only a grounding's `plan` uses this."""
+    fsm: Annotated[float, Unit("t m", least=0)] = 0.0
+    """The free-surface moment, if it is a liquid in a slack tank. That raises the ship's G by `fsm` over her mass,
+    which holds for small heels. It stays until the whole weight is removed.
+    """
 
 
 class Filling(Table):
@@ -77,12 +82,14 @@ class Tank(Placed, Filling):
     """A name, for steps, messages and varied paths. No two tanks may share one."""
     box: tuple[Length, Length, Length, Length, Length, Length] | None = None
     """The tank as a box, `[x0, x1, y0, y1, z0, z1]` in the ship frame, each pair rising. Give this or a mesh `file`."""
+    soundings: Soundings | None = None
+    """The tank's sounding table, or the name of its file, in place of `box` or `file`."""
     density: Density
     """The density of the liquid."""
 
     def _check_keys(self) -> None:
         super()._check_keys()
-        self._require_one("box", "file")
+        self._require_one("box", "file", "soundings")
         if self.box and any(low >= high for low, high in zip(self.box[::2], self.box[1::2], strict=True)):
             raise ValueError("box: expected [x0, x1, y0, y1, z0, z1], each pair rising")
 

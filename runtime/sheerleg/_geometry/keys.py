@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, StrictBool
 
+from sheerleg._geometry.booklet_keys import Booklet
 from sheerleg._input.keys import ONE, ONE_OR_SEVERAL, SEVERAL, Table
 from sheerleg._input.tables.keys import File, TableFormat
 from sheerleg._input.units import Length, Point, Size, Unit
@@ -95,7 +96,7 @@ _Breadth = Annotated[Annotated[Size, ONE] | Annotated[_Plan, SEVERAL], ONE_OR_SE
 
 
 class Hull(Placed, TableFormat):
-    """The shape of a hull: exactly one of `file`, `box`, `profile` with `breadth`, `wigley`, `ship` and `body`.
+    """The shape of a hull: exactly one of `file`, `box`, `profile` with `breadth`, `wigley`, `ship`, `booklet` and `body`.
 
     A file is read, checked and repaired when the case is run.
 
@@ -120,14 +121,29 @@ class Hull(Placed, TableFormat):
     """The hull as Wigley's parabolic form."""
     ship: ShipForm | None = None
     """The hull as a simple ship form with a given block coefficient."""
+    booklet: Booklet | None = None
+    """The hull as one that is fitted to the hydrostatic table of her stability booklet."""
     body: tuple["Hull", ...] | None = None
     """The hull as several bodies, each with the keys of a hull. They may touch, but should not overlap."""
     mirror: StrictBool = False
     """Whether the shape is one half, to be completed by its reflection in y = 0. This is done after `offset`."""
 
     def _check_keys(self) -> None:
-        self._require_one("file", "box", "profile", "wigley", "ship", "body")
+        self._require_one("file", "box", "profile", "wigley", "ship", "booklet", "body")
         if (self.profile is None) != (self.breadth is None):
             raise ValueError("`profile` and `breadth` go together")
         if self.body == ():
             raise ValueError("`body` is empty")
+        if self.booklet and (self.axes != "x,y,z" or self.scale != 1 or self.mirror):
+            raise ValueError("a `booklet` takes no `axes`, `scale` or `mirror`; its table has its own units")
+        if any(body.booklet for body in self.body or ()):
+            raise ValueError("a `booklet` is the whole hull, and cannot be one `body` of it")
+
+    def _perpendiculars(self) -> tuple[float, float] | None:
+        """The x of the aft and the forward one, if they are known. A built-in form has them at its ends."""
+        form = self.wigley or self.ship
+        length = self.box[0] if self.box else form.length if form else None
+        ends = self.booklet._perpendiculars() if self.booklet else (0.0, length) if length else None
+        if ends is None or not self.axes.startswith("x,"):
+            return None
+        return ends[0] * self.scale + self.offset[0], ends[1] * self.scale + self.offset[0]

@@ -53,7 +53,7 @@ _READINGS: Columns = {
 _YES, _NO = ("yes", "y", "true", "x", "1", "1.0", "예"), ("no", "n", "false", "0", "0.0", "아니오")
 
 
-def read(kind: str, source: Source) -> Any:
+def read(kind: str, source: Source, perpendiculars: tuple[float, float] | None = None) -> Any:
     readers = {"weights": _weights, "tanks": _tanks, "ropes": _ropes, "tides": _tides, "readings": _readings}
     try:
         return readers[kind](source)
