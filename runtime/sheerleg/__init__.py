@@ -51,7 +51,7 @@ _MODULES = {
     "_geometry.booklet_keys": "Booklet Soundings",
     "_case.ship": "Tank Weight",
     "hydrostatics": "Hydrostatics",
-    "grounding": "Aground Contact Grounding Place Plan Step Tide",
+    "grounding": "Aground Before Contact Grounding Place Plan Step Tide",
     "lift": "Factors Lift LoadCells LugSearch Reading Rope SideLoad",
     "mooring": "Current Line Mooring Motion Sea Wind",
     "mooring._catenary": "catenary",

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from sheerleg._case.ship import Position, Tank
+from sheerleg._geometry import forms
 from sheerleg._geometry.deck_edge import deck_edge, weather_deck
 from sheerleg._geometry.keel import keel_of
 from sheerleg._geometry.mesh import Mesh
@@ -18,6 +19,7 @@ from sheerleg_kernels.afloat import liquid_mass, liquid_volume
 _MOST_NAMED = 6
 # A tank that follows a curved shell has facets of its own, which put up to this share of it outside.
 _MOST_OUTSIDE = 0.01
+_PAST_THE_EXTENT = 0.05
 # Shares of her breadth by which a point may lie outside her outline, and above her top. A mesh seldom has the funnel.
 _ALLOWED = {"opening": (0.1, 2.0), "fairlead": (0.25, 0.5)}
 _OFF_THE_DECK = 0.01
@@ -36,11 +38,20 @@ def tank_notes(hull: Mesh, tanks: tuple[tuple[Tank, Mesh], ...]) -> tuple[str, .
 
 
 def _outside(hull: Mesh, tank: Tank, mesh: Mesh) -> Iterator[str]:
+    if hull.booklet or tank.soundings:
+        # One of the two shapes is only fitted, so just their extents are compared.
+        past = np.maximum(hull.bounds[0] - mesh.bounds[0], mesh.bounds[1] - hull.bounds[1])
+        past[2] = hull.bounds[0, 2] - mesh.bounds[0, 2]
+        for axis in np.flatnonzero(past > _PAST_THE_EXTENT * np.ptp(hull.bounds, axis=0))[:1]:
+            yield f"tank {tank.name} reaches {past[axis]:.3g} m outside the hull, along {'xyz'[axis]}"
+        return
     found = spaces(mesh, hull)
     share = found.share_outside()
     if share <= _MOST_OUTSIDE or (share > 0.9 and _stands_on_deck(hull, mesh)):
         return
-    if tank.sounding is None:
+    if tank.ullage is not None:
+        level = mesh.bounds[1, 2] - tank.ullage
+    elif tank.sounding is None:
         fill = tank.fill if tank.mass is None else on_arrays(liquid_volume)(tank.density, tank.mass) / mesh.volume
         level = found.level_of(fill or 0.0)
     else:
@@ -77,11 +88,20 @@ def position_notes(hull: Mesh, positions: tuple[Position, ...]) -> tuple[str, ..
     return tuple(notes)
 
 
+@lru_cache(maxsize=4)
+def around(hull: Mesh) -> Mesh:
+    """A box with room for her overhangs, which is all that a booklet says of where her plating is."""
+    room = _PAST_THE_EXTENT * np.ptp(hull.bounds[:, 0]) * np.array([[-1, 0, 0], [1, 0, 0]])
+    return Mesh(forms.box(*(hull.bounds + room).T.ravel()), booklet=hull.booklet)
+
+
 def _off_the_hull(hull: Mesh, kind: str, at: Floats) -> str:
     low, high = hull.bounds
     length, breadth, _ = high - low
+    if hull.booklet:
+        hull = around(hull)
     if kind == "deck edge":
-        off = distance(hull, at, _OFF_THE_DECK * breadth)
+        off = distance(hull, at, _OFF_THE_DECK * breadth, in_plan=hull.booklet is not None)
         return f"{off:.3g} m off the hull" if off > _OFF_THE_DECK * breadth else ""
     if kind in _ALLOWED:
         beside, above = breadth * np.array(_ALLOWED[kind])

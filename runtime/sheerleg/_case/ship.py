@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 # Paths that change a mesh, or the method.
 _SHAPING = re.compile(
     r"free_surface|sea\.wave_force|tide\..*|deck_edge\..*|hull\..*|tank\..*\.(box\.\d|scale|offset\.[xyz])"
+    r"|tank\..*\.soundings\..*"
 )
 DeckEdge = Annotated[tuple[Point, ...], Field(max_length=10_000)]
 
@@ -49,7 +50,7 @@ class Weight(Table):
     """Its centre of gravity, in the ship frame."""
     removable: StrictBool = False
     """Whether a refloating plan may remove or move any part of it. Only a grounding's `plan` uses this."""
-    fsm: Annotated[float, Unit("t m", least=0)] = 0.0
+    fsm: Annotated[float, Unit("t m", least=0)] | None = None
     """The free-surface moment, if it is a liquid in a slack tank. That raises the ship's G by `fsm` over her mass,
     which holds for small heels. It stays until the whole weight is removed.
     """
@@ -59,14 +60,16 @@ class Filling(Table):
     """How much liquid is in a tank."""
 
     fill: Fraction | None = None
-    """The share of the tank's volume that holds liquid. Give exactly one of `fill`, `sounding` and `mass`."""
+    """The share of the tank's volume that holds liquid. Give exactly one of `fill`, `sounding`, `ullage` and `mass`."""
     sounding: Annotated[float, Unit("m", least=0)] | None = None
-    """The depth of the liquid above the tank's lowest point, with the ship upright. Give this, `fill` or `mass`."""
+    """The depth of the liquid above the tank's lowest point, with the ship upright; or as its sounding table has it."""
     mass: Mass | None = None
-    """The mass of the liquid. Give this, `fill` or `sounding`."""
+    """The mass of the liquid."""
+    ullage: Annotated[float, Unit("m", least=0)] | None = None
+    """The height of the tank's top above the liquid, with the ship upright; or as its sounding table has it."""
 
     def _check_keys(self) -> None:
-        self._require_one("fill", "sounding", "mass")
+        self._require_one("fill", "sounding", "ullage", "mass")
 
 
 class Tank(Placed, Filling):
@@ -81,7 +84,9 @@ class Tank(Placed, Filling):
     name: Name
     """A name, for steps, messages and varied paths. No two tanks may share one."""
     box: tuple[Length, Length, Length, Length, Length, Length] | None = None
-    """The tank as a box, `[x0, x1, y0, y1, z0, z1]` in the ship frame, each pair rising. Give this or a mesh `file`."""
+    """The tank as a box, `[x0, x1, y0, y1, z0, z1]` in the ship frame, each pair rising. Give this, a mesh `file` or
+    `soundings`.
+    """
     soundings: Soundings | None = None
     """The tank's sounding table, or the name of its file, in place of `box` or `file`."""
     density: Density
@@ -102,11 +107,11 @@ class ShipCase(Case):
     density: Density = 1.025
     """The density of the water that the ship is in."""
     draft_x: Length | None = None
-    """The x at which a draft is given or reported. Without it, the middle of the hull's overall length. A mooring has
-    no use for it.
+    """The x at which a draft is given or reported. Without it, the middle of the hull's overall length, or midships for
+    a booklet. A mooring has no use for it.
     """
     weight: Annotated[tuple[Weight, ...], FromTable("weights")] = ()
-    """The solid masses aboard, the ship's own included. Every case needs a weight or a tank, except hydrostatics at a
+    """The fixed masses aboard, the ship's own included. Every case needs a weight or a tank, except hydrostatics at a
     given `draft`.
     """
     tank: Annotated[tuple[Tank, ...], FromTable("tanks")] = ()
@@ -115,6 +120,10 @@ class ShipCase(Case):
     def _check_keys(self) -> None:
         require_unique("weight", self.weight)
         require_unique("tank", self.tank)
+
+    def _bends(self) -> bool:
+        """Whether the hull may have a hog or a sag."""
+        return False
 
     def _require_loading(self) -> None:
         if not (self.weight or self.tank):
@@ -129,6 +138,9 @@ class ShipCase(Case):
             yield Position("draft_x", "mark", (self.draft_x,))
 
     def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
+        for tank in self.tank:
+            if tank.soundings and any(row.inertia or row.fsm for row in tank.soundings.row):
+                yield f"tank.{tank.name}.soundings.breadth", "its table gives the free surface"
         yield from _unused_file_settings(self.hull, "hull")
         # A table of weights may serve a refloating plan in another case.
         from_table = any(names_table(file) and file != self.hull.file for file in self._sources.digests)

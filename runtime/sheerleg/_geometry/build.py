@@ -11,6 +11,7 @@ import numpy as np
 from sheerleg._errors import InputError
 from sheerleg._geometry import forms
 from sheerleg._geometry.bodies import combine
+from sheerleg._geometry.booklet import booklet_hull
 from sheerleg._geometry.ghs import read_ghs
 from sheerleg._geometry.keys import Hull, Placed
 from sheerleg._geometry.mesh import MOST_TRIANGLES, Mesh, MeshError, cones, cut, mirrored
@@ -60,6 +61,8 @@ def _from_numbers(hull: Hull) -> Mesh:
         return Mesh(forms.prism(hull.profile, -hull.breadth / 2, hull.breadth / 2))
     if hull.wigley:
         return Mesh(forms.wigley(hull.wigley))
+    if hull.booklet:
+        return booklet_hull(hull.booklet)
     if hull.ship:
         return Mesh(forms.ship(hull.ship))
     return combine([build(body, is_part=True) for body in hull.body or ()])
@@ -94,7 +97,8 @@ def _placed(hull: Hull, mesh: Mesh) -> Mesh:
     """Place a mesh that is closed already."""
     if not len(mesh.triangles):
         raise InputError("it encloses no volume")
-    mesh = Mesh(moved(hull, mesh.triangles), moved(hull, mesh.deck), mesh.leak * hull.scale**3, mesh.notes)
+    booklet = mesh.booklet.moved(*hull.offset[::2]) if mesh.booklet else None
+    mesh = Mesh(moved(hull, mesh.triangles), moved(hull, mesh.deck), mesh.leak * hull.scale**3, mesh.notes, booklet)
     if not hull.mirror:
         return mesh
     whole = _completed(mesh.triangles)

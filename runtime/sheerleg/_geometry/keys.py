@@ -96,7 +96,7 @@ _Breadth = Annotated[Annotated[Size, ONE] | Annotated[_Plan, SEVERAL], ONE_OR_SE
 
 
 class Hull(Placed, TableFormat):
-    """The shape of a hull: exactly one of `file`, `box`, `profile` with `breadth`, `wigley`, `ship`, `booklet` and `body`.
+    """The shape of a hull: one of `file`, `box`, `profile` with `breadth`, `wigley`, `ship`, `booklet` and `body`.
 
     A file is read, checked and repaired when the case is run.
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,26 @@ from sheerleg_kernels.clipping import cone
 
 Indices = NDArray[np.intp]
 MOST_TRIANGLES = 10_000_000
+
+
+class Coverage(NamedTuple):
+    """What a booklet says of the hull that was fitted to it, in the ship frame.
+
+    `aft` and `fore` are her perpendiculars. It holds for displaced volumes in a range, and up to a trim in degrees.
+    `guessed` names the columns that it lacks.
+    """
+
+    aft: float
+    fore: float
+    baseline: float
+    least_volume: float
+    most_volume: float
+    most_trim: float
+    guessed: tuple[str, ...]
+    fits_poorly: bool
+
+    def moved(self, x: float, z: float) -> "Coverage":
+        return self._replace(aft=self.aft + x, fore=self.fore + x, baseline=self.baseline + z)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +48,7 @@ class Mesh:
     deck: Floats = field(default_factory=lambda: np.empty((0, 3, 3)))
     leak: float = 0.0
     notes: tuple[str, ...] = ()
+    booklet: Coverage | None = None
 
     @cached_property
     def bounds(self) -> Floats:

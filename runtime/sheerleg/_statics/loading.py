@@ -10,7 +10,7 @@ from sheerleg._statics.vessel import FIRST_TANK, HULL, Ship
 from sheerleg._sweep.jit import compiled, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
-from sheerleg_kernels import afloat, hydrostatics
+from sheerleg_kernels import _booklet, afloat, hydrostatics
 
 Solid = tuple[float, float, float, float]
 # How a tank's liquid moves.
@@ -36,6 +36,8 @@ def load(ship: Ship, density: float, weights: Record, tanks: Record, free_surfac
     solid, moving, flags = (0.0, 0.0, 0.0, 0.0), 0.0, 0
     for weight in weights:
         solid = afloat.add_mass(solid, weight.mass, (weight.cog_x, weight.cog_y, weight.cog_z), ship.origin)
+        if weight.fsm > 0 and free_surface != FROZEN:
+            solid = _booklet.add_free_surface(solid, weight.fsm).solid
     for row, tank in enumerate(tanks):
         tree, liquid = FIRST_TANK + row, ship.liquids[FIRST_TANK + row]
         capacity, (floor, top) = whole_volume(ship.bvh, tree), level_range(ship.bvh, tree, UPRIGHT)

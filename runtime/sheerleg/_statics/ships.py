@@ -71,11 +71,17 @@ def _explained(case: ShipCase, grid: Grid, flags: int) -> dict[int, str]:
     ship, (weights, tanks) = vessel_of(case).for_one_thread(), loading(case, Chunk.single(grid))
     tank_contents(ship, tanks[0], contents := np.empty((2, len(case.tank))))
     (capacities, masses), problems = contents, []
-    for tank, capacity in zip(case.tank, capacities, strict=True):
+    for tank, capacity, row in zip(case.tank, capacities, tanks[0], strict=True):
         depth = np.ptp(tank_mesh(tank).bounds[:, 2])
-        if flags & OVERFULL and ((tank.mass or 0) > capacity or (tank.sounding or 0) > depth):
-            given = f"{tank.mass:g} t" if tank.mass else f"a sounding of {tank.sounding:g} m"
-            problems.append(f"tank.{tank.name}: given {given}, but it holds {capacity:.6g} t and is {depth:.6g} m deep")
+        if flags & OVERFULL and (row["mass"] > capacity or row["sounding"] > depth or row["fill"] > 1):
+            gauge = f"an ullage of {tank.ullage:g} m" if tank.sounding is None and not tank.mass else ""
+            given = gauge or (f"{tank.mass:g} t" if tank.mass else f"a sounding of {tank.sounding:g} m")
+            size = (
+                "that is outside its table"
+                if row["fill"] > 1
+                else f"it holds {capacity:.6g} t and is {depth:.6g} m deep"
+            )
+            problems.append(f"tank.{tank.name}: given {given}, but {size}")
     if problems:
         raise InputError("\n".join(problems))
     mass = weights["mass"].sum() + masses.sum()

@@ -1,5 +1,7 @@
 """A ship's meshes as plain arrays."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,14 +12,17 @@ from sheerleg._case.grid import Grid
 from sheerleg._case.points import Chunk
 from sheerleg._case.positions import deck_notes, position_notes, tank_notes
 from sheerleg._case.ship import Filling, ShipCase, Tank, Weight
+from sheerleg._errors import InputError
 from sheerleg._geometry import forms
+from sheerleg._geometry.bend import SLICES, sliced
 from sheerleg._geometry.build import build, moved
-from sheerleg._geometry.deck_edge import deck_edge
+from sheerleg._geometry.deck_edge import deck_edge, weather_deck
 from sheerleg._geometry.hierarchy import Hierarchy, build_hierarchy
 from sheerleg._geometry.immerse import Three
 from sheerleg._geometry.keel import keel_of
 from sheerleg._geometry.keys import Hull
 from sheerleg._geometry.mesh import Mesh, cut
+from sheerleg._geometry.soundings import fill_at, sounded_tank
 from sheerleg._input.units import Density
 from sheerleg._statics.system import LIQUID
 from sheerleg._sweep.memory import Floats
@@ -37,6 +42,7 @@ class Ship(NamedTuple):
 
     `liquids` has a record for the sea and for each tank, which a solver rewrites at every point.
     `midship` is the hull's section at the middle of its length, as (edge, end, axis).
+    A hull from a booklet has a `baseline`, which is otherwise NaN, and its length is that between perpendiculars.
     """
 
     bvh: Hierarchy
@@ -46,6 +52,7 @@ class Ship(NamedTuple):
     half_depth: float
     midship: Floats
     liquids: Record
+    baseline: float
 
 
 @dataclass(frozen=True)
@@ -54,15 +61,18 @@ class Vessel:
     hull: Mesh
     bounds: Floats
     notes: tuple[str, ...]
+    bends: bool
 
     def for_one_thread(self) -> Ship:
-        return self.ship._replace(bvh=self.ship.bvh.for_one_thread(), liquids=self.ship.liquids.copy())
+        bvh = self.ship.bvh.for_one_thread()
+        bvh = bvh._replace(nodes=bvh.nodes.copy(), triangles=bvh.triangles.copy()) if self.bends else bvh
+        return self.ship._replace(bvh=bvh, liquids=self.ship.liquids.copy())
 
 
 def vessel_of(case: ShipCase) -> Vessel:
     """Its notes tell of repairs to the meshes, and of what the case puts off the hull."""
     hull, tanks, positions = build(case.hull), tuple(map(tank_mesh, case.tank)), tuple(case._positions())
-    vessel = _vessel(hull, tanks)
+    vessel = _vessel(hull, tanks, case._bends())
     notes = [
         *tank_notes(hull, tuple(zip(case.tank, tanks, strict=True))),
         *position_notes(hull, positions),
@@ -83,7 +93,15 @@ def varied_notes(case: ShipCase, grid: Grid) -> list[str]:
 
 def deck_points(given: tuple[Three, ...], vessel: Vessel) -> Floats:
     """The deck edge: the points that a case gives, on both sides, or else the hull's own. It is never empty."""
-    return both_sides(np.array(given), vessel) if given else deck_edge(vessel.hull)
+    if given:
+        return both_sides(np.array(given), vessel)
+    # A straight edge has only its ends, and a sagging ship is lowest between them.
+    stations = np.linspace(*vessel.bounds[:, 0], SLICES + 1 if vessel.bends else 0)
+    between = [
+        np.column_stack([np.interp(stations, side[:, 0], column) for column in side.T])
+        for side in weather_deck(vessel.hull)[:2]
+    ]
+    return np.concatenate([deck_edge(vessel.hull), *between])
 
 
 def both_sides(points: Floats, vessel: Vessel) -> Floats:
@@ -94,29 +112,61 @@ def both_sides(points: Floats, vessel: Vessel) -> Floats:
 def loading(case: ShipCase, chunk: Chunk) -> tuple[Record, Record]:
     """The weights and the tanks, by point and by entry, as `load` takes them."""
     weights = chunk.records(Weight, [f"weight.{one.name}." for one in case.weight])
-    return weights, chunk.records(_Contents, [f"tank.{one.name}." for one in case.tank])
+    return weights, gauged(case, chunk.records(_Contents, [f"tank.{one.name}." for one in case.tank]))
+
+
+def gauged(case: ShipCase, tanks: Record) -> Record:
+    """Turn each ullage, and each sounding that needs a table, into what `load` takes. The last axis is the tanks'."""
+    for index, tank in enumerate(case.tank):
+        contents = tanks[..., index]
+        for key in ("sounding", "ullage") if tank.soundings else ("ullage",):
+            if not (given := ~np.isnan(contents[key])).any():
+                continue
+            if tank.soundings:
+                with _naming(tank):
+                    contents["fill"][given] = fill_at(tank.soundings, key, contents[key][given])
+            else:
+                sounding = np.ptp(tank_mesh(tank).bounds[:, 2]) - contents[key][given]
+                contents["sounding"][given] = np.where(sounding < -1e-9, np.inf, sounding.clip(0))
+            contents[key] = np.nan
+    return tanks
+
+
+@contextmanager
+def _naming(tank: Tank) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"tank.{tank.name}: {error}") from None
 
 
 def tank_mesh(tank: Tank) -> Mesh:
     if tank.file:
         return build(Hull(file=tank.file, axes=tank.axes, scale=tank.scale, offset=tank.offset), is_part=True)
-    return _box_tank(tank)
+    return _plain_tank(tank)
 
 
 @lru_cache(maxsize=1024)
-def _box_tank(tank: Tank) -> Mesh:
-    assert tank.box
-    return Mesh(moved(tank, forms.box(*tank.box)))
+def _plain_tank(tank: Tank) -> Mesh:
+    if tank.box:
+        return Mesh(moved(tank, forms.box(*tank.box)))
+    assert tank.soundings
+    with _naming(tank):
+        mesh = sounded_tank(tank.soundings, tank.density)
+    return Mesh(moved(tank, mesh.triangles), notes=tuple(f"tank {tank.name}: {note}" for note in mesh.notes))
 
 
 @lru_cache(maxsize=4)
-def _vessel(hull: Mesh, tanks: tuple[Mesh, ...]) -> Vessel:
-    bounds = hull.bounds
-    origin = bounds.mean(axis=0)
-    meshes = [hull.triangles, *(mesh.triangles for mesh in tanks), *([hull.deck] if len(hull.deck) else [])]
+def _vessel(hull: Mesh, tanks: tuple[Mesh, ...], bends: bool) -> Vessel:
+    bounds, booklet = hull.bounds, hull.booklet
+    origin, halves = bounds.mean(axis=0), np.ptp(bounds, axis=0) / 2
+    if booklet:
+        origin[0], halves[0] = (booklet.aft + booklet.fore) / 2, (booklet.fore - booklet.aft) / 2
+    meshes = [sliced(hull) if bends else hull.triangles, *(mesh.triangles for mesh in tanks)]
+    bvh = build_hierarchy([*meshes, *([hull.deck] if len(hull.deck) else [])], origin)
     midship = cut(hull.triangles, (1, 0, 0), origin[0]) - origin
     liquids = np.zeros(1 + len(tanks), LIQUID)
     liquids["tree"] = np.arange(len(liquids))
-    length, breadth, depth = np.ptp(bounds, axis=0)
-    ship = Ship(build_hierarchy(meshes, origin), tuple(origin), length / 2, breadth / 2, depth / 2, midship, liquids)
-    return Vessel(ship, hull, bounds, (*hull.notes, *(note for mesh in tanks for note in mesh.notes)))
+    baseline = booklet.baseline if booklet else np.nan
+    ship = Ship(bvh, tuple(origin), halves[0], halves[1], halves[2], midship, liquids, baseline)
+    return Vessel(ship, hull, bounds, (*hull.notes, *(note for mesh in tanks for note in mesh.notes)), bends)

@@ -9,9 +9,15 @@ from sheerleg._case.limits import MAX, Extreme, Residual
 from sheerleg._case.points import Chunk
 from sheerleg._output.plots.arrangement import Points, arrangement
 from sheerleg._statics import examine
-from sheerleg.grounding._case import SEABEDS, Grounding
+from sheerleg._statics.vessel import vessel_of
+from sheerleg._sweep.jit import on_arrays
+from sheerleg.grounding._case import Grounding
 from sheerleg.grounding._checks import last_step
+from sheerleg.grounding._results import DRAFTS
+from sheerleg.grounding._solver import inputs_of
 from sheerleg.grounding._stowage import as_weights, stowage
+from sheerleg.grounding._survey_keys import SEABEDS
+from sheerleg_kernels._grounding import deflection
 
 
 def answers(case: Grounding) -> list[Extreme]:
@@ -22,6 +28,7 @@ def answers(case: Grounding) -> list[Extreme]:
         *([Extreme("greatest ground reaction as surveyed", "reaction", MAX, {"step": 0})] if case.step else []),
         Extreme(f"greatest pull to free her {when}", "freeing_force", MAX, last),
         Extreme(f"greatest tide to float her {when}", "float_tide", MAX, last),
+        Extreme(f"highest tide at which she loses her stability {when}", "unstable_tide", MAX, last),
         Extreme(f"greatest draft aft as she comes off {when}", "draft_aft_afloat", MAX, last),
         Extreme(f"greatest draft forward as she comes off {when}", "draft_fore_afloat", MAX, last),
         Extreme("greatest ground reaction after the plan", "planned_reaction", MAX),
@@ -34,7 +41,8 @@ def alone(case: Grounding) -> Grounding:
 
 def _attitude(case: Grounding, single: xr.Dataset, step: int) -> examine.Attitude:
     draft, heel, trim = (single[key].values[step] for key in ("draft", "heel", "trim"))
-    return examine.Attitude(draft, heel, trim, case.draft_x if case.aground.draft_x is None else case.aground.draft_x)
+    draft_x = case.draft_x if case.aground.draft_x is None else case.aground.draft_x
+    return examine.Attitude(draft, heel, trim, draft_x, float(np.nan_to_num(single.get("hog", 0.0))))
 
 
 def _contacts(case: Grounding, single: xr.Dataset) -> dict[str, tuple[float, ...]]:
@@ -51,6 +59,8 @@ def assumptions(case: Grounding) -> list[str]:
     friction = case.aground.friction
     found = {
         "The hull touches only at its contacts, which stay fixed in it. The ground pushes straight up.": True,
+        "She is bent in a parabola, by the same hog or sag at every step.": case.aground._bends(),
+        "No mark amidships shows a hog or a sag, so she is taken to be straight.": not case.aground._bends(),
         "Suction in mud and impalement on rock are left out.": True,
         f"The friction of {friction} is assumed to lie in {SEABEDS.get(str(friction))}, and the greater is used.": (
             friction in SEABEDS
@@ -59,14 +69,18 @@ def assumptions(case: Grounding) -> list[str]:
         "No low water is given, so the ebb is not checked.": case.aground.low_water is None and not case.tide,
         "The plan is a local optimum. Its limits hold through its steps, afloat, and at any low water.": case.plan,
     }
-    return [*examine.ASSUMPTIONS, *(text for text, holds in found.items() if holds)]
+    return [*examine.assumptions(case), *(text for text, holds in found.items() if holds)]
 
 
 def residuals(case: Grounding, single: xr.Dataset) -> tuple[str, list[Residual]]:
-    stowed, points = stowage(case, Chunk.single(Grid(case, {}))), list(_contacts(case, single).values())
+    chunk, vessel, points = Chunk.single(Grid(case, {})), vessel_of(case), np.array([*_contacts(case, single).values()])
+    stowed, _ = inputs_of(case, vessel, ship := vessel.for_one_thread(), chunk, stowage(case, chunk), DRAFTS.blank(1))
+    points[:, 2] += on_arrays(deflection)(
+        _attitude(case, single, 0).hog, points[:, 0], ship.origin[0], ship.half_length
+    )
     forces, found = single["contact_reaction"].values if case.contact else single["reaction"].values[:, None], []
     for step, reactions in enumerate(forces):
-        supports = as_weights(-reactions, np.array(points))
+        supports = as_weights(-reactions, points)
         aboard = np.concatenate([stowed.weights[0, step], supports], dtype=supports.dtype), stowed.tanks[0, step]
         found.append(examine.examined(case, _attitude(case, single, step), aboard)[1])
     rows = [one._replace(words=f"{one.words}, as surveyed") for one in found[0]]

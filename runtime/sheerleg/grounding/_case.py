@@ -1,118 +1,19 @@
 """The keys of `analysis = "grounding"`."""
 
 from collections.abc import Container, Iterator
-from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Any, Literal
-
-from pydantic import ValidatorFunctionWrapHandler, WrapValidator
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from sheerleg._case.ship import DeckEdge, Position, ShipCase
 from sheerleg._input.keys import Name, Table, require_unique
 from sheerleg._input.tables.keys import FromTable
 from sheerleg._input.units import Force, Length, Mass, Point, Unit
 from sheerleg.grounding._steps import Step
+from sheerleg.grounding._survey_keys import Aground, Before, Contact, Drafts, Tide
 
 if TYPE_CHECKING:
     from sheerleg._case.grid import Grid
 
-# The least and greatest coefficient of friction. The manual gives their source.
-SEABEDS = {"mud": (0.2, 0.3), "sand": (0.3, 0.4), "coral": (0.5, 0.8), "rock": (0.8, 1.5)}
-_Tilt = Annotated[float, Unit("deg", least=-89, most=89)]
 _Limit = Annotated[float, Unit("deg", least=0)]
-_FRICTION = Unit("1", least=0, most=10)
-
-
-def _friction(given: Any, _: ValidatorFunctionWrapHandler) -> str | float:
-    if not (isinstance(given, str) and given[:1].isalpha()):
-        return _FRICTION.read(given)
-    if given.lower() not in SEABEDS:
-        raise ValueError(f"expected a number, or one of {', '.join(SEABEDS)}")
-    return given.lower()
-
-
-class Aground(Table):
-    """The survey of a ship aground: how she lies, what she lies on, and the pull at hand.
-
-    >>> import sheerleg
-    >>> survey = sheerleg.Aground(marks=[(5, 0, 4.8), (95, 0, 3.9)], friction="sand", pull=120)
-    >>> survey.friction
-    'sand'
-    """
-
-    draft: Length | None = None
-    """The z of the water at x = `draft_x` and y = 0, in the ship frame. Give this or `marks`."""
-    draft_x: Length | None = None
-    """The x at which drafts are given and reported. Without it, the case's own `draft_x`, or else the middle of the
-    hull's overall length.
-    """
-    trim: _Tilt | None = None
-    """The angle of trim that goes with `draft`, positive bow down. Without it, 0."""
-    heel: _Tilt | None = None
-    """The heel that goes with `draft`, positive starboard down. Without it, 0."""
-    marks: tuple[Point, ...] | None = None
-    """Draft readings in place of `draft`, `trim` and `heel`, each `[x, y, draft]`, both forward and aft. A plane is
-    fitted to them. Marks in one line give no heel, and those nearly in one line get a warning.
-    """
-    contact: Point | None = None
-    """The one point where the hull touches the ground, in the ship frame. Without it or a list of contacts, the point
-    is found from the balance of moments.
-    """
-    friction: Annotated[Annotated[float, _FRICTION] | str, WrapValidator(_friction)]
-    """The coefficient of friction on the ground, or a kind of seabed: `"mud"` (0.2 to 0.3), `"sand"` (0.3 to 0.4),
-    `"coral"` (0.5 to 0.8) or `"rock"` (0.8 to 1.5).
-    """
-    freeing_factor: Annotated[float, Unit("1", above=0)] = 1.0
-    """A factor on the freeing force, which is otherwise friction times the ground reaction."""
-    pull: Force | None = None
-    """The horizontal pull that tugs and winches can give. With it, the result has the tide at which that frees her.
-    Without it, a `plan` needs a `target_reaction`.
-    """
-    low_water: Length | None = None
-    """The lowest tide to expect, above the level at the survey; a fall is negative. With a `tide` table, the lower of
-    the two is used. With neither, the ebb is not checked.
-    """
-
-    def _check_keys(self) -> None:
-        self._require_one("draft", "marks")
-        if self.marks is not None:
-            if self.trim is not None or self.heel is not None:
-                raise ValueError("the marks give the trim and heel; leave those out")
-            if len({x for x, _, _ in self.marks}) < 2:
-                raise ValueError("marks: expected readings both forward and aft")
-
-
-class Contact(Table):
-    """A point of the hull that rests on the ground. The ground can only push, straight up.
-
-    >>> import sheerleg
-    >>> sheerleg.Contact(name="rock", at=(80, 2, 0), stiffness="50 tf/cm").stiffness
-    5000.0
-    """
-
-    name: Name
-    """A name, for results, messages and varied paths. No two contacts may share one."""
-    at: Point
-    """Where it is, in the ship frame."""
-    stiffness: Annotated[float, Unit("tf/m", above=0)] | None = None
-    """The ground's push for each metre that this point sinks into it. Without it, the ground there is rigid."""
-
-
-class Tide(Table):
-    """A tide table. The level runs straight from one row to the next, so give one about every hour.
-
-    >>> import sheerleg
-    >>> sheerleg.Tide(time=(0, "90 min", 3), level=(0, 0.4, 0.6)).time
-    (0.0, 1.5, 3.0)
-    """
-
-    time: tuple[Annotated[float, Unit("h")], ...]
-    """Two or more times, in rising order."""
-    level: tuple[Length, ...]
-    """The level of the sea at each time, above its level at the survey; a fall is negative."""
-
-    def _check_keys(self) -> None:
-        if len(self.time) != len(self.level) or len(self.time) < 2 or any(a >= b for a, b in pairwise(self.time)):
-            raise ValueError("expected two or more rising times, and a level for each")
 
 
 class Place(Table):
@@ -174,6 +75,8 @@ class Grounding(ShipCase):
     """The kind of case: a ship aground. A file must give it."""
     aground: Aground
     """The survey, with the weights and tanks as the case gives them."""
+    before: Before | None = None
+    """Her drafts before she grounded, which give her mass and where it is. Without them, the weights and tanks do."""
     contact: tuple[Contact, ...] = ()
     """Several points of contact, in place of `aground.contact`. With neither, one point is found from the survey."""
     step: tuple[Step, ...] = ()
@@ -193,7 +96,10 @@ class Grounding(ShipCase):
         super()._check_keys()
         require_unique("contact", self.contact)
         tanks = [tank.name for tank in self.tank]
-        self._require_loading()
+        if self.before:
+            self._check_before(self.before)
+        else:
+            self._require_loading()
         if self.contact and self.aground.contact:
             raise ValueError("give `aground.contact` or a list of [[contact]], not both")
         removable = self._removable()
@@ -211,6 +117,19 @@ class Grounding(ShipCase):
                     "plan: there is nothing to handle; mark weights `removable = true`, or list `ballast` tanks"
                 )
 
+    def _check_before(self, before: Before) -> None:
+        names, added = {one.name for one in (*self.weight, *self.tank)}, set(before.added or ())
+        if unknown := sorted(added - names):
+            raise ValueError(f"before.added: there is no weight or tank {unknown[0]!r}")
+        if before.kg is None and not names - added:
+            raise ValueError("before.kg: missing; drafts do not show the height of G, and no weights are listed")
+
+    def _drafts(self) -> dict[str, Drafts]:
+        return {"aground": self.aground, **({"before": self.before} if self.before else {})}
+
+    def _bends(self) -> bool:
+        return any(table._bends() for table in self._drafts().values())
+
     def _removable(self) -> list[str]:
         """The weights that a plan may handle after the last step. Each step must name one that is aboard."""
         aboard = {weight.name: weight.removable for weight in self.weight}
@@ -221,17 +140,19 @@ class Grounding(ShipCase):
                 aboard[step.add.name] = step.add.removable
             for key, part in (("move", step.move), ("remove", step.remove)):
                 if part and part.name not in aboard:
-                    raise ValueError(
-                        f"step.{number}.{key}: no weight {part.name!r} is aboard; there are {', '.join(aboard)}"
-                    )
+                    others = ", ".join(aboard) or "none"
+                    raise ValueError(f"step.{number}.{key}: no weight {part.name!r} is aboard; there are {others}")
             if step.remove and step.remove.mass is None and step.remove.fraction is None:
                 del aboard[step.remove.name]
         return [name for name, removable in aboard.items() if removable]
 
     def _positions(self) -> Iterator[Position]:
         yield from super()._positions()
-        if self.aground.draft_x is not None:
-            yield Position("aground.draft_x", "mark", (self.aground.draft_x,))
+        for key, table in self._drafts().items():
+            if table.draft_x is not None:
+                yield Position(f"{key}.draft_x", "mark", (table.draft_x,))
+        for weight in self.before.removed or () if self.before else ():
+            yield Position(f"before.removed.{weight.name}.cog", "weight", weight.cog)
         for number, step in enumerate(self.step, 1):
             for key, end in (("add", "cog"), ("move", "to"), ("lift", "at")):
                 if at := getattr(getattr(step, key), end, None):
@@ -243,8 +164,10 @@ class Grounding(ShipCase):
         yield from super()._unused_keys(varied)
         if self.aground.draft_x is not None:
             yield "draft_x", "aground.draft_x is used instead"
+        if self.before and self.before.marks:
+            yield "before.draft_x", "each mark has its own x"
         low_water = self.aground.low_water
-        if self.tide and low_water is not None and low_water > min(self.tide.level):
+        if self.tide and low_water is not None and low_water > self.tide._above_survey().min():
             yield "aground.low_water", "the tide table goes lower, and its lowest level is used"
         if not self.plan:
             for number in range(1, len(self.step) + 1):

@@ -14,7 +14,7 @@ from sheerleg.grounding import _flags
 from sheerleg.grounding._path import clear_extremes, float_off, follow_tide, update_extremes
 from sheerleg.grounding._records import Inputs, Outputs
 from sheerleg.grounding._results import AFLOAT
-from sheerleg.grounding._site import AT_STEP, Rest, Site, loading_of, mass_of, reaction_per_tide
+from sheerleg.grounding._site import AT_STEP, Rest, Site, loading_of, mass_of, neutral_point, reaction_per_tide, rise_at
 from sheerleg_kernels import clipping, hydrostatics, refloating, stability
 
 _NOT_AFLOAT = AFLOAT.blank(1)
@@ -23,12 +23,12 @@ _NOT_AFLOAT = AFLOAT.blank(1)
 @inlined
 def _drafts(site: Site, rest: Rest, draft_x: float) -> tuple[float, float, float, float]:
     """At `draft_x`, aft and forward; and the freeboard."""
-    ship = site.ship
-    R, middle = clipping.rotation(rest.heel, rest.trim), ship.origin[0]
+    ship, R = site.ship, clipping.rotation(rest.heel, rest.trim)
+    aft, fore = ship.origin[0] - ship.half_length, ship.origin[0] + ship.half_length
     return (
-        hydrostatics.draft_at(R, rest.level, draft_x, ship.origin),
-        hydrostatics.draft_at(R, rest.level, middle - ship.half_length, ship.origin),
-        hydrostatics.draft_at(R, rest.level, middle + ship.half_length, ship.origin),
+        hydrostatics.draft_at(R, rest.level, draft_x, ship.origin) - rise_at(site, draft_x),
+        hydrostatics.draft_at(R, rest.level, aft, ship.origin) - rise_at(site, aft),
+        hydrostatics.draft_at(R, rest.level, fore, ship.origin) - rise_at(site, fore),
         least_freeboard(ship, R, rest.level, site.deck),
     )
 
@@ -69,7 +69,7 @@ def report_lying(site: Site, inputs: Inputs, i: int, step: int, rest: Rest, out:
     row.freeing_force_low = refloating.freeing_force(aground.friction_low, rest.reaction, aground.freeing_factor)
     row.heel, row.trim, row.gm = rest.heel, rest.trim, _gm(ship, rest)
     row.draft, row.draft_aft, row.draft_fore, row.freeboard = _drafts(site, rest, aground.draft_x)
-    row.reaction_per_tide = reaction_per_tide(system)
+    row.reaction_per_tide, row.neutral_point = reaction_per_tide(system), neutral_point(site, rest)
     if step and len(site.contacts) > 2 and rest.reaction > 0:
         share_equally(system)
     for index in range(len(site.contacts)):

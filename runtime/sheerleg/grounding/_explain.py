@@ -13,18 +13,21 @@ from sheerleg._statics.vessel import vessel_of
 from sheerleg._sweep.jit import on_arrays
 from sheerleg.grounding import _flags
 from sheerleg.grounding._case import Grounding
-from sheerleg.grounding._flags import FAULTS
-from sheerleg.grounding._records import Outputs
+from sheerleg.grounding._drafts import Reading
+from sheerleg.grounding._flags import BOOKLET, FAULTS
+from sheerleg.grounding._records import Inputs, Outputs
 from sheerleg_kernels.clipping import rotation
 
 # Faults of the whole case, which no step has.
-_OF_NO_STEP = _flags.PLAN_SHORT | _flags.PLAN_PAST_LIMIT | _flags.MARKS_DISAGREE | _flags.NO_WINDOW | FAULTS.fatal
+_OF_NO_STEP = _flags.PLAN_SHORT | _flags.PLAN_PAST_LIMIT | _flags.CONTACT_UNKNOWN | _flags.NO_WINDOW | FAULTS.fatal
 
 
 class Details(NamedTuple):
     """What the solver knows of a single run, beyond its results. `off_hull` says what is off it, and by how much."""
 
     out: Outputs
+    inputs: Inputs
+    readings: list[Reading]
     off_hull: str
     plan_steps: str = ""
     plan_flags: int = 0
@@ -37,9 +40,22 @@ def messages_of(case: Grounding, details: Details, flags: int) -> dict[int, str]
         raise InputError(f"step.{np.argmax(step_flags & _flags.OVERDRAWN)}: it takes more of a weight than is aboard")
     if flags & OVERFULL:
         raise InputError(f"step.{np.argmax(step_flags & OVERFULL)}.tank: {FAULTS.by_flag[OVERFULL].message}")
+    words = BOOKLET.messages(vessel_of(case).hull, needed_columns(case))
+    if "LCB" in words.get(BOOKLET.doubtful, ""):
+        words[BOOKLET.doubtful] += "; without LCB, give her drafts as `before`, or the one point as `aground.contact`"
+    for flag in {flag for one in details.readings for flag in one.messages}:
+        words[flag] = "; and ".join(one.messages[flag] for one in details.readings if one.flags[0] & flag)
     return {
-        flag: fault.message + _figures(case, details, flag) for flag, fault in FAULTS.by_flag.items() if flag & flags
+        flag: words.get(flag) or fault.message + _figures(case, details, flag)
+        for flag, fault in FAULTS.by_flag.items()
+        if flag & flags
     }
+
+
+def needed_columns(case: Grounding) -> tuple[str, ...]:
+    """The columns of a booklet that the reaction and its changes rest on."""
+    one_contact = case.aground.contact or len(case.contact) == 1
+    return *(() if case.before or one_contact else ("LCB",)), "LCF", "TPC", "MCT"
 
 
 def _figures(case: Grounding, details: Details, flag: int) -> str:

@@ -1,6 +1,7 @@
 """What can be wrong with a grounding."""
 
 from sheerleg._case.faults import Faults
+from sheerleg._statics.coverage import add_booklet_faults
 from sheerleg._statics.faults import SHIP_FAULTS
 
 # Past this heel or trim, in degrees, more of her than the contacts would be on the ground. It is assumed.
@@ -32,7 +33,8 @@ IMBALANCE = FAULTS.add(
     "imbalance", "the survey does not balance on the given contact; later steps find their own balance"
 )
 MARKS_DISAGREE = FAULTS.add(
-    "marks_disagree", "a draft reading is over 5 cm off the plane through them all: she is bent, or it is misread"
+    "marks_disagree",
+    "a draft reading is over 5 cm off the waterline through them all, or they show a very large hog or sag",
 )
 FALLS = FAULTS.add(
     "falls",
@@ -51,3 +53,19 @@ PONTOON_DRY = FAULTS.add(
     "pontoon_dry",
     "a pontoon is out of the water, as she lies, afloat or at low water, and its whole lift is still counted",
 )
+HEEL_UNKNOWN = FAULTS.add(
+    "heel_unknown", "the marks cannot show her heel, or cannot tell it from hog; give `heel` from an inclinometer"
+)
+NO_CONTACT = FAULTS.add(
+    "no_contact", "she weighs more than she displaces, and every contact has a gap; one of them must touch", fatal=True
+)
+CONTACT_UNKNOWN = FAULTS.add(
+    "contact_unknown",
+    "she only just touches, so the survey cannot show where, and the load on the ground later depends on that; give "
+    "`aground.contact`",
+)
+UNLISTED = FAULTS.add(
+    "unlisted_mass", "her drafts before differ by over 3 % from the weights and tanks, and there is no `before.kg`"
+)
+BOOKLET = add_booklet_faults(FAULTS)
+FATAL = FAULTS.fatal

@@ -17,7 +17,7 @@ from sheerleg_kernels import _statics, clipping
 
 # A shorter jump, in degrees, is the start of a loll and not a fall.
 _LEAST_FALL = 0.25
-_TIDE_TOLERANCE = 1e-7
+_TIDE_TOLERANCE, _UNSTABLE_TOLERANCE = 1e-7, 1e-6
 
 
 @inlined
@@ -34,10 +34,15 @@ def update_extremes(site: Site, extremes: Record, rest: Rest) -> None:
     extremes.least_heel, extremes.most_heel = min(extremes.least_heel, heel), max(extremes.most_heel, heel)
     extremes.least_trim, extremes.most_trim = min(extremes.least_trim, trim), max(extremes.most_trim, trim)
     extremes.gm, extremes.freeboard = gm if gm < extremes.gm else extremes.gm, min(extremes.freeboard, freeboard)
-    # Coming upright from a large surveyed angle is no danger.
-    heeled, trimmed = abs(heel - site.state.surveyed_heel), abs(trim - site.state.surveyed_trim)
-    if max(min(heeled, abs(heel)), min(trimmed, abs(trim))) > FAR_OVER and reaction > 0:
+    if _past_far_over(site, rest) > 0 and reaction > 0:
         extremes.far_over = 1
+
+
+@inlined
+def _past_far_over(site: Site, rest: Rest) -> float:
+    """In degrees. Coming upright from a large surveyed angle is no danger."""
+    heeled, trimmed = abs(rest.heel - site.state.surveyed_heel), abs(rest.trim - site.state.surveyed_trim)
+    return float(max(min(heeled, abs(rest.heel)), min(trimmed, abs(rest.trim))) - FAR_OVER)
 
 
 @inlined
@@ -79,6 +84,12 @@ def float_off(site: Site, rest: Rest, extremes: Record) -> tuple[Rest, float]:
 
 
 @inlined
+def _clearance(site: Site, rest: Rest) -> float:
+    """Once she has dried out, her height above the sea is at least this."""
+    return level_range(site.ship.bvh, HULL, clipping.rotation(rest.heel, rest.trim))[0] - rest.level
+
+
+@inlined
 def tide_for(site: Site, rest: Rest, wanted: float, extremes: Record) -> float:
     """The first tide from this one at which the reaction is `wanted`, by Newton's method along the path.
 
@@ -97,7 +108,7 @@ def tide_for(site: Site, rest: Rest, wanted: float, extremes: Record) -> float:
         spare, slope = wanted - found.reaction, -reaction_per_tide(site.system)
         if abs(spare / slope) < _TIDE_TOLERANCE and not extremes.fall:
             return tried - spare / slope
-        dry = found.level < level_range(site.ship.bvh, HULL, clipping.rotation(found.heel, found.trim))[0]
+        dry = _clearance(site, found) > 0
         search = next_try(search, -math.inf if not rising and (extremes.fall or dry) else spare, slope, reach, 0.0)
         if search.high - search.low < _TIDE_TOLERANCE:
             return search.high
@@ -106,3 +117,33 @@ def tide_for(site: Site, rest: Rest, wanted: float, extremes: Record) -> float:
             rest, reach = found, max(reach, abs(tried - tide))
             save(site.system, AT_TIDE)
     return math.nan
+
+
+@inlined
+def unstable_tide(site: Site, rest: Rest) -> tuple[float, float]:
+    """The tide at which the ebb first makes her fall, loll or go far over, and the reaction then. She is left there.
+
+    Both are NaN if her contacts hold her up when she has dried out.
+    """
+    system, tide = site.system, tide_of(site)
+    if rest.reaction > 0 and (not system.bodies[0].stable or _past_far_over(site, rest) > 0):
+        return tide, rest.reaction
+    fall = site.ship.half_depth
+    while fall > _UNSTABLE_TOLERANCE:
+        aim_at_tide(site, tide - fall)
+        path = start_path(system, 0.0)
+        while path.share < 1:
+            save(system, AT_TIDE)
+            path = advance(system, path, 1.0)
+            if path.outcome != FOUND or path.unstable:
+                return tide, rest.reaction
+            found = rest_of(system)
+            if found.reaction > 0 and _past_far_over(site, found) > 0:
+                # The limit is in this increment, so go over it again in shorter ones.
+                fall = (tide - tide_of(site)) / 4
+                restore(system, AT_TIDE)
+                break
+            if _clearance(site, found) > 0.01 * site.ship.half_depth:
+                return math.nan, math.nan
+            rest, tide = found, tide_of(site)
+    return tide, rest.reaction

@@ -13,6 +13,7 @@ from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
 from sheerleg.grounding._actions import Part
 from sheerleg.grounding._flags import PLAN_PAST_LIMIT, PLAN_SHORT
+from sheerleg.grounding._records import Outputs
 from sheerleg.grounding._results import PLAN
 from sheerleg.grounding._trials import Planner
 
@@ -23,8 +24,8 @@ _NOISE = 1e-9
 _MOST_PARTS, _MOST_STARTS = 64, 4
 
 
-def find_plan(planner: Planner, totals: Record, by_action: Record) -> tuple[list[Part], int]:
-    """Fill in the results of `PLAN` and `ACTIONS`, and return the plan's steps and flags."""
+def find_plan(planner: Planner, totals: Record, by_action: Record) -> tuple[list[Part], int, Outputs]:
+    """Fill in the results of `PLAN` and `ACTIONS`. Returns the plan's steps, its flags, and her at each step."""
     start = planner.linearise(np.zeros(len(planner.actions)))
     origin = np.zeros(len(planner.actions)), start
     tonnages, reached = _rounded_optimum(planner, *origin, 0.0)
@@ -56,7 +57,7 @@ def find_plan(planner: Planner, totals: Record, by_action: Record) -> tuple[list
     by_action["tonnage"], by_action["relief"] = tonnages, 0.0 - start.rates[0]
     reached = bool((planner.excess(out, on_the_way=False)[0, -1] <= _NOISE).all())
     flags = int(np.bitwise_or.reduce(out.flags[0]))
-    return parts, flags | (0 if reached else PLAN_SHORT) | (0 if kept else PLAN_PAST_LIMIT)
+    return parts, flags | (0 if reached else PLAN_SHORT) | (0 if kept else PLAN_PAST_LIMIT), out
 
 
 def _other_starts(planner: Planner) -> Iterator[tuple[Floats, Linearised]]:

@@ -54,12 +54,14 @@ def draw(result: xr.Dataset) -> Figure:
     axes.legend(ncols=3, fontsize="small", loc="upper right")
     if case.tide:
         axes = panels["tide"]
-        axes.plot(case.tide.time, case.tide.level, color=COLOURS[0])
+        axes.plot(case.tide.time, case.tide._above_survey(), color=COLOURS[0])
         axes.axhline(result["float_tide"].values[-1], color=COLOURS[2], label="she floats")
         if "pull_tide" in result:
             axes.axhline(result["pull_tide"].item(), color=FAULT_COLOUR, linestyle="--", label="the pull is enough")
             if np.isfinite(start := result["window_start"].item()):
                 axes.axvspan(start, result["window_end"].item(), color=COLOURS[2], alpha=0.15, label="window")
+        if "unstable_tide" in result and result["unstable_tide"].values[-1] > case.tide._above_survey().min() - 1:
+            axes.axhline(result["unstable_tide"].values[-1], color="black", linestyle=":", label="she is unstable")
         axes.set(xlabel="time [h]", ylabel="tide above the survey's [m]")
         axes.legend(fontsize="small", loc="lower left", frameon=True)
     return figure
@@ -74,10 +76,11 @@ def _profile(axes: Axes, case: Grounding, result: xr.Dataset) -> None:
     for share, colour in ((0.9, "#b0b0b0"), (0.7, "#b0b0b0"), (0.5001, "black")):
         lines = cut(mesh.triangles, (0, 1, 0), low[1] + (high - low)[1] * share)[..., ::2]
         axes.add_collection(LineCollection(list(lines), color=colour, linewidth=1, rasterized=True))
+    ends = [mesh.booklet.aft, mesh.booklet.fore] if mesh.booklet else [low[0], high[0]]
     for step in sorted({0, result.sizes["step"] - 1}):
         drafts = [result[name].values[step] for name in ("draft_aft", "draft_fore")]
         line, label = ("--", f"water after step {step}") if step else ("-", "water at the survey")
-        axes.plot([low[0], high[0]], drafts, line, color=COLOURS[0], label=label)
+        axes.plot(ends, drafts, line, color=COLOURS[0], label=label)
 
     R = np.reshape(rotation(survey["heel"].item(), survey["trim"].item()), (3, 3))
     up, size = R[2, ::2], 0.45 * (high - low)[2]

@@ -7,6 +7,7 @@ import numpy as np
 
 from sheerleg._case.declared import Results
 from sheerleg._case.faults import Flags
+from sheerleg._geometry.bend import Bending
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record, record_type
 from sheerleg.grounding._results import SOLVED
@@ -14,14 +15,15 @@ from sheerleg.grounding._results import SOLVED
 # The extremes along a path. `fall` is the largest, in degrees; `fall_tide` is that of the last.
 EXTREMES = record_type("least_heel most_heel least_trim most_trim gm freeboard fall fall_tide", "far_over flags")
 # `stiffness` is NaN for rigid ground. The link's length at a tide of 0 is `rest`, and `force` is that in the state.
-CONTACT = record_type("at[3] stiffness rest force")
+CONTACT = record_type("at[3] stiffness gap rest force")
 # Where a run leaves her, for a plan to start from.
-STATE = record_type("level trim heel surveyed_trim surveyed_heel", "is_known")
+STATE = record_type("level trim heel surveyed_trim surveyed_heel", "is_known just_touches")
 
 
 class Inputs(NamedTuple):
-    """A chunk's numbers. The arrays are by point, except `deck`; `weights`, `tanks` and `tides` are then by step.
+    """A chunk's numbers. The arrays are by point; `weights`, `tanks` and `tides` are then by step.
 
+    The points of `bending` are the deck edge.
     A run rewrites `contacts` and `state`, and a later run goes on from there. The first contact is NaN if unknown.
     Steps before `first_checked` only lead to the rest. With `check_midway`, pumping is checked part way too.
     """
@@ -33,7 +35,7 @@ class Inputs(NamedTuple):
     pontoons: Record
     contacts: Record
     state: Record
-    deck: Floats
+    bending: Bending
     first_checked: int = 0
     check_midway: bool = True
 
@@ -48,6 +50,7 @@ class Outputs(NamedTuple):
     lying: Record
     afloat: Record
     low_water: Record
+    unstable: Record
     centres: Record
     unbalanced: Record
     window: Record

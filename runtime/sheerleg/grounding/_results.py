@@ -18,6 +18,7 @@ LYING = Results(
     reaction_per_tide=("tf/m", "change of reaction with the tide"),
     freeing_force_low=("tf", "freeing force at the seabed's least friction"),
     fall=("deg", "angle through which she falls during the step"),
+    neutral_point=("m", "x at which a small weight leaves the reaction alone"),
 )
 AFLOAT = Results(
     "step",
@@ -36,6 +37,17 @@ LOW_WATER = Results(
     heel_low_water=("deg", "heel at low water"),
     trim_low_water=("deg", "trim at low water"),
     gm_low_water=("m", "GM as she lies at low water"),
+)
+UNSTABLE = Results(
+    "step",
+    unstable_tide=("m", "tide at which she loses her stability on the ebb"),
+    unstable_reaction=("tf", "ground reaction at that tide"),
+)
+DRAFTS = Results(
+    hog=("m", "hog at the survey; a sag is negative"),
+    hog_before=("m", "hog before she grounded"),
+    mass_before=("t", "mass that her drafts before show"),
+    unlisted_mass=("t", "the part of that which is in no weight or tank"),
 )
 CENTRES = Results(
     "axis",
@@ -77,5 +89,5 @@ ACTIONS = Results(
 PLAN_TEXT = Results(plan_steps=("", "The plan, to paste into the case"))
 
 # Those that the compiled solver fills in.
-SOLVED = (LYING, AFLOAT, LOW_WATER, CENTRES, UNBALANCED, WINDOW, FORCES)
-GROUPS = (*SOLVED, PLAN, ACTIONS, PLAN_TEXT)
+SOLVED = (LYING, AFLOAT, LOW_WATER, UNSTABLE, CENTRES, UNBALANCED, WINDOW, FORCES)
+GROUPS = (*SOLVED, DRAFTS, PLAN, ACTIONS, PLAN_TEXT)

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 from sheerleg._statics.equilibrium import final_pose
 from sheerleg._statics.liquids import set_liquid
-from sheerleg._statics.loading import Loaded, set_displacement
+from sheerleg._statics.loading import Loaded, Solid, set_displacement
 from sheerleg._statics.path import hold_loads
 from sheerleg._statics.step import respond
 from sheerleg._statics.system import FIRST_SPARE, RIGID, A, B, System, Z, new_system, place_body, put
 from sheerleg._statics.vessel import FIRST_TANK, HULL, Ship
-from sheerleg._sweep.jit import inlined
+from sheerleg._sweep.jit import in_loop, inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg._sweep.records import Record
-from sheerleg_kernels import afloat, clipping, grounding, hanging
+from sheerleg_kernels import _grounding, afloat, clipping, grounding, hanging
 
 # The system's rows, in order.
 SINKAGE, HEEL, TRIM = range(3)
@@ -33,6 +33,7 @@ class Site(NamedTuple):
     contacts: Record
     state: Record
     deck: Floats
+    hog: float
 
 
 class Rest(NamedTuple):
@@ -63,18 +64,30 @@ def empty_system(ship: Ship, contacts: int) -> System:
     return system
 
 
+@in_loop
+def rise_at(site: Site, x: float) -> float:
+    """How far her hog lifts the hull there."""
+    return _grounding.deflection(site.hog, x, site.ship.origin[0], site.ship.half_length)
+
+
+@inlined
+def place_contact(site: Site, i: int) -> None:
+    at, origin = site.contacts[i].at, site.ship.origin
+    put(site.system.contacts[i].at, (at[0] - origin[0], at[1] - origin[1], at[2] + rise_at(site, at[0]) - origin[2]))
+
+
 @inlined
 def place_ship(site: Site, loaded: Loaded, level: float, trim: float, heel: float, tide: float) -> None:
     """Start afresh, with the ship's present loading and the contacts as their records have them."""
-    system, body, origin = site.system, site.system.bodies[0], site.ship.origin
+    system, body = site.system, site.system.bodies[0]
     place_body(body, (0.0, 0.0, -level), clipping.rotation(heel, trim).rotation)
     put(body.solid, loaded.solid)
     body.step[Z], body.step[A], body.step[B], body.stable = 0.0, 0.0, 0.0, 0
     for i, liquid in enumerate(site.ship.liquids):
         set_liquid(system.liquids[i], liquid.density, liquid.volume)
     for i, contact in enumerate(site.contacts):
-        link, at = system.links[i], contact.at
-        put(system.contacts[i].at, (at[0] - origin[0], at[1] - origin[1], at[2] - origin[2]))
+        link = system.links[i]
+        place_contact(site, i)
         link.rate = RIGID if math.isnan(contact.stiffness) else contact.stiffness
         link.rest, link.force = contact.rest + tide, contact.force
 
@@ -88,11 +101,11 @@ def aim_at_tide(site: Site, tide: float) -> None:
 
 
 @inlined
-def aim_at_loading(site: Site, loaded: Loaded) -> tuple[bool, bool]:
-    """Have it also go to the ship's present loading. Says whether any solid changes, and whether any liquid does."""
+def aim_at_loading(site: Site, solid: Solid) -> tuple[bool, bool]:
+    """Have it also go to this solid and the ship's present liquids. Says whether each of those changes."""
     body, shifted, pumped = site.system.bodies[0], False, False
-    for i in range(len(loaded.solid)):
-        body.solid_to[i], shifted = loaded.solid[i], shifted or body.solid[i] != loaded.solid[i]
+    for i in range(len(solid)):
+        body.solid_to[i], shifted = solid[i], shifted or body.solid[i] != solid[i]
     for i in range(FIRST_TANK, len(site.ship.liquids)):
         tank = site.system.liquids[i]
         tank.volume_to = site.ship.liquids[i].volume
@@ -123,10 +136,10 @@ def loading_of(site: Site) -> Loaded:
 
 
 @inlined
-def _reaction_change(system: System, tide: float, heeling: float, trimming: float) -> float:
-    """The linear response of the last balance to a rise of the tide and to moments. Her turn is left in `step`."""
+def _reaction_change(system: System, tide: float, lift: float, heeling: float, trimming: float) -> float:
+    """The linear response of the last balance to a rise of the tide and to loads. Her turn is left in `step`."""
     rows, change = system.freedoms, 0.0
-    rows[SINKAGE].solution, rows[HEEL].solution, rows[TRIM].solution = 0.0, heeling, trimming
+    rows[SINKAGE].solution, rows[HEEL].solution, rows[TRIM].solution = lift, heeling, trimming
     for link in system.links:
         link.target = -tide
     respond(system)
@@ -137,7 +150,17 @@ def _reaction_change(system: System, tide: float, heeling: float, trimming: floa
 
 @inlined
 def reaction_per_tide(system: System) -> float:
-    return _reaction_change(system, 1.0, 0.0, 0.0)
+    return _reaction_change(system, 1.0, 0.0, 0.0, 0.0)
+
+
+@inlined
+def neutral_point(site: Site, rest: Rest) -> float:
+    """NaN if she is afloat, or if every weight within many lengths of her changes the reaction alike."""
+    system, middle, per_size = site.system, site.ship.origin[0], 1 / site.system.bodies[0].size
+    by_lift, by_heel = _reaction_change(system, 0.0, 1.0, 0.0, 0.0), _reaction_change(system, 0.0, 0.0, per_size, 0.0)
+    rates = by_lift, by_heel, _reaction_change(system, 0.0, 0.0, 0.0, per_size)
+    x = _grounding.neutral_point(clipping.rotation(rest.heel, rest.trim), rest.level, middle, rates)
+    return x if abs(x - middle) < 20 * site.ship.half_length else math.nan
 
 
 @inlined
@@ -149,7 +172,7 @@ def rest_of(system: System) -> Rest:
     for link in system.links:
         reaction += link.force
     cos, sin = math.cos(math.radians(yaw)), math.sin(math.radians(yaw))
-    _reaction_change(system, 0.0, cos, sin)
+    _reaction_change(system, 0.0, 0.0, cos, sin)
     compliance = (cos * rows[HEEL].step + sin * rows[TRIM].step) / body.size**2
     # Where rigid ground holds her, the compliance is rounding error of either sign.
     stiffness = math.inf if abs(compliance) * mass_of(system) * body.size < 1e-9 else 1 / compliance

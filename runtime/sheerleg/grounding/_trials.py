@@ -17,6 +17,7 @@ from sheerleg.grounding._records import Inputs, Outputs, outputs_for
 from sheerleg.grounding._results import SOLVED
 from sheerleg.grounding._stages import solve_steps
 from sheerleg.grounding._stowage import as_weights, xyz
+from sheerleg.grounding._unlisted import corners_of
 from sheerleg_kernels import _grounding, refloating
 
 # The step of a finite difference, as a share of her mass.
@@ -30,7 +31,7 @@ _FAR_INSIDE = -1e4
 class Planner:
     """All that the solver needs of the weights is their mass and moments, so four fixed weights stand for them.
 
-    A loading is those four masses and the mass in each tank.
+    A loading is those four masses and the mass in each tank. The weights keep all their free surface.
     """
 
     def __init__(
@@ -53,8 +54,8 @@ class Planner:
         self._capacities, held = masses = np.empty((2, len(tanks)))
         tank_contents(ship, inputs.tanks[i, -1], masses)
         self.contents = dict(zip(tanks, held.tolist(), strict=True))
-        self._arms = ship.half_length, ship.half_breadth, ship.half_depth
-        self._corners = ship.origin + np.vstack([np.zeros(3), np.diag(self._arms)])
+        self._corners, self._arms = corners_of(ship)
+        self._fsm = np.r_[weights["fsm"].sum(), 0, 0, 0]
         shares = self._shares(xyz(weights, "cog"))
         self._start = np.r_[weights["mass"] @ shares, held]
         self._effects = np.zeros((len(self.actions), len(self._start)))
@@ -103,10 +104,12 @@ class Planner:
         point, last_step = np.full(count, self._i), (np.full((count, steps), self._i), -1)
         aground, tanks = case.aground[point], case.tanks[last_step]
         aground["pull"] = tanks["fill"] = tanks["sounding"] = np.nan
+        aground["finds_unstable"] = 0
         tanks["mass"] = loadings[..., 4:].clip(0, self._capacities)
-        by_step = as_weights(loadings[..., :4], self._corners), tanks, case.tides[last_step], case.pontoons[last_step]
+        weights = as_weights(loadings[..., :4], self._corners, self._fsm)
+        by_step = weights, tanks, case.tides[last_step], case.pontoons[last_step]
         inputs = Inputs(
-            aground, *by_step, case.contacts[point], case.state[point], case.deck, first_checked, check_midway
+            aground, *by_step, case.contacts[point], case.state[point], case.bending, first_checked, check_midway
         )
         out = outputs_for(inputs, Layout(SOLVED, step=steps, axis=3, point=self.contacts).blank(count))
         solve_steps(self._ship, inputs, out)

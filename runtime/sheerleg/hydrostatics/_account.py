@@ -39,7 +39,7 @@ def drawing(case: Hydrostatics, single: xr.Dataset) -> Figure:
 
 def assumptions(case: Hydrostatics) -> list[str]:
     floating = "She lies at the first stable position that she reaches from upright, with each tank's liquid level."
-    return [*examine.ASSUMPTIONS, "The water is calm.", *([floating] if case.draft is None else [])]
+    return [*examine.assumptions(case), "The water is calm.", *([floating] if case.draft is None else [])]
 
 
 def residuals(case: Hydrostatics, single: xr.Dataset) -> tuple[str, list[Residual]]:

@@ -1,6 +1,7 @@
-"""What can be wrong with a floating ship. The solver gives each point at most one of these."""
+"""What can be wrong with a floating ship."""
 
 from sheerleg._case.faults import Faults
+from sheerleg._statics.coverage import add_booklet_faults
 from sheerleg._statics.faults import DECK_WET_MESSAGE, SHIP_FAULTS
 
 FAULTS = Faults(SHIP_FAULTS)
@@ -11,3 +12,4 @@ LOLL = FAULTS.add(
     "loll", "she is unstable upright (GM < 0), and lies at an angle of loll; she could flop to the other side"
 )
 CAPSIZED = FAULTS.add("capsized", "she has no stable position the right way up, and comes to rest capsized or on end")
+BOOKLET = add_booklet_faults(FAULTS)

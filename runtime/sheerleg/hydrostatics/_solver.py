@@ -21,7 +21,7 @@ from sheerleg._sweep.jit import compiled, inlined
 from sheerleg._sweep.records import Record
 from sheerleg._sweep.results import dataset
 from sheerleg.hydrostatics._case import Hydrostatics
-from sheerleg.hydrostatics._flags import CAPSIZED, DECK_WET, DRY, FAULTS, LOLL, SUBMERGED
+from sheerleg.hydrostatics._flags import BOOKLET, CAPSIZED, DECK_WET, DRY, FAULTS, LOLL, SUBMERGED
 from sheerleg.hydrostatics._results import FLOATING, GROUPS, PARTICULARS
 from sheerleg_kernels import _stability, clipping, hydrostatics
 
@@ -35,8 +35,16 @@ def solve(case: Hydrostatics, grid: Grid, threads: int | None) -> xr.Dataset:
     heels = found[FLOATING]["heel"] if case.draft is None else grid["heel"]
     if np.any(np.abs(heels) > _SMALL_HEEL) and (centreline := keel_of(build(case.hull)).y):
         notes.append(f"she is heeled, and `draft` is read at y = 0, not on her centreline at y = {centreline:.6g}")
-    status, _ = FAULTS.status(flags, messages)
-    return dataset(variables(found, dims), grid.coords, dims, status, notes)
+    if case.hull.booklet:
+        notes.append("wetted_area, lwl, bwl and the form coefficients are those of the fitted hull, and not hers")
+        messages |= {} if dims else BOOKLET.messages(build(case.hull), _needed(case))
+    status, hidden = FAULTS.status(flags, messages)
+    return dataset(variables(found, dims), grid.coords, dims, status, notes + hidden)
+
+
+def _needed(case: Hydrostatics) -> tuple[str, ...]:
+    """The columns of a booklet that her attitude rests on."""
+    return ("LCB", "LCF", "TPC", "MCT") if case.draft is None else ()
 
 
 def _solve_chunk(case: Hydrostatics, vessel: Vessel, chunk: Chunk, found: dict[Results, Record]) -> None:
@@ -47,6 +55,10 @@ def _solve_chunk(case: Hydrostatics, vessel: Vessel, chunk: Chunk, found: dict[R
         _solve_floating(ship, given, *loading(case, chunk), found[FLOATING], found[PARTICULARS], chunk.flags)
     else:
         _solve_held(ship, given, found[PARTICULARS], chunk.flags)
+    if vessel.hull.booklet:
+        at, gm = (found[FLOATING], found[FLOATING]["gm"]) if case.draft is None else (given, np.nan)
+        state = given["density"], found[PARTICULARS]["displacement"], at["heel"], at["trim"], gm
+        chunk.flags[:] |= BOOKLET.of(vessel.hull, *state) | BOOKLET.needing(vessel.hull, _needed(case))
 
 
 @compiled
@@ -102,7 +114,8 @@ def _measure(ship: Ship, density: float, R: Rotation, level: float, found: Recor
         width, start, end, tilt = clipping.section_edge(R, level, (edge[0, 1], edge[0, 2], edge[1, 1], edge[1, 2]))
         area, depth = area + clipping.section_strip(width, start, end), max(depth, start)
     section, waterplane = _stability.midship_section(area, depth, tilt), wet.waterplane[0]
-    table = hydrostatics.particulars(density, wet.length, R, level, wet.volume, wet.moment, wet.waterplane, ship.origin)
+    length = wet.length if math.isnan(ship.baseline) else 2 * ship.half_length
+    table = hydrostatics.particulars(density, length, R, level, wet.volume, wet.moment, wet.waterplane, ship.origin)
     form = hydrostatics.coefficients(wet.volume, waterplane, section.area, wet.length, wet.breadth, section.depth)
     found.volume, found.displacement, found.tpc, found.mct = wet.volume, table.displacement, table.tpc, table.mct
     found.lcb, found.tcb, found.vcb, found.lcf, found.tcf = table.lcb, table.tcb, table.vcb, table.lcf, table.tcf

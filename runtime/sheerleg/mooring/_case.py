@@ -270,6 +270,7 @@ class Mooring(ShipCase):
     def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
         yield from super()._unused_keys(varied)
         yield "draft_x", "a mooring gives no draft"
+        yield from ((f"weight.{one.name}.fsm", "a mooring has no heel") for one in self.weight)
         sea, spectral, unused = self.sea, "sea.gamma sea.seed sea.seeds sea.components", {}
         if self._stays_zero("sea.wave_height", sea.wave_height, varied):
             waves = "sea.wave_period sea.wavelength sea.wave_force sea.ramp sea.spectrum motion.relative"

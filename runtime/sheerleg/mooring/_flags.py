@@ -1,6 +1,7 @@
 """Why a run stops, and what can be wrong with one that ends."""
 
 from sheerleg._case.faults import Faults
+from sheerleg._statics.coverage import add_booklet_faults
 from sheerleg._statics.faults import DECK_WET_MESSAGE, SHIP_FAULTS
 
 FAULTS = Faults(SHIP_FAULTS)
@@ -29,4 +30,5 @@ BREAKING = FAULTS.add("wave_breaks", "the highest waves would break, and linear 
 IN_RAMP = FAULTS.add(
     "in_ramp", "the run ends before the waves reach their full height; see sea.ramp and motion.duration"
 )
+BOOKLET = add_booklet_faults(FAULTS)
 FATAL = FAULTS.fatal

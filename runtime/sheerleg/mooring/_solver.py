@@ -18,7 +18,7 @@ from sheerleg._sweep.records import Record
 from sheerleg._sweep.results import dataset, labels
 from sheerleg.mooring import _events, _runge_kutta, _sea
 from sheerleg.mooring._case import MOTIONS, SEED, Line, Mooring
-from sheerleg.mooring._flags import DECK_WET, FATAL, FAULTS, TOO_SHORT
+from sheerleg.mooring._flags import BOOKLET, DECK_WET, FATAL, FAULTS, TOO_SHORT
 from sheerleg.mooring._records import CASE_FIELDS, LINE_FIELDS
 from sheerleg.mooring._results import COEFFICIENTS, HULL, OF_A_RUN, OVER_SEEDS, STOP
 from sheerleg.mooring._sections import sections
@@ -36,6 +36,7 @@ def solve(case: Mooring, grid: Grid, threads: int | None) -> xr.Dataset:
     found, messages = solved.found, solved.messages
     if not grid.axes:
         messages |= _stop_message(int(solved.flags) & FATAL, float(found[STOP]["stopped_at"]))
+        messages[BOOKLET.doubtful] = "loads from waves rest on the buoyancy of each section, which no booklet gives"
     status, hidden = FAULTS.status(solved.flags, messages)
     notes = solved.notes + _relative_note(case, grid.whole, found[COEFFICIENTS]["added_mass"]) + hidden
     # `seeds` varies the seed too, so only the values tell whether the user did.
@@ -94,6 +95,8 @@ def _solve_chunk(times: Floats, case: Mooring, vessel: Vessel, chunk: Chunk, fou
     waves, samples = _sea.blank_waves(case.sea.components if irregular else 1), _events.blank_samples(len(prefixes))
     setup = Setup(profile, deck, waves, np.empty((_runge_kutta.ROWS, 6)), samples, times, motion.check)
     simulate(setup, cases, lines, draws, tuple(found[group] for group in OF_A_RUN), chunk.flags)
+    if vessel.hull.booklet:
+        chunk.flags[:] |= BOOKLET.doubtful | BOOKLET.of(vessel.hull, cases["density"], cases["mass"], 0.0, 0.0)
     if len(vessel.hull.deck):
         chunk.flags[found[HULL]["deck_wet_time"] > 0] |= DECK_WET
 

@@ -51,7 +51,7 @@ def assumptions(case: Stability) -> list[str]:
         "Each criterion, and the limiting KG, is for the worse side: see worse_side in Results.": case.criteria,
         "The IS Code's constants are from secondary sources, and some are unchecked: see the manual.": case.criteria,
     }
-    return [*examine.ASSUMPTIONS, *(text for text, holds in found.items() if holds)]
+    return [*examine.assumptions(case), *(text for text, holds in found.items() if holds)]
 
 
 def residuals(case: Stability, single: xr.Dataset) -> tuple[str, list[Residual]]:

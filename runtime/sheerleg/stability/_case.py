@@ -143,7 +143,8 @@ class Stability(ShipCase):
     """An angle of trim at which the ship is held, positive bow down. Without it she is free to trim."""
     free_surface: Annotated[Literal["exact", "second-moment", "none"], Choice()] = "exact"
     """How the liquid in slack tanks is treated. `"exact"` finds its level at every attitude, `"second-moment"` freezes
-    it and raises G instead, and `"none"` only freezes it. This can be varied like a number.
+    it and raises G instead, and `"none"` only freezes it. A weight's `fsm` counts with the first two. This can be
+    varied like a number.
     """
     gravity: Gravity = 9.80665
     """The acceleration of gravity. Only a `turn` uses it."""
@@ -180,7 +181,7 @@ class Stability(ShipCase):
         yield from super()._unused_keys(varied)
         if not self.turn:
             yield "gravity", "only a [turn] uses it"
-        if not self.tank:
+        if not self.tank and all(one.fsm is None for one in self.weight):
             yield "free_surface", "there is no tank"
         if self.criteria and self.criteria.weather and self.criteria.weather.bilge == "sharp":
             yield "criteria.weather.keel_area", "with a sharp bilge, the Code takes no account of keels"

@@ -60,7 +60,7 @@ def condition(ship: Ship, inputs: Inputs, i: int, rise: float) -> Condition:
     cog = (real.x, real.y, real.z + rise)
     loaded, upright = _float_upright(ship, given, frozen, cog, rise)
     gm_solid = upright.gm
-    if len(ship.liquids) > FIRST_TANK:
+    if len(ship.liquids) > FIRST_TANK or virtual.z != real.z:
         fluid = load(ship, given.density, weights, tanks, inputs.free_surface)
         loaded, upright = _float_upright(ship, given, fluid, cog, rise)
     if math.isnan(upright.trim) and not loaded.flags:

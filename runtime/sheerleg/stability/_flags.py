@@ -1,6 +1,7 @@
 """What can be wrong with a ship's stability. Several may hold at once, and the status names the first."""
 
 from sheerleg._case.faults import Faults
+from sheerleg._statics.coverage import add_booklet_faults
 from sheerleg._statics.faults import DECK_WET_MESSAGE, SHIP_FAULTS
 from sheerleg._sweep.source import source_of
 from sheerleg_kernels._stability import weather_range
@@ -29,4 +30,5 @@ WINDAGE_UNDER = FAULTS.add(
 DECK_UNDER = FAULTS.add(
     "deck_under", "the deck edge is under water at rest, so the answer holds only if she is watertight"
 )
+BOOKLET = add_booklet_faults(FAULTS)
 FATAL = FAULTS.fatal

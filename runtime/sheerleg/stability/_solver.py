@@ -9,7 +9,9 @@ import xarray as xr
 from sheerleg._case.declared import Layout, Results, variables
 from sheerleg._case.grid import Grid
 from sheerleg._case.points import Chunk
+from sheerleg._geometry.build import build
 from sheerleg._geometry.keel import keel_of
+from sheerleg._statics.coverage import MOST_HEEL
 from sheerleg._statics.loading import EXACT, FROZEN, SECOND_MOMENT
 from sheerleg._statics.ships import over_ships
 from sheerleg._statics.vessel import Vessel, both_sides, deck_points, loading
@@ -21,13 +23,23 @@ from sheerleg.stability._case import Opening, Stability
 from sheerleg.stability._condition import Inputs
 from sheerleg.stability._criteria import Rules, solve_criteria
 from sheerleg.stability._curve import KNOTS
-from sheerleg.stability._flags import CAPSIZES_IN_TURN, CRITERION_FAILS, FAULTS, LURCHES_IN_TURN, OPENING_UNDER, SIDES
+from sheerleg.stability._flags import (
+    BOOKLET,
+    CAPSIZES_IN_TURN,
+    CRITERION_FAILS,
+    FAULTS,
+    LURCHES_IN_TURN,
+    OPENING_UNDER,
+    SIDES,
+)
 from sheerleg.stability._levers import solve_levers
 from sheerleg.stability._results import CHECKS, CRITERIA, CURVES, FEATURES, HEEL, TURN, TURN_CURVES
 from sheerleg.stability._turn import solve_turn
 from sheerleg_kernels._stability import required
 
 FREE_SURFACE = {"exact": EXACT, "second-moment": SECOND_MOMENT, "none": FROZEN}
+# The columns of a booklet that GM rests on.
+_NEEDED = ("KM",)
 # Each criterion's unit, and its meaning, which starts with its clause.
 _EVERY_CRITERION = source_of(required).spec.outputs
 
@@ -71,6 +83,12 @@ def _messages(case: Stability, found: dict[Results, Record]) -> dict[int, str]:
         messages[OPENING_UNDER] = (
             f"an opening goes under at {flooding:.2f} degrees and she rests at {rest:.2f}, so she floods"
         )
+    if case.hull.booklet:
+        messages |= BOOKLET.messages(build(case.hull), _NEEDED)
+        messages[BOOKLET.angle] = (
+            f"a booklet's table gives GM, and GZ to about {MOST_HEEL:g} degrees. The rest of the curve, and its peak, "
+            "range, areas and criteria, depend on a shape that is assumed; use her cross curves or her lines"
+        )
     if case.criteria:
         failed: dict[float, list[str]] = {}
         for name, check in zip(_criteria(case), found[CHECKS], strict=True):
@@ -111,6 +129,10 @@ def _solve_chunk(case: Stability, vessel: Vessel, chunk: Chunk, found: dict[Resu
         sharp = criteria.weather is not None and criteria.weather.bilge == "sharp"
         rules = Rules(asked, sharp, criteria.limiting_kg, CHECKS.blank(len(asked)))
         solve_criteria(ship, inputs, rules, found[CRITERIA], found[CHECKS], chunk.flags)
+    if vessel.hull.booklet:
+        trim = found[CURVES]["heeled_trim"][:, abs(heels).argmin()]
+        state = given["density"], found[FEATURES]["displacement"], 0.0, trim, found[FEATURES]["gm"]
+        chunk.flags[:] |= BOOKLET.of(vessel.hull, *state) | BOOKLET.needing(vessel.hull, _NEEDED) | BOOKLET.angle
 
 
 def _openings(case: Stability, vessel: Vessel, chunk: Chunk) -> Floats:

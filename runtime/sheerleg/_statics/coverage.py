@@ -1,0 +1,68 @@
+"""Flag the answers that a booklet's table cannot support. Every limit here is assumed; the manual shows the errors."""
+
+from collections.abc import Container
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sheerleg._case.faults import Faults, Flags
+from sheerleg._geometry.mesh import Mesh
+from sheerleg._sweep.jit import on_arrays
+from sheerleg_kernels.afloat import liquid_volume
+
+MOST_HEEL = 10.0
+# The error in KM, in breadths: for each degree of trim, and where the booklet has no KM at all.
+_KM_PER_TRIM, _KM_GUESSED = 0.01, 0.08
+# With no KM, a list of more degrees than this is a guess.
+_SMALL_HEEL = 0.5
+
+
+class BookletFaults(NamedTuple):
+    draft: int
+    angle: int
+    doubtful: int
+
+    def of(self, hull: Mesh, density: Any, displacement: Any, heel: Any, trim: Any, gm: Any = np.nan) -> Flags:
+        """The flags of some conditions of a hull that was fitted to a booklet. A NaN is no fault."""
+        booklet = hull.booklet
+        assert booklet
+        volume = on_arrays(liquid_volume)(density, displacement)
+        outside = (volume < booklet.least_volume) | (volume > booklet.most_volume)
+        tilted = (abs(heel) > MOST_HEEL) | (abs(trim) > booklet.most_trim)
+        no_km = "KM" in booklet.guessed
+        error = np.ptp(hull.bounds[:, 1]) * (_KM_PER_TRIM * abs(trim) + _KM_GUESSED * no_km)
+        doubtful = (abs(gm) < error) | (no_km & np.isfinite(gm) & (abs(heel) > _SMALL_HEEL)) | booklet.fits_poorly
+        return np.asarray(self.draft * outside | self.angle * tilted | self.doubtful * doubtful)
+
+    def needing(self, hull: Mesh, columns: Container[str]) -> int:
+        """The flag of an answer that rests on these columns."""
+        return self.doubtful if hull.booklet and any(name in columns for name in hull.booklet.guessed) else 0
+
+    def messages(self, hull: Mesh, columns: Container[str]) -> dict[int, str]:
+        """Fuller words for a single run."""
+        if not (booklet := hull.booklet):
+            return {}
+        lacking = [name for name in booklet.guessed if name in columns]
+        cause = "GM is too near zero, or the list too uncertain, for a KM that the booklet " + (
+            "does not give" if "KM" in booklet.guessed else "gives only for an even keel"
+        )
+        cause = f"the answer rests on {', '.join(lacking)}, which the booklet does not give" if lacking else cause
+        return {
+            self.draft: f"she displaces less than {booklet.least_volume:,.0f} m³ or more than "
+            f"{booklet.most_volume:,.0f} m³, which is outside the booklet's drafts, where the hull's shape is assumed",
+            self.angle: f"a result is for over {MOST_HEEL:g} degrees of heel or {booklet.most_trim:g} of trim, where "
+            "it depends on a shape that the booklet does not give",
+            self.doubtful: "the hull fits the booklet poorly" if booklet.fits_poorly else cause,
+        }
+
+
+def add_booklet_faults(faults: Faults) -> BookletFaults:
+    return BookletFaults(
+        faults.add("booklet_draft", "a draft is outside the booklet's table, where the hull's shape is assumed"),
+        faults.add("booklet_angle", "a result is for a heel or a trim that is too large for a booklet's table"),
+        faults.add(
+            "booklet_doubtful",
+            "the answer rests on what the booklet does not give: a column that it lacks or that the hull fits poorly, "
+            "KM at this trim, or the buoyancy of each section",
+        ),
+    )
