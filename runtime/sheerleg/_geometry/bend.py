@@ -31,7 +31,7 @@ class Bending(NamedTuple):
 def sliced(hull: Mesh) -> Floats:
     """Its triangles, cut at even stations so that they can follow a curve."""
     done, rest = [], hull.triangles
-    for x in np.linspace(*hull.bounds[:, 0], SLICES + 1)[1:-1]:
+    for x in np.linspace(hull.bounds[0, 0], hull.bounds[1, 0], SLICES + 1)[1:-1]:
         aft = rest[..., 0] <= x
         count = aft.sum(axis=1)
         whole, ahead, crossed = rest[count == 3], rest[count == 0], (count == 1) | (count == 2)

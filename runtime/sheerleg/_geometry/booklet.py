@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sheerleg._errors import InputError
 from sheerleg._geometry.booklet_keys import Booklet
-from sheerleg._geometry.mesh import Coverage, Mesh, mirrored, normals
+from sheerleg._geometry.mesh import Coverage, Indices, Mesh, mirrored, normals
 from sheerleg._geometry.waterplanes import Size, Stack, fitted, table_of
 from sheerleg._sweep.jit import on_arrays
 from sheerleg._sweep.memory import Floats
@@ -37,6 +38,8 @@ _COLUMNS = {
     "km": _Column("KM", "m", 3e-4, 1e-2),
     "kml": _Column("KML", "m", 1e-3, 3e-2),
 }
+_DISPLACEMENT, _LCB, _KB, _LCF, _TPC, _MCT, _KM, _KML = range(len(_COLUMNS))
+_ALONG = [_LCB, _LCF]
 _AIM, _ALLOWED = np.array([column[2:] for column in _COLUMNS.values()]).T
 # A table that is missed by this many allowances is refused.
 _REFUSED = 5.0
@@ -51,21 +54,23 @@ def booklet_hull(booklet: Booklet) -> Mesh:
     size = Size(booklet.length, booklet.breadth, booklet.density)
     _require_sound(drafts, table, booklet)
     scale = abs(table)
-    scale[:, [1, 3]], scale[:, 2] = booklet.length, booklet.depth
+    scale[:, _ALONG], scale[:, _KB] = booklet.length, booklet.depth
     slips = _slips(drafts, table, scale * _ALLOWED)
     notes += _named(
-        f"{_cell(booklet, drafts, table, row, column)} is out of line with the rows beside it, and is left out"
+        f"the booklet's {_cell(booklet, drafts, table, row, column)}. That is out of line with the rows beside it, and is "
+        "left out"
         for row, column in np.argwhere(slips)
     )
     table[slips] = np.nan
 
     z, rows = _levels(drafts, booklet.depth)
-    wanted, tolerance = np.full((2, len(z) - 1, len(_COLUMNS)), np.nan)
-    at = np.searchsorted(z, drafts[rows]) - 1
-    wanted[at], tolerance[at] = table[rows], np.fmax(scale * _AIM, _rounding(drafts, table))[rows]
     guessed = _guessed(table)
+    wanted, tolerance = _targets(
+        z[1:], drafts[rows], table[rows], np.fmax(scale * _AIM, _rounding(drafts, table))[rows]
+    )
     if "LCB" in guessed:
-        wanted[at[0], 1], tolerance[at[0], 1] = booklet.length / 2, 0.005 * booklet.length
+        lowest = np.searchsorted(z[1:], drafts[0])
+        wanted[lowest, _LCB], tolerance[lowest, _LCB] = booklet.length / 2, 0.005 * booklet.length
     stack = fitted(z, wanted, tolerance, size)
 
     found = table_of(stack, drafts, size)
@@ -80,7 +85,9 @@ def booklet_hull(booklet: Booklet) -> Mesh:
         raise InputError(f"no single hull of this size fits the booklet: {'; '.join(poor)}; {advice}")
     notes += [f"it fits the booklet poorly: {'; '.join(poor)}; {advice}"] if poor else []
     margin = _MARGIN if len(drafts) > 1 else _MARGIN_OF_ONE
-    ends = table_of(stack, np.minimum(drafts[[0, -1]] * [1 - margin, 1 + margin], booklet.depth), size)[:, 0]
+    ends = table_of(stack, np.minimum(drafts[[0, -1]] * [1 - margin, 1 + margin], booklet.depth), size)[
+        :, _DISPLACEMENT
+    ]
     least, most = on_arrays(liquid_volume)(booklet.density, ends)
     # Only several rows show how she flares.
     trim = _MOST_TRIM if len(drafts) > 2 and "MCT" not in guessed else _MOST_TRIM_OF_FEW
@@ -97,33 +104,35 @@ def _columns(booklet: Booklet) -> tuple[Floats, Floats, list[str]]:
         raise InputError(f"every draft of the booklet is above the depth of {booklet.depth:g} m; check their unit")
     table = np.array([[getattr(row, name) for name in _COLUMNS] for row in rows], float)
     displaced = on_arrays(liquid_mass)(booklet.density, np.array([row.volume for row in rows], float))
-    table[:, 0] = np.where(np.isnan(table[:, 0]), displaced, table[:, 0])
-    table[:, [1, 3]] -= booklet._perpendiculars()[0]
-    table[np.isfinite(table[:, 5]), 7] = np.nan
+    table[:, _DISPLACEMENT] = np.where(np.isnan(table[:, _DISPLACEMENT]), displaced, table[:, _DISPLACEMENT])
+    table[:, _ALONG] -= booklet._perpendiculars()[0]
+    table[np.isfinite(table[:, _MCT]), _KML] = np.nan
     above = len(booklet.row) - len(rows)
     notes = [f"{above:,} of the booklet's rows are above the depth of {booklet.depth:g} m, and are left out"]
     return np.array([row.draft for row in rows]), table, notes if above else []
 
 
 def _require_sound(drafts: Floats, table: Floats, booklet: Booklet) -> None:
-    for row in np.flatnonzero(np.diff(table[:, 0]) < 0)[:1]:
-        below, above = (_cell(booklet, drafts, table, one, 0) for one in (row, row + 1))
+    for row in np.flatnonzero(np.diff(table[:, _DISPLACEMENT]) < 0)[:1]:
+        below, above = (_cell(booklet, drafts, table, one, _DISPLACEMENT) for one in (row, row + 1))
         raise InputError(f"the booklet's {below}, and its {above}; expected it to rise with the draft")
-    block = table[-1, 0] / on_arrays(liquid_mass)(booklet.density, booklet.length * booklet.breadth * drafts[-1])
+    block = table[-1, _DISPLACEMENT] / on_arrays(liquid_mass)(
+        booklet.density, booklet.length * booklet.breadth * drafts[-1]
+    )
     if not 0.1 < block < 1.15:
         raise InputError(
-            f"the booklet's {_cell(booklet, drafts, table, -1, 0)}, which is a block coefficient of {block:.3g}; check "
+            f"the booklet's {_cell(booklet, drafts, table, -1, _DISPLACEMENT)}, which is a block coefficient of {block:.3g}; check "
             "the table's units, and `length` and `breadth`"
         )
-    for row, column in np.argwhere(abs(table[-1:, [1, 3]] / booklet.length - 0.5) > 0.25):
+    for column in (one for one in _ALONG if abs(table[-1, one] / booklet.length - 0.5) > 0.25):
         raise InputError(
-            f"the booklet's {_cell(booklet, drafts, table, row - 1, 2 * column + 1)}, far from midships at x = "
+            f"the booklet's {_cell(booklet, drafts, table, -1, column)}, far from midships at x = "
             f"{sum(booklet._perpendiculars()) / 2:zg} m; give `origin`, if x does not run from the aft perpendicular"
         )
 
 
 def _shown(booklet: Booklet, table: Floats, row: int, column: int) -> str:
-    value = table[row, column] + (booklet._perpendiculars()[0] if column in (1, 3) else 0)
+    value = table[row, column] + (booklet._perpendiculars()[0] if column in _ALONG else 0)
     return f"{value:,.6g} {list(_COLUMNS.values())[column].unit}"
 
 
@@ -138,7 +147,7 @@ def _named(found: Iterator[str]) -> list[str]:
     return [*notes[: _MOST_NAMED - 1], *(last + more for last in notes[_MOST_NAMED - 1 : _MOST_NAMED])]
 
 
-def _slips(drafts: Floats, table: Floats, allowed: Floats) -> Floats:
+def _slips(drafts: Floats, table: Floats, allowed: Floats) -> NDArray[np.bool_]:
     """Values that are off to one side of the line through their neighbours, and of the lines from above and below.
 
     A knuckle or a step in the hull lies on one of those lines, and a smooth curve between them.
@@ -152,7 +161,10 @@ def _slips(drafts: Floats, table: Floats, allowed: Floats) -> Floats:
                 for a, b in ((row - 1, row + 1), (row - 2, row - 1), (row + 1, row + 2))
             ]
         )
-        slips[row] = (off > allowed[row]).all(axis=0) | (off < -allowed[row]).all(axis=0)
+        least = np.fmax(
+            allowed[row], abs(table[row + 1] - table[row - 1]) / 4 * (np.arange(len(_COLUMNS)) != _DISPLACEMENT)
+        )
+        slips[row] = (off > least).all(axis=0) | (off < -least).all(axis=0)
     return slips
 
 
@@ -166,7 +178,7 @@ def _rounding(drafts: Floats, table: Floats) -> Floats:
     return np.array([np.median(one[np.isfinite(one)]) if np.isfinite(one).any() else 0.0 for one in scatter.T])
 
 
-def _levels(drafts: Floats, depth: float) -> tuple[Floats, Floats]:
+def _levels(drafts: Floats, depth: float) -> tuple[Floats, Indices]:
     """The heights of the hull's waterplanes, and the rows that are among them. A fine table has many more."""
     even = np.linspace(drafts[0], drafts[-1], _MOST_FITTED)
     rows = np.arange(len(drafts)) if len(drafts) <= _MOST_FITTED else np.unique(abs(drafts - even[:, None]).argmin(1))
@@ -176,6 +188,16 @@ def _levels(drafts: Floats, depth: float) -> tuple[Floats, Floats]:
     between = (drafts[rows][1:] + drafts[rows][:-1]) / 2 if len(rows) <= 2 * _MOST_FITTED // 3 else np.empty(0)
     apart &= abs(usual[:, None] - np.r_[0, between]).min(axis=1) > np.minimum(0.015 * depth, 0.3 * usual)
     return np.unique(np.r_[0, usual[apart], drafts[rows], between, depth]), rows
+
+
+def _targets(z: Floats, drafts: Floats, table: Floats, within: Floats) -> tuple[Floats, Floats]:
+    """The table and its tolerances by level. Between rows, nothing else would hold MCT near its neighbours."""
+    wanted, tolerance = np.full((2, len(z), table.shape[1]), np.nan)
+    wanted[:, _MCT] = np.interp(z, drafts, table[:, _MCT], np.nan, np.nan)
+    steps = np.r_[np.nan, abs(np.diff(table[:, _MCT])), np.nan]
+    tolerance[:, _MCT] = 2e-3 * wanted[:, _MCT] + steps[np.searchsorted(drafts, z)] / 20
+    wanted[np.searchsorted(z, drafts)], tolerance[np.searchsorted(z, drafts)] = table, within
+    return wanted, tolerance
 
 
 def _guessed(table: Floats) -> tuple[str, ...]:
@@ -194,7 +216,7 @@ def _guessed(table: Floats) -> tuple[str, ...]:
 
 def _fit_note(drafts: Floats, table: Floats, off: Floats, shares: Floats, guessed: tuple[str, ...]) -> str:
     worst = [
-        f"{column.title} {off[:, index].max():.3f} m" if index in (1, 2, 3, 6) else
+        f"{column.title} {off[:, index].max():.3f} m" if index in (*_ALONG, _KB, _KM) else
         f"{column.title} {100 * shares[:, index].max():.2f} %"
         for index, column in enumerate(_COLUMNS.values())
         if np.isfinite(table[:, index]).any()

@@ -8,7 +8,7 @@ import numpy as np
 from sheerleg._errors import InputError
 from sheerleg._geometry import forms
 from sheerleg._geometry.booklet_keys import Soundings
-from sheerleg._geometry.mesh import Mesh
+from sheerleg._geometry.mesh import Indices, Mesh
 from sheerleg._sweep.jit import on_arrays
 from sheerleg._sweep.memory import Floats
 from sheerleg_kernels._booklet import surface_breadth
@@ -32,7 +32,8 @@ def fill_at(table: Soundings, key: Literal["sounding", "ullage"], readings: Floa
     known = known[np.argsort(gauge[known], kind="stable")]
     gauge, fill = gauge[known], volume[known] / volume.max()
     # Past the end of a table that ends at an empty tank, it is still empty.
-    return np.interp(readings, gauge, fill, *(np.inf if end else 0.0 for end in fill[[0, -1]]))
+    left, right = np.where(fill[[0, -1]] > 0, np.inf, 0.0)
+    return np.asarray(np.interp(readings, gauge, fill, left, right))
 
 
 def sounded_tank(table: Soundings, density: float) -> Mesh:
@@ -40,39 +41,37 @@ def sounded_tank(table: Soundings, density: float) -> Mesh:
     rows, height, volume = _rising(table)
     notes: list[str] = []
     # Rounded centres would scatter the layers of a fine table, so only some rows bound a layer.
-    spaced = abs(volume - np.linspace(0, volume[-1], _LAYERS + 1)[:, None]).argmin(axis=1)
+    progress = _LAYERS * (volume / volume[-1] + (height - height[0]) / np.ptp(height)) / 2
+    spaced = abs(progress - np.arange(_LAYERS + 1)[:, None]).argmin(axis=1)
     bounds = np.unique(spaced) if len(volume) > _LAYERS else np.arange(len(volume))
-    parts = np.ceil(_LAYERS * np.diff(volume[bounds]) / volume[-1] - 0.5).clip(1).astype(int)
+    parts = np.diff(progress[bounds]).round().clip(1).astype(int)
     place = np.r_[np.concatenate([index + np.arange(count) / count for index, count in enumerate(parts)]), len(parts)]
-    held, z = (np.interp(place, np.arange(len(bounds)), one[bounds]) for one in (volume, height))
-
-    def in_layers(key: str, axis: int) -> Floats | None:
-        """The centre of each layer, which takes the centre of all under it to the table's."""
-        centres = _column(table, key)[rows]
-        known = np.isfinite(centres) & (volume > 0)
-        if not known.any():
-            if table.floor is None and key != "tcg":
-                raise InputError(f"its table has no {key.upper()}; give the middle of its floor as `soundings.floor`")
-            return None if key == "vcg" else np.full(len(z) - 1, table.floor[axis] if table.floor else 0.0)
-        moments = volume[bounds] * np.interp(volume[bounds], volume[known], centres[known])
-        return np.diff(np.interp(held, volume[bounds], moments)) / np.diff(held)
-
-    x, y = in_layers("lcg", 0), in_layers("tcg", 1)
-    if table.floor is None and np.isnan(_column(table, "tcg")).all():
+    held, z = (np.asarray(np.interp(place, np.arange(len(bounds)), one[bounds])) for one in (volume, height))
+    centres = {key: np.where(volume > 0, _column(table, key)[rows], np.nan) for key in ("lcg", "tcg", "vcg")}
+    lacking = [key for key, column in centres.items() if np.isnan(column).all()]
+    if table.floor is None and lacking == ["tcg"]:
         notes.append("its table has no TCG, so it is taken to be on the centreline; if not, give `soundings.floor`")
-    if in_layers("vcg", 2) is None:
-        assert table.floor
-        z += table.floor[2] - z[0]
-    else:
-        z = _heights(z, held, volume, _column(table, "vcg")[rows], notes)
+    elif table.floor is None and lacking:
+        raise InputError(f"its table has no {lacking[0].upper()}; give the middle of its floor as `soundings.floor`")
+    floor = table.floor or (0.0, 0.0, 0.0)
+
+    def in_layers(column: Floats, instead: float) -> Floats:
+        """The centre of each layer, which takes the centre of all under it to the table's."""
+        if not (known := np.isfinite(column)).any():
+            return np.full(len(held) - 1, instead)
+        moments = volume[bounds] * np.interp(volume[bounds], volume[known], column[known])
+        return np.asarray(np.diff(np.interp(held, volume[bounds], moments)) / np.diff(held))
+
+    z = z - z[0] + floor[2] if "vcg" in lacking else _heights(z, held, volume, centres["vcg"], notes)
+    places = np.column_stack([in_layers(centres["lcg"], floor[0]), in_layers(centres["tcg"], floor[1]), z[:-1]])
     area = np.diff(held) / np.diff(z)
     breadth = _breadths(table, density, rows, volume, (held[1:] + held[:-1]) / 2, area, notes)
-    sizes, centres = np.column_stack([area / breadth, breadth, np.diff(z)]), np.column_stack([x, y, z[:-1]])
-    triangles = forms.box(-0.5, 0.5, -0.5, 0.5, 0, 1) * sizes[:, None, None] + centres[:, None, None]
+    sizes = np.column_stack([area / breadth, breadth, np.diff(z)])
+    triangles = forms.box(-0.5, 0.5, -0.5, 0.5, 0, 1) * sizes[:, None, None] + places[:, None, None]
     return Mesh(triangles.reshape(-1, 3, 3), notes=tuple(notes))
 
 
-def _rising(table: Soundings) -> tuple[Floats, Floats, Floats]:
+def _rising(table: Soundings) -> tuple[Indices, Floats, Floats]:
     """The rows from empty to full, with their heights from any level and their volumes."""
     sounding, ullage, volume = (_column(table, key) for key in ("sounding", "ullage", "volume"))
     height = sounding if np.isfinite(sounding).sum() >= np.isfinite(ullage).sum() else -ullage
@@ -98,19 +97,20 @@ def _rising(table: Soundings) -> tuple[Floats, Floats, Floats]:
 
 def _heights(z: Floats, held: Floats, volume: Floats, vcg: Floats, notes: list[str]) -> Floats:
     """The layers, moved up to the table's VCG. They are stretched too, since a sounding pipe may slope."""
-    known = np.isfinite(vcg) & (volume > 0)
+    known = np.isfinite(vcg)
     moments = np.r_[0, np.cumsum(np.diff(held) * (z[1:] + z[:-1]) / 2)]
     own, given, weight = np.interp(volume[known], held[1:], moments[1:] / held[1:]), vcg[known], volume[known]
-    stretch = np.polyfit(own, given, 1, w=weight)[0].clip(0.7, 1.05) if np.ptp(own) > 0.1 * np.ptp(z) else 1.0
+    slope = np.polyfit(own, given, 1, w=weight)[0] if np.ptp(own) > 0.1 * np.ptp(z) else 1.0
+    stretch = np.clip(slope, 0.7, 1.05)
     shift = np.average(given - stretch * own, weights=weight**2)
-    off = (abs(stretch * own + shift - given) * weight).max() / volume[-1]
+    off = abs(stretch * own + shift - given)[weight > volume[-1] / 20].max(initial=0)
     if off > _VCG_ALLOWED * np.ptp(z) + 0.01:
         notes.append(f"its table's VCG is up to {off:.2g} m from what its levels and volumes give; check their units")
     return np.asarray(stretch * z + shift)
 
 
 def _breadths(
-    table: Soundings, density: float, rows: Floats, volume: Floats, at: Floats, area: Floats, notes: list[str]
+    table: Soundings, density: float, rows: Indices, volume: Floats, at: Floats, area: Floats, notes: list[str]
 ) -> Floats:
     inertia, fsm = _column(table, "inertia")[rows], _column(table, "fsm")[rows]
     if not (inertia > 0).any() and (fsm > 0).any():

@@ -66,7 +66,7 @@ def _waterplanes(stack: Stack) -> Floats:
     # The starboard half, anticlockwise from the centreline at the transom.
     x, y = np.concatenate([x[..., :1], x], axis=-1), np.concatenate([0 * y[..., :1], -y], axis=-1)
     sectors = on_arrays(clipping.waterplane_sector)(x[..., :-1], y[..., :-1], x[..., 1:], y[..., 1:])
-    return np.stack([one.sum(axis=-1) for one in sectors], axis=-1) * [2, 2, 0, 2, 0, 2]
+    return np.stack([times * one.sum(axis=-1) for one, times in zip(sectors, (2, 2, 0, 2, 0, 2), strict=True)], axis=-1)
 
 
 def _rows(z: Floats, waterplanes: Floats, size: Size) -> Floats:

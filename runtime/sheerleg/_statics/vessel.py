@@ -96,7 +96,7 @@ def deck_points(given: tuple[Three, ...], vessel: Vessel) -> Floats:
     if given:
         return both_sides(np.array(given), vessel)
     # A straight edge has only its ends, and a sagging ship is lowest between them.
-    stations = np.linspace(*vessel.bounds[:, 0], SLICES + 1 if vessel.bends else 0)
+    stations = np.linspace(vessel.bounds[0, 0], vessel.bounds[1, 0], SLICES + 1 if vessel.bends else 0)
     between = [
         np.column_stack([np.interp(stations, side[:, 0], column) for column in side.T])
         for side in weather_deck(vessel.hull)[:2]

@@ -118,7 +118,7 @@ class Grounding(ShipCase):
                 )
 
     def _check_before(self, before: Before) -> None:
-        names, added = {one.name for one in (*self.weight, *self.tank)}, set(before.added or ())
+        names, added = {one.name for one in self.weight} | {one.name for one in self.tank}, set(before.added or ())
         if unknown := sorted(added - names):
             raise ValueError(f"before.added: there is no weight or tank {unknown[0]!r}")
         if before.kg is None and not names - added:

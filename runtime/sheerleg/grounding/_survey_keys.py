@@ -157,7 +157,7 @@ class Tide(Table):
     """The level at the time of the survey, above the same datum as `level`, such as chart datum."""
 
     def _above_survey(self) -> Floats:
-        return np.array(self.level) - (self.survey_level or 0.0)
+        return np.array([level - (self.survey_level or 0) for level in self.level])
 
     def _check_keys(self) -> None:
         if len(self.time) != len(self.level) or len(self.time) < 2 or any(a >= b for a, b in pairwise(self.time)):
