@@ -55,7 +55,7 @@ def test_a_bent_wigley_hull_is_the_sum_of_its_sections_through_the_ebb(hog):
         mass, moment = buoyancy(draft, slope)
         return [total * (lcg + 2 * slope) - moment - (total - mass) * rock, draft + 30 * slope - (5 - 0.3) - tide]
 
-    (mass, moment), total = buoyancy(5, -0.01), buoyancy(5, -0.01)[0] + 150
+    (_, moment), total = buoyancy(5, -0.01), buoyancy(5, -0.01)[0] + 150
     lcg = (moment + 150 * 80) / total + 0.02
     marks = [[at, 0, 5 - 0.01 * (at - 50) + hog * (at / 50 - 1) ** 2] for at in (2, 47, 99)]
     hull = {"wigley": {"length": 100, "breadth": 10, "draft": 6.25, "depth": 10}}

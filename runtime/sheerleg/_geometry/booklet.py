@@ -57,8 +57,8 @@ def booklet_hull(booklet: Booklet) -> Mesh:
     scale[:, _ALONG], scale[:, _KB] = booklet.length, booklet.depth
     slips = _slips(drafts, table, scale * _ALLOWED)
     notes += _named(
-        f"the booklet's {_cell(booklet, drafts, table, row, column)}. That is out of line with the rows beside it, and is "
-        "left out"
+        f"the booklet's {_cell(booklet, drafts, table, row, column)}. That is out of line with the rows beside it, "
+        "and is left out"
         for row, column in np.argwhere(slips)
     )
     table[slips] = np.nan
@@ -121,8 +121,8 @@ def _require_sound(drafts: Floats, table: Floats, booklet: Booklet) -> None:
     )
     if not 0.1 < block < 1.15:
         raise InputError(
-            f"the booklet's {_cell(booklet, drafts, table, -1, _DISPLACEMENT)}, which is a block coefficient of {block:.3g}; check "
-            "the table's units, and `length` and `breadth`"
+            f"the booklet's {_cell(booklet, drafts, table, -1, _DISPLACEMENT)}, which is a block coefficient of "
+            f"{block:.3g}; check the table's units, and `length` and `breadth`"
         )
     for column in (one for one in _ALONG if abs(table[-1, one] / booklet.length - 0.5) > 0.25):
         raise InputError(
@@ -193,10 +193,13 @@ def _levels(drafts: Floats, depth: float) -> tuple[Floats, Indices]:
 def _targets(z: Floats, drafts: Floats, table: Floats, within: Floats) -> tuple[Floats, Floats]:
     """The table and its tolerances by level. Between rows, nothing else would hold MCT near its neighbours."""
     wanted, tolerance = np.full((2, len(z), table.shape[1]), np.nan)
-    wanted[:, _MCT] = np.interp(z, drafts, table[:, _MCT], np.nan, np.nan)
-    steps = np.r_[np.nan, abs(np.diff(table[:, _MCT])), np.nan]
-    tolerance[:, _MCT] = 2e-3 * wanted[:, _MCT] + steps[np.searchsorted(drafts, z)] / 20
-    wanted[np.searchsorted(z, drafts)], tolerance[np.searchsorted(z, drafts)] = table, within
+    if (known := np.isfinite(table[:, _MCT])).any():
+        wanted[:, _MCT] = np.interp(z, drafts[known], table[known, _MCT], np.nan, np.nan)
+        steps = np.r_[np.nan, abs(np.diff(table[known, _MCT])), np.nan]
+        tolerance[:, _MCT] = 2e-3 * wanted[:, _MCT] + steps[np.searchsorted(drafts[known], z)] / 20
+    row, column = np.nonzero(np.isfinite(table))
+    cells = np.searchsorted(z, drafts)[row], column
+    wanted[cells], tolerance[cells] = table[row, column], within[row, column]
     return wanted, tolerance
 
 

@@ -14,7 +14,7 @@ from sheerleg._sweep.memory import Floats
 from sheerleg_kernels._booklet import surface_breadth
 from sheerleg_kernels.afloat import liquid_volume
 
-_LAYERS = 64
+_LAYERS = 128
 # The share of its depth by which the table's VCG may differ from the one that its volumes give. It is assumed.
 _VCG_ALLOWED = 0.03
 
