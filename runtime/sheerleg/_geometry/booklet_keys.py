@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidationInfo, model_validator
 
 from sheerleg._input.keys import Table
-from sheerleg._input.tables.keys import File, Source
+from sheerleg._input.tables.keys import HULL_DATUMS, File, Source
 from sheerleg._input.units import Density, Length, Point, Size, Unit
 
 MOST_ROWS = 10_000
@@ -15,9 +15,13 @@ MOST_ROWS = 10_000
 _AFT = {"aft": 0.0, "midships": -0.5, "forward": -1.0}
 
 
-def _with_rows(kind: str, keys: Any, info: ValidationInfo, ends: tuple[float, float] | None) -> Any:
+def _with_rows(kind: str, keys: Any, info: ValidationInfo, ends: tuple[float, float] | None, keel: float = 0) -> Any:
     """The keys with `row` in place of the file, so that a result records the numbers themselves."""
-    if not (isinstance(keys, Mapping) and keys.get("table") is not None):
+    if not isinstance(keys, Mapping):
+        return keys
+    if keys.get("table") is None:
+        if given := [key for key in Source.model_fields if keys.get(key) is not None]:
+            raise ValueError(f"{given[0]}: it says how to read a `table`, and there is none")
         return keys
     if keys.get("row"):
         raise ValueError("expected `table` or `row`, not both")
@@ -25,7 +29,8 @@ def _with_rows(kind: str, keys: Any, info: ValidationInfo, ends: tuple[float, fl
 
     source = Source._read({key: one for key, one in keys.items() if key in Source.model_fields}, info.context)
     others = {key: one for key, one in keys.items() if key not in Source.model_fields}
-    return others | {"row": entries.read(kind, source, ends)}
+    rows = entries.read(kind, source, ends, keel, density_given=keys.get("density") is not None)
+    return others | {"row": rows}
 
 
 class _HydrostaticRow(Table):
@@ -154,7 +159,7 @@ class Soundings(Source):
     @model_validator(mode="before")
     @classmethod
     def _read_table(cls, keys: Any, info: ValidationInfo) -> Any:
-        return _with_rows("soundings", {"table": keys} if isinstance(keys, str) else keys, info, None)
+        return _with_rows("soundings", {"table": keys} if isinstance(keys, str) else keys, info, *HULL_DATUMS.get())
 
     def _check_keys(self) -> None:
         if len(self.row) < 2:

@@ -14,14 +14,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from sheerleg._errors import InputError, SheerlegWarning
+from sheerleg._input.tables.account import Account
+from sheerleg._sweep.writing import protect
 
 
 @dataclass(frozen=True)
 class Sources:
-    """The digest of each file by its path, and the warnings. Cases are equal whichever files they came from."""
+    """The digest of each file by its path, the warnings, and how each table was read.
+
+    Cases are equal whichever files they came from.
+    """
 
     digests: dict[str, str] = field(default_factory=dict, compare=False)
     notes: list[str] = field(default_factory=list, compare=False)
+    tables: list[Account] = field(default_factory=list, compare=False)
 
 
 _CURRENT: ContextVar[Sources] = ContextVar("sources")
@@ -42,6 +48,10 @@ def note(text: str) -> None:
         read.notes.append(text)
     else:
         warnings.warn(text, SheerlegWarning, stacklevel=2)
+
+
+def keep(account: Account) -> None:
+    _CURRENT.get(Sources()).tables.append(account)
 
 
 def source(path: object, data: bytes) -> bytes:
@@ -68,6 +78,7 @@ def read_bytes(path: Path, most: int, check: Callable[[bytes, int], None] | None
     too_large = InputError(f"it holds more than {most // 10**6:,} MB, the limit for this kind of file")
     try:
         with path.open("rb") as file:
+            protect(path)
             size, packed = path.stat().st_size, file.peek(2).startswith(b"\x1f\x8b")
             stream = gzip.GzipFile(fileobj=file) if packed else file
             if packed and size > 18:

@@ -5,14 +5,40 @@ import os
 import secrets
 from collections.abc import Collection, Iterator
 from pathlib import Path
+from typing import NoReturn
 
 from sheerleg._errors import InputError
+
+# The real path of every file that this process has taken as input.
+_INPUTS: set[str] = set()
+
+
+def protect(path: str | os.PathLike[str]) -> None:
+    """Mark a file as input, so that no result is written over it."""
+    _INPUTS.add(os.path.realpath(path))
+
+
+def refuse_input(path: Path) -> NoReturn:
+    raise InputError(f"cannot write {path}: that file is read as input; choose another name")
+
+
+def _is_input(path: Path) -> bool:
+    if not os.path.exists(path):
+        _INPUTS.discard(os.path.realpath(path))
+        return False
+    for known in list(_INPUTS):
+        with contextlib.suppress(OSError):
+            if os.path.samefile(path, known):
+                return True
+    return False
 
 
 def check_writable(path: Path, suffixes: Collection[str]) -> str:
     """Find a bad output path before the work starts. Returns its suffix."""
     if path.suffix.lower() not in suffixes:
         raise InputError(f"cannot write {path}: its name must end in one of {', '.join(suffixes)}")
+    if _is_input(path):
+        refuse_input(path)
     if os.path.isdir(path) and path.suffix.lower() != ".zarr":
         raise InputError(f"cannot write {path}: it is a folder")
     if not os.path.isdir(path.parent):

@@ -1,158 +1,166 @@
-"""Match a table's headings to keys, and read its rows as quantities."""
+"""Choose the column for each key, and fold into it any column that only qualifies its numbers."""
 
-import math
 import re
-from collections.abc import Iterator, Mapping
-from pathlib import Path
-from typing import Any
+from collections import Counter
 
 from sheerleg._errors import InputError
-from sheerleg._input.tables.keys import Source
-from sheerleg._input.tables.sheet import Cell, Numbers, Row, heading, read_sheet
-from sheerleg._input.text import note
-from sheerleg._input.units import Unit
-from sheerleg._sweep.units import convert, respelled
+from sheerleg._input.tables.cells import BLANKS, Cell, Row, as_text, is_numeric, with_suffix
+from sheerleg._input.tables.header import Header, Layout
+from sheerleg._input.tables.headings import Meaning, Vocabulary, squashed
+from sheerleg._input.tables.spelling import SIDES, is_unit, measures
 
-# Each key has its unit, or None for text, and the headings that mean it. Those of a vector's parts end in x, y and z.
-Columns = Mapping[str, tuple[Unit | None, str]]
-TOTAL = re.compile(
-    r"(?i)(grand|sub)?[ -]?(totals?|sum|summe|gesamt|totale|합 ?계|총 ?계|소 ?계|계)( weights?| mass)?\W*"
+_SIDE_WORDS = "|".join(SIDES)
+_SIDED = re.compile(
+    rf"(?i)(?P<number>.*?[\d'\"]|.*\d ?(?:m|ft)) ?\(?(?P<side>{_SIDE_WORDS})\.?\)?"
+    rf"|\(?(?P<first>{_SIDE_WORDS})\.?\)? ?(?P<then>[\d.].*)"
 )
-_DIGITS = re.compile(r"[-+\d.,' ]*\d")
-_MOST_PROBLEMS = 30
+_NUMBER_AND_REST = re.compile(r"[-+\u2212(]?[\d.,' ]*\d(?:e[-+]?\d+)?\)? ?(.*)")
 
 
-def _meanings(cells: list[Cell], columns: Columns) -> Iterator[tuple[str | None, str]]:
-    """Each heading's key and unit. The unit may also follow the name as a word of its own, as in "mass_kg"."""
-    keys = {word: key for key, (_, words) in columns.items() for word in words.split()}
-    for cell in cells:
-        name, unit = heading(cell)
-        match = re.fullmatch(r"(.+?)[ _]+(?:in )?([^ _]+)", str(cell)) if name not in keys else None
-        if match and (key := keys.get(heading(match[1])[0])) and _is_unit(match[2], columns[key][0]):
-            yield key, match[2]
-        else:
-            yield keys.get(name), unit
+def in_one_block(header: Header, rows: list[Row], layout: Layout) -> tuple[Header, list[Row]]:
+    """A series that is printed in blocks side by side, as one. Columns before the first block belong to them all."""
+    keys = [one.key if one and one.doubt < 2 else "" for one in header.meanings]
+    needed = [next((key for key in some.split() if key in keys), "") for some in layout.required]
+    places = [[at for at, key in enumerate(keys) if key == one] for one in needed]
+    if not (layout.is_series and all(needed) and places[0][1:]) or len({len(one) for one in places}) > 1:
+        return header, rows
+    first, step = min(one[0] for one in places), places[0][1] - places[0][0]
+    if max(one[0] for one in places) >= first + step or any(
+        one != [*range(one[0], one[-1] + 1, step)] for one in places
+    ):
+        return header, rows
+    if first and keys[first - 1] and keys[first - 1] == keys[first - 1 + step]:
+        first -= 1
+    starts = range(first, first + step * len(places[0]), step)
+    said = [
+        [one and (one.key, one.unit, one.datum, one.trim) for one in header.meanings[at : at + step]] for at in starts
+    ]
+    if any(a != b for block in said for a, b in zip(said[0], block, strict=False)):
+        return header, rows
+    stacked = []
+    for row in rows:
+        blocks = [[row.at(column) for column in range(at, at + step)] for at in starts]
+        filled = [block for block in blocks if any(map(is_numeric, block))]
+        stacked += [Row(row.line, [*map(row.at, range(first)), *block]) for block in filled] or [row]
+    return header._replace(titles=header.titles[: first + step], meanings=header.meanings[: first + step]), stacked
 
 
-def _is_unit(text: str, unit: Unit | None) -> bool:
-    try:
-        return bool(unit and text[:1] not in "0123456789.+-" and convert(f"1 {respelled(text)}", unit.symbol))
-    except ValueError:
+def choose(header: Header, rows: list[Row], layout: Layout, words: Vocabulary) -> dict[str, int]:
+    """The column of each key. Of several, the best is taken if they differ in a way that we know."""
+    rivals: dict[str, list[tuple[int, Meaning]]] = {}
+    for at, meaning in enumerate(header.meanings):
+        if meaning:
+            rivals.setdefault(meaning.key, []).append((at, meaning))
+    sure = {key for key, found in rivals.items() if any(one.doubt < 2 for _, one in found)}
+    needed = {key for keys in layout.required if not sure & set(keys.split()) for key in keys.split()}
+    places = {}
+    for key, found in rivals.items():
+        if key not in sure | needed or key in ("label", "moment"):
+            continue
+        if key == "name":
+            places[key] = min(found, key=lambda one: (one[1].rank >= 0, *_as_names(rows, one[0]), one[1].rank))[0]
+            continue
+        (at, best), *others = sorted(found, key=lambda one: _preference(one[1], layout))
+        for other, meaning in others:
+            is_alike = (meaning.unit, meaning.implied, meaning.datum.origin) == (
+                best.unit,
+                best.implied,
+                best.datum.origin,
+            )
+            is_same_name = squashed(header.titles[at][:2]) == squashed(header.titles[other][:2])
+            if _preference(meaning, layout)[:-1] == _preference(best, layout)[:-1] and (
+                (is_alike and not best.trim) or not (is_same_name or best.implied or meaning.implied or best.trim)
+            ):
+                raise InputError(
+                    f"line {header.sheet.header.line}: {header.titles[at]!r} and {header.titles[other]!r} mean the "
+                    f'same; choose one, as in columns = {{ {words.label(key)} = "its heading" }}'
+                )
+        places[key] = at
+    # A column that is headed only "Moment" belongs to the centre on its left.
+    for at, _ in rivals.get("moment", ()):
+        if at and (left := header.meanings[at - 1]) and left.key.startswith("cog."):
+            places.setdefault(left.key.replace("cog", "moment"), at)
+    return places
+
+
+def _preference(meaning: Meaning, layout: Layout) -> tuple[float, ...]:
+    quantity = layout.columns[meaning.key].unit if meaning.key in layout.columns else None
+    is_foreign = bool(quantity and (meaning.unit or meaning.implied or quantity.symbol) != quantity.symbol)
+    tags = len(meaning.tags & {"extreme", "fresh"}) - len(meaning.tags & {"salt"}) - ("moulded" in meaning.tags) / 2
+    # A moulded draft is the one that we want, but a moulded displacement lacks her plating.
+    if meaning.key != "draft":
+        tags = ("fresh" in meaning.tags) - ("salt" in meaning.tags) + ("moulded" in meaning.tags) / 2
+        tags -= ("extreme" in meaning.tags) / 4
+    return meaning.rank >= 0, meaning.doubt, bool(meaning.trim), tags, meaning.rank, meaning.trim == 0, is_foreign
+
+
+def _as_names(rows: list[Row], column: int) -> tuple[bool, int]:
+    """Words make better names than numbers, and the more that differ the better."""
+    cells = {as_text(row.at(column)) for row in rows} - {""}
+    return 2 * sum(bool(re.fullmatch(r"[\d.]+", cell)) for cell in cells) >= len(cells), -len(cells)
+
+
+def holds_numbers(rows: list[Row], column: int) -> bool:
+    """Numbers that only count the rows do not count."""
+    cells = [as_text(row.at(column)) for row in rows if is_numeric(row.at(column))]
+    if cells[1:] and cells == [str(count) for count in range(1, len(cells) + 1)] and column == 0:
         return False
+    rests = (match[1] for cell in cells if (match := _NUMBER_AND_REST.fullmatch(cell[:60])))
+    return any(not rest or is_unit(rest) or rest.casefold() in SIDES or rest[-1] in "'\"" for rest in rests)
 
 
-class Table:
-    """A table's rows by key. Problems are gathered, and raised together by `done`."""
+def split_side(cell: Cell, axis: str) -> tuple[Cell, int | None]:
+    """A position without its F, A, P or S, and the sign that the letter has in the ship frame."""
+    match = _SIDED.fullmatch(cell) if isinstance(cell, str) and len(cell) < 60 else None
+    on, sign = SIDES[(match["side"] or match["first"]).casefold()] if match else ("", 0)
+    if match and on == axis:
+        return match["number"] or match["then"], sign or None
+    return 0.0 if axis == "y" and SIDES.get(str(cell).casefold()) == ("y", 0) else cell, None
 
-    def __init__(self, source: Source, columns: Columns, required: list[str], others: Unit | None = None) -> None:
-        """With `others`, every further column is a quantity of that unit, under its own heading."""
 
-        def is_header(cells: list[Cell]) -> bool:
-            if others:
-                filled = [cell for cell in cells if cell != ""]
-                return len(filled) > 1 and all(isinstance(cell, str) and cell[:1].isalpha() for cell in filled)
-            return {key for key, _ in _meanings(cells, columns)} >= set(required)
-
-        self.file, self.required, self._decimal = Path(source.table), required, source.decimal
-        names = ", ".join(key.rpartition(".")[2] for key in required)
-        wanted = f"the columns {names}" if required else "a column for each rope"
-        self._sheet = read_sheet(self.file, is_header, wanted, source)
-        self.header, self.rows, self.problems = self._sheet.header, self._sheet.rows, list[str]()
-        # Each key's quantity, or None for text; its column; and the unit that the table gives it.
-        self.quantities = {key: quantity for key, (quantity, _) in columns.items()}
-        self.places, self.units, unused = dict[str, int](), dict[str, str](), []
-        for column, (key, unit) in enumerate(_meanings(self.header.cells, columns)):
-            title = self.header.at(column)
-            if key is None and others and title != "":
-                key = "tension." + re.split(r"[\[(]", str(title))[0].strip()
-                self.quantities[key] = others
-            if key in self.places and key != "label":
-                first = self.header.at(self.places[key])
-                raise InputError(f"line {self.header.line}: {first!r} and {title!r} mean the same")
-            if key:
-                self.places[key], self.units[key] = column, unit
-            elif heading(title)[0] not in ("no", "") and any(_DIGITS.fullmatch(str(r.at(column))) for r in self.rows):
-                unused.append(repr(title))
-        if unused:
-            note(f"{self.file.name}: these columns of numbers are not used: {', '.join(unused)}")
-        # The row under the header may hold the units.
-        numeric = {key: column for key, column in self.places.items() if self.quantities[key]}
-        under = {key: str(self.rows[0].at(column)).strip("[]() ") for key, column in numeric.items()}
-        units = {key: text for key, text in under.items() if text not in ("", "-")}
-        if any(under.values()) and all(_is_unit(text, self.quantities[key]) for key, text in units.items()):
-            self.units, self.rows = self.units | units, self.rows[1:]
-        self.find_decimal_mark()
-
-    def find_decimal_mark(self) -> None:
-        """From the columns that hold quantities."""
-        numeric = [column for key, column in self.places.items() if self.quantities[key]]
-        self.numbers = Numbers(self._sheet, numeric, self._decimal)
-
-    def text(self, row: Row, key: str) -> str:
-        cell = row.at(self.places[key]) if key in self.places else ""
-        return cell if isinstance(cell, str) else f"{cell:.15g}"
-
-    def value(self, row: Row, key: str) -> Any:
-        """None for an empty cell."""
-        column, quantity, text = self.places[key], self.quantities[key], self.text(row, key)
-        try:
-            if text in ("", "-"):
-                if key in self.required or key.startswith("tension."):
-                    raise ValueError("missing")
-                return None
-            return quantity.read(self.numbers.text(row, column, self.units[key].strip("-"))) if quantity else text
-        except ValueError as error:
-            found = f" (found {text!r:.70})" if text else ""
-            self.problems.append(f"line {row.line}, {self.header.at(column)}: {error}{found}")
-            return math.nan
-
-    def entries(self, summed: str = "") -> list[dict[str, Any]]:
-        """A row that adds up the column `summed` is checked and left out."""
-        found, total, subtotal = list[dict[str, Any]](), 0.0, 0.0
-        for row in self.rows:
-            name, where = self.text(row, "name"), f"{self.file.name}, line {row.line}"
-            label = name or next(str(cell) for cell in row.cells if cell != "")
-            is_total = bool(TOTAL.fullmatch(label))
-            if self.text(row, summed) and (is_total or "total" in label.casefold() or not name):
-                stated = self.value(row, summed) or 0.0
-                matches = any(math.isclose(stated, one, rel_tol=5e-4) for one in (total, subtotal))
-                if is_total and not matches:
-                    nearest = min(total, subtotal, key=lambda one: abs(one - stated))
-                    note(
-                        f"{where}: the total is {stated:,.6g} t, but the rows add up to {nearest:,.6g} t, which is "
-                        f"{abs(nearest - stated):,.6g} t {'more' if nearest > stated else 'less'}; the rows are used"
-                    )
-                elif not matches and name:
-                    note(f"{where}: {label!r} is not the rows' sum, so it counts as one more")
-                is_total |= matches
-            if is_total:
-                subtotal = 0.0
-            elif sum(cell != "" for cell in row.cells) == 1 and not re.match(r"[-+.]?\d", label):
-                note(f"{where}: {label!r:.60} has no numbers, and is taken for a heading")
+def fold_in(header: Header, rows: list[Row], layout: Layout, places: dict[str, int]) -> dict[int, str]:
+    """Move units, sides and inches from columns of their own into the cells that they qualify. Returns those."""
+    folded: dict[int, str] = {}
+    quantities = {key: unit for key in places if (unit := layout.columns[key].unit if key in layout.columns else None)}
+    spare = [at for at in range(len(header.titles)) if at not in places.values()]
+    unit_columns = [at for at in spare if squashed(header.titles[at]) in ("unit", "units", "uom", "단위")]
+    for at in spare:
+        cells = Counter(as_text(row.at(at)) for row in rows if row.at(at) not in BLANKS)
+        title = squashed(header.titles[at])
+        for key, quantity in quantities.items() if cells else ():
+            column, axis, is_next = places[key], layout.columns[key].axis, places[key] == at - 1
+            is_unit_column = (is_next and (not title or at in unit_columns)) or unit_columns == [at]
+            if is_unit_column and any(measures(cell, quantity.symbol) for cell in list(cells)[:20]):
+                # A unit that fits none of the columns goes to its neighbour, to be refused there.
+                fitting = {cell for cell in cells if measures(cell, quantity.symbol) or (is_next and not is_unit(cell))}
+                _append(rows, column, at, fitting)
+            elif axis and (is_next or title in ("side", "ps", "fa", "psc")) and _are_sides(cells, axis):
+                _append(rows, column, at, set(cells))
+            elif is_next and _are_inches(header, rows, at):
+                for row in (row for row in rows if row.at(column) != "" or row.at(at) != ""):
+                    row.cells[column] = f"{as_text(row.at(column)) or '?'}' {as_text(row.at(at)) or 0}\""
             else:
-                found.append(entry := self._entry(row))
-                if len(found) > 3 and row is self.rows[-1] and math.isclose(entry.get(summed, -1), total, rel_tol=1e-9):
-                    note(f"{where}: {label!r} counts, though it is the sum of the rest")
-                total, subtotal = total + entry.get(summed, 0.0), subtotal + entry.get(summed, 0.0)
-        self.done()
-        return found
+                continue
+            folded[at] = key
+    return folded
 
-    def _entry(self, row: Row) -> dict[str, Any]:
-        entry: dict[str, Any] = {}
-        values = {key: self.value(row, key) for key in self.quantities if key in self.places}
-        for key, value in values.items():
-            vector, _, part = key.partition(".")
-            if value is not None and part:
-                names = [name for name in self.quantities if name.startswith(f"{vector}.")]
-                entry[vector] = [values.get(name) for name in names]
-                if None in entry[vector]:
-                    missing = names[entry[vector].index(None)].replace(".", " ")
-                    self.problems.append(f"line {row.line}: {missing} is missing")
-            elif value is not None:
-                entry[key] = value
-        return entry
 
-    def done(self) -> None:
-        if problems := list(dict.fromkeys(self.problems)):
-            more = [f"and {len(problems) - _MOST_PROBLEMS:,} more problems"] if problems[_MOST_PROBLEMS:] else []
-            raise InputError("\n".join(problems[:_MOST_PROBLEMS] + more))
+def _are_sides(cells: Counter[str], axis: str) -> bool:
+    return all(SIDES.get(cell.casefold().rstrip("."), "-")[0] == axis for cell in cells)
+
+
+def _are_inches(header: Header, rows: list[Row], at: int) -> bool:
+    """Inches beside whole feet, and not the same length again in inches."""
+    feet, inches = (
+        re.search(rf"(?i)\b({unit})\W*$", header.titles[at - back])
+        for unit, back in (("ft|feet", 1), ("ins?|inch(es)?", 0))
+    )
+    cells = [as_text(row.at(at)) for row in rows if is_numeric(row.at(at))]
+    return bool(feet and inches) and all(re.fullmatch(r"(0?\d|1[01])(\.\d+| \d/\d)?", cell) for cell in cells)
+
+
+def _append(rows: list[Row], column: int, other: int, fitting: set[str]) -> None:
+    for row in rows:
+        cell, suffix = row.at(column), as_text(row.at(other))
+        if is_numeric(cell) and suffix in fitting and not str(cell).endswith(f" {suffix}"):
+            row.cells[column] = with_suffix(cell, suffix)

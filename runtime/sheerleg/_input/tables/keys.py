@@ -2,18 +2,20 @@
 
 import codecs
 import contextlib
+import datetime
 import os
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationInfo
 from pydantic_core import CoreSchema, core_schema
 
 from sheerleg._input.keys import Table
-from sheerleg._input.units import Length
+from sheerleg._input.units import Length, Unit
 
 KINDS = ("csv", "tsv", "txt", "xlsx", "xlsm")
 
@@ -62,22 +64,68 @@ class TableFormat(Table):
     """
 
 
+_Perpendicular = Literal["aft", "midships", "forward"]
+
+
+def _datum(given: Any) -> Any:
+    try:
+        return given if given in get_args(_Perpendicular) else Unit("m").read(given)
+    except ValueError:
+        raise ValueError('expected "aft", "midships", "forward" or an x in the ship frame') from None
+
+
+_Datum = Annotated[_Perpendicular | float, BeforeValidator(_datum, json_schema_input_type=_Perpendicular | Length)]
+
+
 class Source(TableFormat):
     """A file that holds some entries of a list, one in each row."""
 
     table: File
     """The CSV, TSV or xlsx file. The path is relative to the case file."""
+    columns: dict[str, str] | None = None
+    """The heading of each column that is not recognised, or that is one of several: `{ mass = "Wt", x = "Arm" }`."""
+    units: dict[str, str] | None = None
+    """The unit of a column, in place of any in its heading: `{ mass = "LT", x = "ft" }`. A cell's own comes first."""
+    x_from: _Datum | None = None
+    """Where the table's x is measured from: a perpendicular, midships, or an x in the ship frame. Without it, what the
+    table says is used, and otherwise x = 0.
+    """
+    x_positive: Literal["forward", "aft"] | None = None
+    """The way in which the table's x is positive. Without it, what the table says is used, and otherwise forward."""
+    y_positive: Literal["port", "starboard"] | None = None
+    """The side to which the table's y is positive. Without it, what the table says is used, and otherwise port."""
+    z_from: Length | None = None
+    """The z in the ship frame above which the table's heights are measured. Without it, z = 0."""
+
+
+def _moment(given: Any) -> Any:
+    """TOML has dates and times of its own."""
+    if isinstance(given, datetime.date | datetime.time):
+        return given.isoformat()
+    return given if isinstance(given, str) else Unit("h").read(given)
 
 
 class TideSource(Source):
     """A file that holds a tide table."""
 
-    dates: Literal["day-first", "month-first"] | None = None
-    """The order of day and month. It is needed only if a date such as `03/04` could be either."""
+    dates: Literal["day-first", "month-first", "year-first"] | None = None
+    """The order of day, month and year. It is needed only if a date such as `03/04` can be read in two ways."""
+    zone: str | None = None
+    """The time zone of the table's clock, such as `"Europe/London"`. It is needed only if the clock changes to or from
+    summer time and the rows do not say so.
+    """
     survey_level: Length | None = None
     """The table's level at the time of the survey, which is taken off every row. Without it, the levels must already be
-    measured from the survey's.
+    measured from the survey's, or `survey_time` must be given.
     """
+    survey_time: Annotated[str | float, BeforeValidator(_moment)] | None = None
+    """The time of the survey, written as in the table or as hours. The table's level then is taken off every row."""
+
+    def _check_keys(self) -> None:
+        if self.survey_level is not None and self.survey_time is not None:
+            raise ValueError("expected `survey_level` or `survey_time`, not both")
+        if given := [key for key in ("x_from", "x_positive", "y_positive", "z_from") if getattr(self, key) is not None]:
+            raise ValueError(f"{given[0]}: a tide table has no positions")
 
 
 def names_table(given: Any) -> bool:
@@ -85,6 +133,10 @@ def names_table(given: Any) -> bool:
     if isinstance(given, str | os.PathLike):
         return str(given).lower().removesuffix(".gz").endswith(tuple(f".{kind}" for kind in KINDS))
     return isinstance(given, Mapping) and "table" in given
+
+
+# The perpendiculars and the z of the baseline, for a table that is named inside an entry, such as a tank's soundings.
+HULL_DATUMS: ContextVar[tuple[tuple[float, float] | None, float]] = ContextVar("datums", default=(None, 0.0))
 
 
 @dataclass(frozen=True)
@@ -105,7 +157,7 @@ class FromTable:
             from sheerleg._input.tables import entries
 
             keys = one if isinstance(one, Mapping) else {"table": one}
-            return entries.read(self.kind, self.source._read(keys, info.context))
+            return entries.read(self.kind, self.source._read(keys, info.context), *HULL_DATUMS.get())
 
         if is_source(given):
             return read(given)
@@ -113,8 +165,17 @@ class FromTable:
             return given
         return [entry for one in given for entry in (read(one) if is_source(one) else [one])]
 
+    def _validate(self, given: Any, validate: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        hull = (info.data or {}).get("hull")
+        ends = hull._perpendiculars() if hull else None
+        token = HULL_DATUMS.set((ends, hull.offset[2] if hull and ends else 0.0))
+        try:
+            return validate(self.expand(given, info))
+        finally:
+            HULL_DATUMS.reset(token)
+
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
-        return core_schema.with_info_before_validator_function(self.expand, handler(source))
+        return core_schema.with_info_wrap_validator_function(self._validate, handler(source))
 
     def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         plain, source = handler(schema), self.source.model_json_schema()

@@ -1,0 +1,211 @@
+"""Find the rows of a loading sheet that only add up other rows.
+
+A summary has the mass and the centre of a run of rows just above or below it, whatever its name. A name such as
+"Total" lowers the proof that is needed. Where the numbers could be chance, a total elsewhere in the table decides.
+Runs are found by bisection in running sums, so a long table takes little time.
+"""
+
+import math
+import re
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from sheerleg._input.tables.spelling import SIDES
+
+TOTAL = re.compile(
+    r"(?i)(grand|sub)?[ -]?(totals?|sum|summe|gesamt|totale|합 ?계|총 ?계|소 ?계|계)( weights?| mass)?\W*"
+)
+_TOTAL_OF = re.compile(
+    r"(?i)total|\b(sum|tot|ttl|summe|gesamt\w*|totaal)\b|[합총소] ?계|[Σ∑]|(carried|brought) forward"
+)
+_WHOLE = re.compile(r"(?i)\W*(total |loaded |full load )?(displacement|displ?|all[ -]up weight|배수량)( ?\(.*\))?\W*")
+_DEADWEIGHT = re.compile(r"(?i)\W*(total )?(dead ?weight|d\.?w\.?t?|재화 ?중량)( ?\(.*\))?\W*")
+_LIGHTSHIP = re.compile(r"(?i)light|경하")
+_SERIAL = re.compile(rf"(?i)\d+|(?<![a-z])(?:{'|'.join(SIDES)}|mid|middle|upper|lower|[a-z])(?![a-z])")
+_AMIDST = re.compile(r"(?i)\b(c|ctr|cent(re|er|ral))\b")
+# Tolerances: on a mass, as a share; on a centre, in metres; and on a total that is out of date, as a share.
+_MASS, _CENTRE, _STALE = 5e-4, 0.06, 0.1
+_MOST_TRIED, _MOST_STEPS = 8, 500_000
+
+
+class Item(NamedTuple):
+    """A row. One that `is_real` is known to be no summary."""
+
+    name: str
+    mass: float
+    centre: tuple[float | None, ...] = (None, None, None)
+    is_real: bool = False
+
+
+class Proof(IntEnum):
+    CHANCE = 1  # the masses agree, but the centres cannot tell
+    NUMBERS = 2  # mass and centre agree
+    NAMED = 3  # the mass agrees, and it is named as a total or has no centre
+
+
+class Findings(NamedTuple):
+    """By the index of each row: the summaries; the totals that are off, with the sum of the rows; and the doubts."""
+
+    summaries: set[int]
+    wrong: dict[int, float]
+    doubts: set[int]
+
+
+def is_named_total(name: str) -> bool:
+    return bool(
+        _TOTAL_OF.search(name) or _WHOLE.fullmatch(name) or _DEADWEIGHT.fullmatch(name) or TOTAL.fullmatch(name)
+    )
+
+
+class _Sums:
+    """Running sums of mass and moments over the rows that count."""
+
+    def __init__(self) -> None:
+        self.items, self.masses, self.moments = list[Item](), [0.0], [(0.0, 0.0, 0.0)]
+
+    def add(self, item: Item) -> None:
+        self.items.append(item)
+        self.masses.append(self.masses[-1] + item.mass)
+        x, y, z = (before + item.mass * (arm or 0) for before, arm in zip(self.moments[-1], item.centre, strict=True))
+        self.moments.append((x, y, z))
+
+    def starts(self, mass: float, end: int, slack: float) -> Iterator[int]:
+        """Of the runs that stop at `end` and have this mass."""
+        first = bisect_left(self.masses, self.masses[end] - mass - slack, hi=end)
+        for start in range(first, min(first + _MOST_TRIED, end)):
+            if self.masses[end] - self.masses[start] >= mass - slack:
+                yield start
+
+    def has_centre(self, item: Item, start: int, end: int) -> bool:
+        mass = self.masses[end] - self.masses[start]
+        moments = zip(item.centre, self.moments[start], self.moments[end], strict=True)
+        return all(arm is None or abs((last - first) - arm * mass) <= _CENTRE * mass for arm, first, last in moments)
+
+
+def find_summaries(items: Sequence[Item]) -> Findings:
+    usual = _search(items, Proof.NUMBERS)
+    others = (_search(items, least) for least in (Proof.CHANCE, Proof.NAMED))
+    # A total that agrees only without our guesses, or only with bolder ones, settles them.
+    return next((one for one in others if not one.wrong), usual) if usual.wrong else usual
+
+
+def _search(items: Sequence[Item], least: Proof) -> Findings:
+    found = Findings(set(), {}, set())
+    named = [not item.is_real and is_named_total(item.name) for item in items]
+    totals = {at for at, item in enumerate(items) if named[at] and TOTAL.fullmatch(item.name)}
+    step = 1.0 if all(item.mass % 1 == 0 for item in items) else 0.1
+    # Each pass may clear the way for a summary of summaries on the other side.
+    for number in range(6):
+        count, sums = len(found.summaries), _Sums()
+        for at in range(len(items)) if number % 2 == 0 else reversed(range(len(items))):
+            if at in found.summaries or not items[at].mass > 0:
+                continue
+            proof = 0 if items[at].is_real else _proof(items[at], named[at], sums, step)
+            if proof >= least:
+                found.summaries.add(at)
+            elif at not in totals:
+                sums.add(items[at])
+                if proof and least == Proof.NUMBERS:
+                    found.doubts.add(at)
+        if number and count == len(found.summaries):
+            break
+    _recaps(items, named, found)
+    _unproved(items, named, found)
+    found.doubts.difference_update(found.summaries)
+    # Two equal weights at one place are common, and are doubtful only where groups have rows of their own.
+    has_groups = any(not named[at] for at in found.summaries)
+    twins = {
+        at for at in found.doubts for i in (at - 1, at + 1) if 0 <= i < len(items) and items[i][1:] == items[at][1:]
+    }
+    found.doubts.difference_update(() if has_groups else twins)
+    return found
+
+
+def _proof(item: Item, is_named: bool, sums: _Sums, step: float) -> int:
+    """How sure it is that a row adds up those just before it."""
+    end, best, is_bare = len(sums.items), 0, item.centre[0] is None and item.centre[2] is None
+    exact = _MASS * item.mass
+    for start in sums.starts(item.mass, end, max(exact, min(step, 0.01 * item.mass))):
+        is_exact = abs(sums.masses[end] - sums.masses[start] - item.mass) <= exact
+        is_centred, several = sums.has_centre(item, start, end), end - start > 1
+        run = sums.items[max(start, end - _MOST_TRIED) : end]
+        if is_exact and (
+            (is_named and (several or is_centred)) or (is_bare and (several or run[0].centre[0] is not None))
+        ):
+            return Proof.NAMED
+        if not is_centred or is_bare or TOTAL.fullmatch(item.name) or any(_are_of_a_series(item, one) for one in run):
+            continue
+        is_spread = not all(sums.has_centre(item, at, at + 1) for at in range(end - len(run), end))
+        is_group = all(_are_of_a_series(run[0], one) for one in run) and not _LIGHTSHIP.search(item.name)
+        if several and (is_spread or (is_exact and is_group)) and not (len(run) == 2 and _AMIDST.search(item.name)):
+            best = Proof.NUMBERS
+        elif is_exact:
+            best = max(best, Proof.CHANCE)
+    return best
+
+
+def _are_of_a_series(one: Item, other: Item) -> bool:
+    """Such as "Hold 1" and "Hold 2", or "DB 3 P" and "DB 3 C"."""
+    first, second = (_SERIAL.sub("#", item.name[:100]).casefold() for item in (one, other))
+    return "#" in first and first == second
+
+
+def _recaps(items: Sequence[Item], named: list[bool], found: Findings) -> None:
+    """Summaries that stand apart from their rows, as in a block at the foot of the sheet."""
+    if not (found.summaries or any(named)):
+        return
+    seen: dict[tuple[object, ...], int] = {}
+    for at, item in enumerate(items):
+        first = seen.setdefault(item[1:3], at)
+        is_again = first in found.summaries or items[first].name.casefold() == item.name.casefold() != ""
+        is_again = is_again and (first in found.summaries or any(named[first:at][:1000]) or any(named[at:][:3]))
+        if first != at and is_again and item.mass and not item.is_real:
+            found.summaries.add(at)
+    sums, steps = _Sums(), 0
+    for at, item in enumerate(items):
+        if not named[at] and at not in found.summaries and item.mass > 0:
+            sums.add(item)
+    for at in (at for at in range(len(items)) if named[at] and at not in found.summaries and items[at].mass > 0):
+        if (steps := steps + len(sums.items)) > _MOST_STEPS:
+            break
+        item = items[at]
+        runs = (
+            (start, end)
+            for end in range(1, len(sums.masses))
+            for start in sums.starts(item.mass, end, _MASS * item.mass)
+        )
+        is_whole = TOTAL.fullmatch(item.name) or _WHOLE.fullmatch(item.name)
+        if any(
+            sums.has_centre(item, start, end) and (not is_whole or end - start == len(sums.items))
+            for start, end in runs
+        ):
+            found.summaries.add(at)
+    # With those gone, a grand total may agree.
+    counted = math.fsum(item.mass for at, item in enumerate(items) if not named[at] and at not in found.summaries)
+    found.summaries.update(
+        at for at, item in enumerate(items) if named[at] and math.isclose(item.mass, counted, rel_tol=_MASS)
+    )
+
+
+def _unproved(items: Sequence[Item], named: list[bool], found: Findings) -> None:
+    """Rows that are named as totals and do not agree. One that is far off may be a real weight, as "Total stores" is."""
+    rest = math.fsum(item.mass for at, item in enumerate(items) if not named[at] and at not in found.summaries)
+    total, group, count, first = 0.0, 0.0, 0, 0.0
+    for at, item in enumerate(items):
+        if named[at] and at not in found.summaries:
+            sums = [total, group, rest] if TOTAL.fullmatch(item.name) else [total, group, total - first, rest]
+            nearest = min(sums, key=lambda one: abs(one - item.mass))
+            is_near = abs(nearest - item.mass) <= _STALE * item.mass and count > 1
+            is_whole = _WHOLE.fullmatch(item.name) and (count > 1 or abs(rest - item.mass) <= _STALE * item.mass)
+            if TOTAL.fullmatch(item.name) or is_whole or is_near or not item.mass > 0:
+                found.summaries.add(at)
+                if abs(nearest - item.mass) > _MASS * item.mass > 0:
+                    found.wrong[at] = nearest
+            elif _TOTAL_OF.search(item.name) or count > 1:
+                found.doubts.add(at)
+        if at in found.summaries:
+            group = 0.0
+        else:
+            total, group, count, first = total + item.mass, group + item.mass, count + 1, first or item.mass

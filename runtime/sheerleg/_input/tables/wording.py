@@ -1,0 +1,77 @@
+"""What a heading or a note says of a position: where it is measured from, and which way is positive."""
+
+import re
+from typing import NamedTuple
+
+from sheerleg._input.tables.spelling import SIDES
+
+_POINTS = {
+    "x": {
+        "aft": r"a\.? ?p\.?p?|(?:aft|after|stern)\.? ?(?:perp\w*\.?|pp)|선미 ?수선",
+        "forward": r"f\.? ?p\.?p?|(?:fwd|forward|fore)\.? ?(?:perp\w*\.?|pp)|선수 ?수선",
+        "midships": r"a?mid[ -]?(?:ships?|length|perp\w*)|mid|m[./]?s\.?|mp|l(?:pp|bp)? ?/ ?2|[⊗⦻øφ¤]|(?:선체 ?)?중앙",
+    },
+    "y": {"centreline": r"c[./]?l\.?|cent(?:re|er)[ -]?line|℄"},
+    "z": {"baseline": r"a?b[./]?l\.?|(?:moulded |molded )?base(?:[ -]?line)?|keel|기선"},
+}
+_WAYS = {axis: "|".join(word for word, (on, sign) in SIDES.items() if on == axis and sign) for axis in "xy"}
+# A bare hyphen only separates words, unless it stands at a bracket.
+_SIGN = r"(\+ ?ve\b|\+|\bpos(?:itive)?\b|\bplus\b)|(-ve\b|(?<=[(\[])[-\u2212]|[-\u2212](?=[)\]])|\bneg(?:ative)?\b|\bminus\b)"
+_LINK = r"(?:[\s()\[\]=:'\"§]|\b(?:is|are|to|of|from|the|when|if|for|side|values?|sign|means|indicates|towards?)\b)*"
+_FROM = r"\b(?:from|frm|fr|of|above|abv|ab|over|about|off|wrt|rel(?:ative)?|ref(?:erence)?|to|the|measured|at)\b\.?"
+_SUBJECTS = {
+    "x": r"lc[gbf]s?|long\w*|x|origin|datum|positions?|cent(?:re|er)s|distances?|levers?|arms?|measured|referen\w+",
+    "z": r"vc[gb]s?|kg|vert\w*|z|heights",
+}
+_ATTITUDE = re.compile(r"(?i)\b(?:trim|heel|list)\b.*?(?=[;|]|\. |\b(?:[ltv]c[gbf]|long|trans)|$)")
+
+
+class Datum(NamedTuple):
+    """`origin` is a key of `_POINTS`, or "other". `sign` is 1 if positive is forward or to port, and 0 if unsaid."""
+
+    origin: str = ""
+    sign: int = 0
+
+
+def _point(text: str, axis: str, before: str = "") -> tuple[str, str]:
+    """The first point that is named, and the text with § in its place."""
+    points = "|".join(f"(?P<{name}>{pattern})" for name, pattern in _POINTS[axis].items())
+    match = re.search(rf"(?i){before}(?<![a-z])(?:{points})(?![a-z])", text)
+    if not match or not match.lastgroup:
+        return "", text
+    return match.lastgroup, f"{text[: match.start(match.lastgroup)]} § {text[match.end() :]}"
+
+
+def _sign(text: str, axis: str) -> int:
+    way = rf"\b({_WAYS[axis]})\b\.?"
+    if match := re.search(rf"(?i)(?:{_SIGN}){_LINK}{way}|{way}{_LINK}(?:{_SIGN})", text):
+        return SIDES[(match[3] or match[4]).casefold()][1] * (1 if match[1] or match[5] else -1)
+    return 0
+
+
+def in_heading(text: str, axis: str) -> tuple[Datum, str]:
+    """What the words after a column's name say, and those that are left, such as a unit."""
+    origin, text = _point(text, axis)
+    sign = 0
+    if axis in _WAYS:
+        ways = re.compile(rf"(?i)\b(?:{_WAYS[axis]})\b\.?")
+        named = {SIDES[word.casefold().rstrip(".")][1] for word in ways.findall(text)}
+        sign = _sign(text, axis) or (named.pop() if len(named) == 1 else 0)
+        text = re.sub(f"(?i){_SIGN}", " ", ways.sub(" ", text))
+    if re.search(r"(?i)\bbelow\b", text) or (not origin and re.search(rf"(?i){_FROM} ?(?!{_FROM})[^\W_]", text)):
+        unit = re.search(r"[\[(]([^\[(]*)[\])]\s*$", text)
+        return Datum("other", sign), unit[0] if unit and not re.search(f"(?i){_FROM}", unit[0]) else ""
+    return Datum(origin, sign), re.sub(rf"(?i){_FROM}|§|\b(?:is|up|upwards?)\b|[+=]", " ", text)
+
+
+def in_note(text: str, axis: str) -> Datum:
+    """What a line of text says. It must speak of positions, since a title may name a perpendicular in passing."""
+    text, origin = _ATTITUDE.sub(" ", text[:500]), ""
+    if axis in _SUBJECTS and re.search(rf"(?i)\b(?:{_SUBJECTS[axis]})\b", text):
+        lead = r"(?:\b(?:from|of|about|above|abaft|to|origin|datum|ref\w*|point|0 at)\b|[:=])[ :=]*(?:is |at |the )*"
+        origin, text = _point(text, axis, lead)
+    if axis not in _WAYS:
+        return Datum(origin)
+    sign = _sign(_point(text, axis)[1], axis)
+    ways = {SIDES[word.casefold()][1] for word in re.findall(rf"(?i)\b({_WAYS[axis]})\b(?<!\b\w)", text)}
+    return Datum(origin, sign or (ways.pop() if origin and len(ways) == 1 else 0))
