@@ -135,7 +135,7 @@ def test_one_row_gives_the_salvors_rules_for_small_changes(known):
         ),
         (hull(without=["lcb"]), {}, "booklet_doubtful", "rests on LCB"),
         (hull(without=["mct"]), {"aground": AGROUND | {"trim": -0.6}}, "booklet_doubtful", "rests on MCT"),
-        (hull(), {"weight": [SHIP[0] | {"cog": [111.6, 0, 14.45]}]}, "booklet_doubtful", "only for an even keel"),
+        (hull(), {"weight": [SHIP[0] | {"cog": [111.6, 0, 14.6]}]}, "booklet_doubtful", "only for an even keel"),
         (hull(without=["km"]), {"weight": [SHIP[0] | {"cog": [111.6, 0, 13]}]}, "booklet_doubtful", "KM that the"),
     ],
 )

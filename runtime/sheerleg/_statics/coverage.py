@@ -43,7 +43,7 @@ class BookletFaults(NamedTuple):
         if not (booklet := hull.booklet):
             return {}
         lacking = [name for name in booklet.guessed if name in columns]
-        cause = "GM is too near zero, or the list too uncertain, for a KM that the booklet " + (
+        cause = "her stability is in doubt: GM is too near zero, or her list too large, for a KM that the booklet " + (
             "does not give" if "KM" in booklet.guessed else "gives only for an even keel"
         )
         cause = f"the answer rests on {', '.join(lacking)}, which the booklet does not give" if lacking else cause

@@ -75,10 +75,10 @@ def doubts(case: Grounding, grid: Grid, single: Details | None) -> Iterator[str]
         guess = "" if case.contact or case.aground.contact else ", so `contact` and what rests on it are a guess"
         yield f"she just touches: her weight and her buoyancy agree within {100 * READING_ERROR:g} cm of draft{guess}"
     if single and hull.booklet and single.inputs.aground["finds_unstable"][0]:
-        lying, reaction = single.out.lying[0], single.out.unstable["unstable_reaction"][0]
-        left = np.nan_to_num(lying["mass"] - reaction)
-        if (BOOKLET.of(hull, single.inputs.aground["density"][0], left, 0.0, 0.0) & BOOKLET.draft).any():
-            yield "the ebb leaves the booklet's drafts before she loses her stability, so unstable_tide is an estimate"
+        out, density = single.out, single.inputs.aground["density"][0]
+        left, angles = np.nan_to_num(out.lying["mass"] - out.unstable["unstable_reaction"]), out.at_unstable
+        if BOOKLET.of(hull, density, left, angles["most_heel"], angles["most_trim"]).any():
+            yield "unstable_tide is only an estimate: by then she is past the drafts or angles that the booklet covers"
 
 
 def _swing(case: Grounding, key: str, table: Drafts) -> float:

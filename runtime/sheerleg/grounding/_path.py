@@ -120,14 +120,14 @@ def tide_for(site: Site, rest: Rest, wanted: float, extremes: Record) -> float:
 
 
 @inlined
-def unstable_tide(site: Site, rest: Rest) -> tuple[float, float]:
-    """The tide at which the ebb first makes her fall, loll or go far over, and the reaction then. She is left there.
+def unstable_tide(site: Site, rest: Rest) -> tuple[float, Rest]:
+    """The tide at which the ebb first makes her fall, loll or go far over, and how she lies just before.
 
-    Both are NaN if her contacts hold her up when she has dried out.
+    The tide is NaN if her contacts hold her up when she has dried out. The system is left wherever the search ended.
     """
     system, tide = site.system, tide_of(site)
     if rest.reaction > 0 and (not system.bodies[0].stable or _past_far_over(site, rest) > 0):
-        return tide, rest.reaction
+        return tide, rest
     fall = site.ship.half_depth
     while fall > _UNSTABLE_TOLERANCE:
         aim_at_tide(site, tide - fall)
@@ -136,7 +136,7 @@ def unstable_tide(site: Site, rest: Rest) -> tuple[float, float]:
             save(system, AT_TIDE)
             path = advance(system, path, 1.0)
             if path.outcome != FOUND or path.unstable:
-                return tide, rest.reaction
+                return tide, rest
             found = rest_of(system)
             if found.reaction > 0 and _past_far_over(site, found) > 0:
                 # The limit is in this increment, so go over it again in shorter ones.
@@ -144,6 +144,6 @@ def unstable_tide(site: Site, rest: Rest) -> tuple[float, float]:
                 restore(system, AT_TIDE)
                 break
             if _clearance(site, found) > 0.01 * site.ship.half_depth:
-                return math.nan, math.nan
+                return math.nan, found
             rest, tide = found, tide_of(site)
-    return tide, rest.reaction
+    return tide, rest

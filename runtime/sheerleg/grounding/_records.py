@@ -44,7 +44,7 @@ class Outputs(NamedTuple):
     """The groups of `SOLVED` by point, and then what a plan and a message need, by point and step.
 
     A step has the extremes of three paths: to it from the last step, up until she floats, and down to low water.
-    `upright_gz` is for her afloat. `tried` is scratch space.
+    `at_unstable` is how she lies at `unstable_tide`. `upright_gz` is for her afloat. `tried` is scratch space.
     """
 
     lying: Record
@@ -58,6 +58,7 @@ class Outputs(NamedTuple):
     in_step: Record
     on_flood: Record
     on_ebb: Record
+    at_unstable: Record
     upright_gz: Floats
     flags: Flags
     tried: Record
@@ -68,5 +69,5 @@ class Outputs(NamedTuple):
 
 def outputs_for(inputs: Inputs, found: Mapping[Results, Record]) -> Outputs:
     shape = inputs.tides.shape
-    by_step = *np.zeros((3, *shape), EXTREMES), np.full(shape, np.nan), np.zeros(shape, np.int64)
+    by_step = *np.zeros((4, *shape), EXTREMES), np.full(shape, np.nan), np.zeros(shape, np.int64)
     return Outputs._make([*(found[group] for group in SOLVED), *by_step, np.zeros(1, EXTREMES)])

@@ -141,7 +141,10 @@ def _solve_point(site: Site, inputs: Inputs, i: int, out: Outputs) -> None:
             return
         if aground.finds_unstable:
             save(site.system, AT_STEP)
-            out.unstable[i, step].unstable_tide, out.unstable[i, step].unstable_reaction = unstable_tide(site, rest)
+            (tide, lost), row = unstable_tide(site, rest), out.unstable[i, step]
+            row.unstable_tide, row.unstable_reaction = tide, math.nan if math.isnan(tide) else lost.reaction
+            clear_extremes(out.at_unstable[i, step])
+            update_extremes(site, out.at_unstable[i, step], lost)
             restore(site.system, AT_STEP)
 
     state.level, state.trim, state.heel, state.is_known = rest.level, rest.trim, rest.heel, 1
