@@ -42,6 +42,7 @@ SWEEPS = {
         {"free_surface": ["exact", "none"], "turn.speed": [2, 6, 9]},
     ),
     "grounding": lambda: (sheerleg.example("barge-aground"), {"aground.draft": "-2:1:0.5", "density": [1, 1.025]}),
+    "survey": lambda: (sheerleg.example("coaster-booklet"), {"aground.marks.2.z": [4.15, 4.4], "before.kg": [4, 5.2]}),
     "mooring": lambda: (_seas(), {"motion.duration": [30, 40], "sea.wave_period": [5, 7]}),
     "samples": lambda: (_uncertain("tanker-uncertain", 300, heel=70), {"weight": [800, 904, 1000], "trim": [0, 1]}),
     "samples alone": lambda: (_uncertain("tanker-uncertain", 1000, heel=70), {}),

@@ -83,6 +83,11 @@ CASES = {
     "lift": lambda: sheerleg.example("tanker-hanging"),
     "elastic lift": lambda: sheerleg.example("tanker-elastic"),
     "grounding": lambda: sheerleg.example("barge-aground"),
+    "survey": lambda: sheerleg.Grounding(
+        hull=BARGE["hull"],
+        before={"draft": 2, "kg": 2},
+        aground={"draft": 1.8, "hog": 0.02, "friction": 1, "find_unstable_tide": False},
+    ),
     "mooring": lambda: sheerleg.Mooring(
         **BARGE,
         motion={"duration": 0.5},

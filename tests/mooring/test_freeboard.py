@@ -56,3 +56,9 @@ def test_water_on_deck_is_listed_as_not_checked():
 
 def test_a_run_that_ends_before_the_waves_have_grown_is_flagged():
     assert [meaning(run(height=0.2, ramp=(1, end))) for end in (3, 20)] == ["ok", "in_ramp"]
+
+
+def test_a_booklet_gives_her_freeboard_but_not_the_loads_of_waves():
+    row = {"draft": 4, "displacement": 1640, "lcb": 20, "lcf": 20, "tpc": 4.1, "mct": 13.667, "km": 4.083}
+    result = run({"booklet": {"row": [row], "length": 40, "breadth": 10, "depth": 5}})
+    assert (meaning(result), result["least_freeboard"]) == ("booklet_doubtful", pytest.approx(1, abs=0.01))
