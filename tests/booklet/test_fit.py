@@ -172,7 +172,7 @@ def test_one_slip_is_named_and_left_out(column, factor):
     shape = hull(changed(10, column, factor))
     (note,) = build(sheerleg.Hull(**shape)).notes[1:]
     assert f"{COLUMNS[column]} at a draft of 9 m" in note.lower()
-    assert_matches(table_of(shape, KCS[:, 0]), KCS, 230)
+    assert table_of(shape, KCS[:, 0]) == pytest.approx(KCS, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -189,3 +189,30 @@ def test_one_slip_is_named_and_left_out(column, factor):
 def test_a_table_that_cannot_be_hers_is_refused(shape, words):
     with pytest.raises(InputError, match=words):
         build(sheerleg.Hull(**shape))
+
+
+@pytest.mark.parametrize(("column", "factor"), [(1, 1.007), (6, 0.98), (5, 1.01)])
+def test_columns_that_do_not_quite_agree_leave_her_deck_and_her_waterplanes_alone(column, factor):
+    table = changed(slice(None), column, factor)
+    result = quietly(sheerleg.Grounding(hull=hull(table), weight=SHIP, aground=AGROUND))
+    assert (meaning(result), result["freeboard"].item()) == ("ok", pytest.approx(19 - 11.7, abs=0.15))
+    between = (table[1:] + table[:-1]) / 2
+    assert table_of(hull(table), between[:, 0])[:, 5:7] == pytest.approx(between[:, 5:7], rel=0.015)
+
+
+def test_a_skeg_in_the_lowest_rows_does_not_spoil_the_rest():
+    body = {"ship": {"length": 30, "breadth": 9, "depth": 4, "draft": 3, "block": 0.55}, "offset": [0, 0, 0.6]}
+    real = {"body": [body, {"box": [8, 0.3, 0.6], "offset": [3, 0, 0]}]}
+    table = table_of(real, np.arange(0.1, 4.05, 0.1), 30)
+    fitted = hull(table, size=(30, 9, 4.6))
+    assert_matches(table_of(fitted, table[20:, 0]), table[20:], 30)
+    result = quietly(sheerleg.Hydrostatics(hull=fitted, draft=1), {"draft": [0.5, 3]})
+    assert meaning(result) == ["booklet_draft", "ok"]
+
+
+def test_a_gm_that_is_small_beside_the_gaps_between_rows_is_in_doubt():
+    def status(rows):
+        weight = [{"name": "ship", "mass": 57796, "cog": [110.76, 0, 14.7]}]
+        return meaning(quietly(sheerleg.Hydrostatics(hull=hull(rows), weight=weight)))
+
+    assert (status(KCS), status(KCS[::10])) == ("ok", "booklet_doubtful")

@@ -1,5 +1,7 @@
 """Free-surface moments, and tanks from sounding tables."""
 
+import tomllib
+
 import numpy as np
 import pytest
 
@@ -147,3 +149,26 @@ def test_what_a_table_does_not_give_is_refused(rows, filling, words):
 def test_soundings_in_the_wrong_unit_are_told():
     rows = [row | {"sounding": row["sounding"] * 3.28} for row in vee(np.arange(5))]
     assert "check their units" in quietly(afloat({"soundings": {"row": rows}, "fill": 0.5})).attrs["warnings"]
+
+
+def test_a_plan_that_empties_a_slack_weight_holds_when_it_is_pasted_back():
+    cargo = {"name": "cargo", "mass": 900, "cog": [50, 0, 8], "removable": True}
+    ballast = {"name": "ballast", "mass": 150, "cog": [60, -8, 1], "fsm": 9000, "removable": True}
+    weight = [{"name": "barge", "mass": 9200, "cog": [50, 0, 6]}, cargo, ballast]
+    keys = {"hull": BOX, "weight": weight, "aground": {"draft": 4.7, "heel": -1, "trim": -0.1, "friction": 0.4}}
+    planned = quietly(sheerleg.Grounding(**keys, plan={"target_reaction": 100}))
+    assert planned["tonnage"].sel(action="remove ballast") == pytest.approx(150, abs=0.01)
+    pasted = quietly(sheerleg.Grounding(**keys, **tomllib.loads(planned["plan_steps"].item()))).isel(step=-1)
+    assert [pasted[key] for key in ("reaction", "heel")] == pytest.approx(
+        [planned[key].item() for key in ("planned_reaction", "planned_heel")], rel=1e-6
+    )
+
+
+def test_a_step_in_a_tank_does_not_put_it_outside_the_hull():
+    heights = np.linspace(0, 4, 41)
+    volumes, inertias = np.interp(heights, [0, 3, 4], [0, 600, 604]), np.where(heights <= 3, 20000 / 12, 16 / 12)
+    rows = [{"sounding": h, "volume": v, "inertia": i} for h, v, i in zip(heights, volumes, inertias, strict=True)]
+    assert afloat({"soundings": {"row": rows, "floor": [50, 0, 0]}, "sounding": 2}).run().attrs["warnings"] == ""
+    wide = [row | {"inertia": 115.9 * row["inertia"]} for row in rows]
+    result = quietly(afloat({"soundings": {"row": wide, "floor": [50, 0, 0]}, "sounding": 2}))
+    assert "outside the hull, along y" in result.attrs["warnings"]

@@ -241,3 +241,17 @@ def test_a_bent_ship_with_gaps_is_the_same_mirrored_shifted_reordered_and_in_sma
     falls, expected = last()
     for options in ({"side": -1}, {"shift": (-31, 0, 2)}, {"backwards": True}, *([] if falls else [{"parts": 5}])):
         assert last(**options)[1] == pytest.approx(expected, abs=2e-3, nan_ok=True), options
+
+
+def test_her_earlier_draft_is_not_at_the_surveys_mark():
+    with pytest.raises(InputError, match=r"before\.draft_x: missing"):
+        barge({"draft": 4.5, "draft_x": 0}, before={"draft": 5, "trim": 0.5})
+    result = barge({"draft": 4.3, "draft_x": 0, "trim": 0.2}, before={"draft": 5, "trim": 0.1}, draft_x=50).run()
+    assert result["mass_before"] == pytest.approx(10250)
+
+
+@pytest.mark.parametrize(("mass", "z", "words"), [(12000, 6, "1,750.0 t less"), (10000, 8, "lie outside her")])
+def test_weights_that_cannot_be_a_part_of_her_are_flagged(mass, z, words):
+    cargo = [{"name": "cargo", "mass": mass, "cog": [50, 0, z]}]
+    result = quietly(barge({"draft": 4.5}, weight=cargo, before={"draft": 5, "kg": 4}))
+    assert (meaning(result), words in result.attrs["warnings"]) == ("unlisted_mass", True)

@@ -40,8 +40,12 @@ def tank_notes(hull: Mesh, tanks: tuple[tuple[Tank, Mesh], ...]) -> tuple[str, .
 def _outside(hull: Mesh, tank: Tank, mesh: Mesh) -> Iterator[str]:
     if hull.booklet or tank.soundings:
         # One of the two shapes is only fitted, so just their extents are compared.
-        past = np.maximum(hull.bounds[0] - mesh.bounds[0], mesh.bounds[1] - hull.bounds[1])
-        past[2] = hull.bounds[0, 2] - mesh.bounds[0, 2]
+        low, high = mesh.bounds
+        if tank.soundings:
+            # A thin layer at a step in the tank may be of any size.
+            layers = mesh.triangles.reshape(-1, 36, 3)
+            low, high = np.median(layers.min(axis=1), axis=0), np.median(layers.max(axis=1), axis=0)
+        past = np.maximum(hull.bounds[0] - low, (high - hull.bounds[1]) * [1, 1, 0])
         for axis in np.flatnonzero(past > _PAST_THE_EXTENT * np.ptp(hull.bounds, axis=0))[:1]:
             yield f"tank {tank.name} reaches {past[axis]:.3g} m outside the hull, along {'xyz'[axis]}"
         return
@@ -90,8 +94,8 @@ def position_notes(hull: Mesh, positions: tuple[Position, ...]) -> tuple[str, ..
 
 @lru_cache(maxsize=4)
 def around(hull: Mesh) -> Mesh:
-    """A box with room for her overhangs, which is all that a booklet says of where her plating is."""
-    room = _PAST_THE_EXTENT * np.ptp(hull.bounds[:, 0]) * np.array([[-1, 0, 0], [1, 0, 0]])
+    """A box with room for her overhangs and her keel, which is all that a booklet says of where her plating is."""
+    room = _PAST_THE_EXTENT * np.ptp(hull.bounds, axis=0) * np.array([[-1, 0, -5], [1, 0, 0]])
     return Mesh(forms.box(*(hull.bounds + room).T.ravel()), booklet=hull.booklet)
 
 

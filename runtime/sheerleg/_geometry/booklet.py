@@ -1,6 +1,7 @@
 """Build a hull from a booklet's hydrostatic table, and say how well it fits. Every allowance here is assumed."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,12 @@ _ALONG = [_LCB, _LCF]
 _AIM, _ALLOWED = np.array([column[2:] for column in _COLUMNS.values()]).T
 # A table that is missed by this many allowances is refused.
 _REFUSED = 5.0
+_ADVICE = (
+    "Check the table's units and datum, and `length`, `breadth` and `density`. Twin hulls, a notch or a well need her "
+    "lines"
+)
+# The share of the table's drafts that is near her keel, and of her depth between rows that are far apart.
+_BOTTOM, _WIDE = 0.35, 0.15
 _MOST_FITTED, _MOST_NAMED = 36, 4
 # Shares of a draft by which she may pass the ends of a table, and of one with a single row.
 _MARGIN, _MARGIN_OF_ONE = 0.03, 0.1
@@ -53,9 +60,10 @@ def booklet_hull(booklet: Booklet) -> Mesh:
     drafts, table, notes = _columns(booklet)
     size = Size(booklet.length, booklet.breadth, booklet.density)
     _require_sound(drafts, table, booklet)
-    scale = abs(table)
+    scale, rounding = abs(table), _rounding(drafts, table)
     scale[:, _ALONG], scale[:, _KB] = booklet.length, booklet.depth
-    slips = _slips(drafts, table, scale * _ALLOWED)
+    allowed = scale * _ALLOWED + 2 * rounding
+    slips = _slips(drafts, table, allowed)
     notes += _named(
         f"the booklet's {_cell(booklet, drafts, table, row, column)}. That is out of line with the rows beside it, "
         "and is left out"
@@ -63,38 +71,47 @@ def booklet_hull(booklet: Booklet) -> Mesh:
     )
     table[slips] = np.nan
 
-    z, rows = _levels(drafts, booklet.depth)
-    guessed = _guessed(table)
-    wanted, tolerance = _targets(
-        z[1:], drafts[rows], table[rows], np.fmax(scale * _AIM, _rounding(drafts, table))[rows]
-    )
-    if "LCB" in guessed:
+    (z, rows), guessed = _levels(drafts, booklet.depth), _guessed(table)
+    # Keels and skegs rule the lowest rows, which the hull must not be bent to follow.
+    looseness = np.maximum(_BOTTOM * drafts[-1] / drafts, 1)[:, None] ** 2
+    wanted, tolerance = _targets(z[1:], drafts[rows], table[rows], (np.fmax(scale * _AIM, rounding) * looseness)[rows])
+    if np.isnan(table[:, _LCB]).all():
         lowest = np.searchsorted(z[1:], drafts[0])
         wanted[lowest, _LCB], tolerance[lowest, _LCB] = booklet.length / 2, 0.005 * booklet.length
     stack = fitted(z, wanted, tolerance, size)
-
     found = table_of(stack, drafts, size)
-    misses = np.nan_to_num(abs(found - table) / scale)
-    poor = [
+
+    misses = np.nan_to_num(abs(found - table) / allowed)
+    first = 1 + np.flatnonzero((misses > 1).any(axis=1) & (drafts < _BOTTOM * drafts[-1])).max(initial=-1)
+    notes += [f"it does not follow the booklet below {drafts[first]:.4g} m, near her keel"] if first else []
+    drafts, table, found, misses, scale = (one[first:] for one in (drafts, table, found, misses, scale))
+    poor = "; ".join(
         f"{_cell(booklet, drafts, table, row, column)}, and the hull has {_shown(booklet, found, row, column)}"
         for column, row in enumerate(misses.argmax(axis=0))
-        if misses[row, column] > _ALLOWED[column]
-    ]
-    advice = "check the table's units and datum, and `length`, `breadth` and `density`"
-    if (misses > _REFUSED * _ALLOWED).any():
-        raise InputError(f"no single hull of this size fits the booklet: {'; '.join(poor)}; {advice}")
-    notes += [f"it fits the booklet poorly: {'; '.join(poor)}; {advice}"] if poor else []
-    margin = _MARGIN if len(drafts) > 1 else _MARGIN_OF_ONE
-    ends = table_of(stack, np.minimum(drafts[[0, -1]] * [1 - margin, 1 + margin], booklet.depth), size)[
-        :, _DISPLACEMENT
-    ]
-    least, most = on_arrays(liquid_volume)(booklet.density, ends)
+        if misses[row, column] > 1
+    )
+    if (misses > _REFUSED).any():
+        raise InputError(f"no single hull of this size fits the booklet: {poor}. {_ADVICE}")
+    notes += [f"it fits the booklet poorly: {poor}. {_ADVICE}"] if poor else []
+    if (gap := np.diff(drafts).max(initial=0)) > _WIDE * booklet.depth:
+        notes.append(f"the booklet's rows are up to {gap:.3g} m apart, and KM between them is an estimate")
+    off = np.nan_to_num(abs(found - table))
+    fit, coverage = (
+        _fit_note(drafts, table, off, np.nan_to_num(off / scale), guessed),
+        _coverage(booklet, stack, drafts),
+    )
     # Only several rows show how she flares.
     trim = _MOST_TRIM if len(drafts) > 2 and "MCT" not in guessed else _MOST_TRIM_OF_FEW
-    aft, fore = booklet._perpendiculars()
-    coverage = Coverage(aft, fore, 0.0, least, most, trim, guessed, bool(poor))
-    fit = _fit_note(drafts, table, np.where(np.isnan(table), 0, abs(found - table)), misses, guessed)
-    return Mesh(_skin(stack) + [aft, 0, 0], notes=(fit, *notes), booklet=coverage)
+    coverage = coverage._replace(most_trim=trim, guessed=guessed, fits_poorly=bool(poor))
+    return Mesh(_skin(stack) + np.array([coverage.aft, 0, 0]), notes=(fit, *notes), booklet=coverage)
+
+
+def _coverage(booklet: Booklet, stack: Stack, drafts: Floats) -> Coverage:
+    margin = _MARGIN if len(drafts) > 1 else _MARGIN_OF_ONE
+    at = np.r_[drafts[0] * (1 - margin), min(drafts[-1] * (1 + margin), booklet.depth), drafts]
+    found = table_of(stack, at, Size(booklet.length, booklet.breadth, booklet.density))[:, _DISPLACEMENT]
+    least, most, *volumes = on_arrays(liquid_volume)(booklet.density, found)
+    return Coverage(*booklet._perpendiculars(), 0.0, least, most, np.column_stack([volumes, drafts / booklet.depth]))
 
 
 def _columns(booklet: Booklet) -> tuple[Floats, Floats, list[str]]:
@@ -169,13 +186,19 @@ def _slips(drafts: Floats, table: Floats, allowed: Floats) -> NDArray[np.bool_]:
 
 
 def _rounding(drafts: Floats, table: Floats) -> Floats:
-    """About how much each column's values scatter, from the cubics through their neighbours."""
+    """About how much each column's values are out, from their last digit or from the cubics through their neighbours."""
+    found = np.zeros(len(_COLUMNS))
+    # A small craft's are printed with few digits. A round length is more likely to be exact.
+    for column, digit in product((_DISPLACEMENT, _TPC, _MCT), (0.001, 0.01, 0.1, 1)):
+        digits = table[np.isfinite(table[:, column]), column] / digit
+        if len(set(digits)) > 2 and np.allclose(digits, digits.round(), rtol=1e-12, atol=0):
+            found[column] = digit / 3
     if len(drafts) < 7:
-        return np.zeros(len(_COLUMNS))
+        return found
     z, values = (np.lib.stride_tricks.sliding_window_view(one, 5, axis=0) for one in (drafts, table))
     weights = 1 / (z[:, :, None] - z[:, None, :] + np.eye(5)).prod(axis=2)
     scatter = abs(np.einsum("rk,rck->rc", weights / np.linalg.norm(weights, axis=1, keepdims=True), values))
-    return np.array([np.median(one[np.isfinite(one)]) if np.isfinite(one).any() else 0.0 for one in scatter.T])
+    return np.maximum(found, [np.median(one[np.isfinite(one)]) if np.isfinite(one).any() else 0 for one in scatter.T])
 
 
 def _levels(drafts: Floats, depth: float) -> tuple[Floats, Indices]:
@@ -191,12 +214,17 @@ def _levels(drafts: Floats, depth: float) -> tuple[Floats, Indices]:
 
 
 def _targets(z: Floats, drafts: Floats, table: Floats, within: Floats) -> tuple[Floats, Floats]:
-    """The table and its tolerances by level. Between rows, nothing else would hold MCT near its neighbours."""
+    """The table and its tolerances by level.
+
+    Between rows the waterplane is held near its neighbours, or it would zigzag to match columns that do not quite agree.
+    """
     wanted, tolerance = np.full((2, len(z), table.shape[1]), np.nan)
-    if (known := np.isfinite(table[:, _MCT])).any():
-        wanted[:, _MCT] = np.interp(z, drafts[known], table[known, _MCT], np.nan, np.nan)
-        steps = np.r_[np.nan, abs(np.diff(table[known, _MCT])), np.nan]
-        tolerance[:, _MCT] = 2e-3 * wanted[:, _MCT] + steps[np.searchsorted(drafts[known], z)] / 20
+    for column in (_LCF, _TPC, _MCT, _KML):
+        if (known := np.isfinite(table[:, column])).any():
+            rows, values = drafts[known], table[known, column]
+            wanted[:, column] = np.interp(z, rows, values, np.nan, np.nan)
+            steps = np.r_[np.nan, abs(np.diff(values)), np.nan][np.searchsorted(rows, z)]
+            tolerance[:, column] = 2 * np.interp(z, rows, within[known, column]) + steps / 20
     row, column = np.nonzero(np.isfinite(table))
     cells = np.searchsorted(z, drafts)[row], column
     wanted[cells], tolerance[cells] = table[row, column], within[row, column]
@@ -208,7 +236,7 @@ def _guessed(table: Floats) -> tuple[str, ...]:
     count = dict(zip(_COLUMNS, np.isfinite(table).sum(axis=0), strict=True))
     given = {name: 2 * number > len(table) for name, number in count.items()}
     known = {
-        "LCB": given["lcb"],
+        "LCB": given["lcb"] or (given["lcf"] and count["lcb"] > 0),
         "LCF": given["lcf"] or (given["lcb"] and count["lcb"] >= 3),
         "TPC": given["tpc"] or len(table) >= 3,
         "MCT": given["mct"] or given["kml"],

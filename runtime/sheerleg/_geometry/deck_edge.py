@@ -53,6 +53,11 @@ def deck_edge(hull: Mesh) -> Floats:
 
 @lru_cache(maxsize=4)
 def weather_deck(hull: Mesh) -> WeatherDeck:
+    if hull.booklet:
+        # Its deck is flat, and any ledge below that is of the fit's own making.
+        on_deck, middle = hull.triangles[..., 2] == hull.bounds[1, 2], hull.bounds[:, 1].mean()
+        rim = np.unique(hull.triangles[on_deck & ~on_deck.all(axis=1, keepdims=True)], axis=0)
+        return WeatherDeck(rim[rim[:, 1] < middle], rim[rim[:, 1] > middle], True)
     x, breadth = _stations(hull), float(np.ptp(hull.bounds[:, 1]))
     solid = columns(hull.triangles, x, _GAP * breadth)
     flats = _flats(solid, x, breadth)

@@ -20,7 +20,7 @@ class Coverage(NamedTuple):
     """What a booklet says of the hull that was fitted to it, in the ship frame.
 
     `aft` and `fore` are her perpendiculars. It holds for displaced volumes in a range, and up to a trim in degrees.
-    `guessed` names the columns that it lacks.
+    `rows` has the volume of each row, and its draft as a share of her depth. `guessed` names the columns that it lacks.
     """
 
     aft: float
@@ -28,9 +28,10 @@ class Coverage(NamedTuple):
     baseline: float
     least_volume: float
     most_volume: float
-    most_trim: float
-    guessed: tuple[str, ...]
-    fits_poorly: bool
+    rows: Floats
+    most_trim: float = 0.0
+    guessed: tuple[str, ...] = ()
+    fits_poorly: bool = False
 
     def moved(self, x: float, z: float) -> "Coverage":
         return self._replace(aft=self.aft + x, fore=self.fore + x, baseline=self.baseline + z)
@@ -53,6 +54,12 @@ class Mesh:
     @cached_property
     def bounds(self) -> Floats:
         return bounds_of(self.triangles)
+
+    @cached_property
+    def middle(self) -> Floats:
+        """Of its box, or at midships if it has perpendiculars. The solvers measure from here."""
+        x, y, z = self.bounds.mean(axis=0)
+        return np.array([(self.booklet.aft + self.booklet.fore) / 2 if self.booklet else x, y, z])
 
     @cached_property
     def volume(self) -> float:

@@ -8,11 +8,12 @@ import numpy as np
 from sheerleg._case.faults import Faults, Flags
 from sheerleg._geometry.mesh import Mesh
 from sheerleg._sweep.jit import on_arrays
+from sheerleg._sweep.memory import Floats
 from sheerleg_kernels.afloat import liquid_volume
 
 MOST_HEEL = 10.0
-# The error in KM, in breadths: for each degree of trim, and where the booklet has no KM at all.
-_KM_PER_TRIM, _KM_GUESSED = 0.01, 0.08
+# The error in KM, in breadths: for each degree of trim, for each depth from the nearest row, and with no KM at all.
+_KM_PER_TRIM, _KM_OFF_ROW, _KM_GUESSED = 0.01, 0.15, 0.08
 # With no KM, a list of more degrees than this is a guess.
 _SMALL_HEEL = 0.5
 
@@ -30,7 +31,9 @@ class BookletFaults(NamedTuple):
         outside = (volume < booklet.least_volume) | (volume > booklet.most_volume)
         tilted = (abs(heel) > MOST_HEEL) | (abs(trim) > booklet.most_trim)
         no_km = "KM" in booklet.guessed
-        error = np.ptp(hull.bounds[:, 1]) * (_KM_PER_TRIM * abs(trim) + _KM_GUESSED * no_km)
+        volumes, drafts = booklet.rows.T
+        off_row = np.interp(volume, _with_middles(volumes), abs(_with_middles(drafts) - drafts.repeat(2)[:-1]))
+        error = np.ptp(hull.bounds[:, 1]) * (_KM_PER_TRIM * abs(trim) + _KM_OFF_ROW * off_row + _KM_GUESSED * no_km)
         doubtful = (abs(gm) < error) | (no_km & np.isfinite(gm) & (abs(heel) > _SMALL_HEEL)) | booklet.fits_poorly
         return np.asarray(self.draft * outside | self.angle * tilted | self.doubtful * doubtful)
 
@@ -44,7 +47,7 @@ class BookletFaults(NamedTuple):
             return {}
         lacking = [name for name in booklet.guessed if name in columns]
         cause = "her stability is in doubt: GM is too near zero, or her list too large, for a KM that the booklet " + (
-            "does not give" if "KM" in booklet.guessed else "gives only for an even keel"
+            "does not give" if "KM" in booklet.guessed else "gives only for an even keel, at its rows"
         )
         cause = f"the answer rests on {', '.join(lacking)}, which the booklet does not give" if lacking else cause
         return {
@@ -56,6 +59,10 @@ class BookletFaults(NamedTuple):
         }
 
 
+def _with_middles(values: Floats) -> Floats:
+    return (values.repeat(2)[:-1] + values.repeat(2)[1:]) / 2
+
+
 def add_booklet_faults(faults: Faults) -> BookletFaults:
     return BookletFaults(
         faults.add("booklet_draft", "a draft is outside the booklet's table, where the hull's shape is assumed"),
@@ -63,6 +70,6 @@ def add_booklet_faults(faults: Faults) -> BookletFaults:
         faults.add(
             "booklet_doubtful",
             "the answer rests on what the booklet does not give: a column that it lacks or that the hull fits poorly, "
-            "KM at this trim, or the buoyancy of each section",
+            "KM at this trim and draft, or the buoyancy of each section",
         ),
     )

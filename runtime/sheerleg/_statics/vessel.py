@@ -159,9 +159,9 @@ def _plain_tank(tank: Tank) -> Mesh:
 @lru_cache(maxsize=4)
 def _vessel(hull: Mesh, tanks: tuple[Mesh, ...], bends: bool) -> Vessel:
     bounds, booklet = hull.bounds, hull.booklet
-    origin, halves = bounds.mean(axis=0), np.ptp(bounds, axis=0) / 2
+    origin, halves = hull.middle, np.ptp(bounds, axis=0) / 2
     if booklet:
-        origin[0], halves[0] = (booklet.aft + booklet.fore) / 2, (booklet.fore - booklet.aft) / 2
+        halves[0] = (booklet.fore - booklet.aft) / 2
     meshes = [sliced(hull) if bends else hull.triangles, *(mesh.triangles for mesh in tanks)]
     bvh = build_hierarchy([*meshes, *([hull.deck] if len(hull.deck) else [])], origin)
     midship = cut(hull.triangles, (1, 0, 0), origin[0]) - origin

@@ -121,6 +121,9 @@ class Grounding(ShipCase):
         names, added = {one.name for one in self.weight} | {one.name for one in self.tank}, set(before.added or ())
         if unknown := sorted(added - names):
             raise ValueError(f"before.added: there is no weight or tank {unknown[0]!r}")
+        sloping = before.draft is not None and (before.trim is not None or before.hog is not None)
+        if sloping and self.aground.draft_x is not None and before.draft_x is None and self.draft_x is None:
+            raise ValueError("before.draft_x: missing; `aground.draft_x` is for the survey alone")
         if before.kg is None and not names - added:
             raise ValueError("before.kg: missing; drafts do not show the height of G, and no weights are listed")
 
@@ -162,7 +165,7 @@ class Grounding(ShipCase):
 
     def _unused_keys(self, varied: Container[str]) -> Iterator[tuple[str, str]]:
         yield from super()._unused_keys(varied)
-        if self.aground.draft_x is not None:
+        if self.aground.draft_x is not None and not (self.before and self.before.draft_x is None):
             yield "draft_x", "aground.draft_x is used instead"
         if self.before and self.before.marks:
             yield "before.draft_x", "each mark has its own x"

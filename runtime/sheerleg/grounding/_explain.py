@@ -43,6 +43,11 @@ def messages_of(case: Grounding, details: Details, flags: int) -> dict[int, str]
     words = BOOKLET.messages(vessel_of(case).hull, needed_columns(case))
     if "LCB" in words.get(BOOKLET.doubtful, ""):
         words[BOOKLET.doubtful] += "; without LCB, give her drafts as `before`, or the one point as `aground.contact`"
+    for flag in (_flags.NOT_AGROUND, _flags.MISSES_HULL) if flags & BOOKLET.doubtful else ():
+        if flags & flag:
+            words[flag] = (
+                f"{FAULTS.by_flag[flag].message}{_figures(case, details, flag)}. But {words[BOOKLET.doubtful]}"
+            )
     for flag in {flag for one in details.readings for flag in one.messages}:
         words[flag] = "; and ".join(one.messages[flag] for one in details.readings if one.flags[0] & flag)
     return {

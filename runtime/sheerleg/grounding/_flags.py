@@ -65,7 +65,9 @@ CONTACT_UNKNOWN = FAULTS.add(
     "`aground.contact`",
 )
 UNLISTED = FAULTS.add(
-    "unlisted_mass", "her drafts before differ by over 3 % from the weights and tanks, and there is no `before.kg`"
+    "unlisted_mass",
+    "her drafts before do not fit the weights and tanks: the rest of her mass is negative, or outside her, or is large "
+    "and has no `before.kg`",
 )
 BOOKLET = add_booklet_faults(FAULTS)
 FATAL = FAULTS.fatal

@@ -140,6 +140,6 @@ def surveyed(site: Site, aground: Record, loaded: Loaded, centres: Record, unbal
     _, _, _, trimming, heeling = grounding.reaction_line(0.0, _gradient(system))
     unbalanced.unbalanced_trim, unbalanced.unbalanced_heel = trimming, heeling
     balanced = math.hypot(trimming, heeling) <= 1e-5 * loaded.mass * ship.half_length
-    balanced |= touches and _within_reading(site, trimming, heeling)
+    balanced |= (touches or not math.isnan(ship.baseline)) and _within_reading(site, trimming, heeling)
     keep_pivots(system, prepare(system, 0.0))
     return Rest(level, trim, heel, reaction, rest_of(system).gm), 0 if balanced else IMBALANCE

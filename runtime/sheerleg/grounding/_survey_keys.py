@@ -32,8 +32,8 @@ class Drafts(Table):
     draft: Length | None = None
     """The z of the water at x = `draft_x` and y = 0, in the ship frame. Give this or `marks`."""
     draft_x: Length | None = None
-    """The x at which drafts are given and reported. Without it, the case's own `draft_x`, or else the middle of the
-    hull.
+    """The x at which `draft` is given. A survey's is also where drafts are reported. Without it, the case's own
+    `draft_x`, or else the middle of the hull.
     """
     trim: _Tilt | None = None
     """The angle of trim that goes with `draft`, positive bow down. Without it, 0."""

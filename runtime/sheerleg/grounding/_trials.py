@@ -66,7 +66,9 @@ class Planner:
                 arrives = self._shares(self.places[action.place]) if action.place else 0
                 effect[:4] = arrives - shares[rows[action.name]]
 
-        stocks = {("weight", name): weights[row].mass for name, row in rows.items()}
+        # A kilogram of a slack weight is left, so that its free surface stays when the plan is pasted into the case.
+        most = np.maximum(weights["mass"] - 0.001 * (weights["fsm"] > 0), 0)
+        stocks = {("weight", name): most[row] for name, row in rows.items()}
         for name, place in zip(self.places, places, strict=True):
             stocks["place", name] = np.fmin(place.capacity, np.inf)
         for name in case.plan.ballast:

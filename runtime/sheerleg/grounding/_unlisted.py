@@ -26,8 +26,9 @@ from sheerleg.grounding._survey import waterline
 from sheerleg.grounding._survey_keys import Before
 from sheerleg_kernels import _grounding, afloat, clipping, stability
 
-# Without a KG, this share of her mass may be unlisted. It is assumed.
+# The share of her mass by which her drafts may differ from a whole list of weights. It is assumed.
 _MOST_UNLISTED = 0.03
+_OUTSIDE = "That would have to lie outside her to give this G; check the drafts, `before.kg` and the weights' centres"
 
 
 def corners_of(ship: Ship) -> tuple[Floats, tuple[float, float, float]]:
@@ -61,8 +62,9 @@ def from_drafts_before(case: Grounding, chunk: Chunk, ship: Ship, inputs: Inputs
     before = case.before
     assert before
     drafts = chunk.record(Before, "before.", f"{FIELDS} displacement")
-    for key in ("density", "draft_x"):
-        drafts[key] = np.where(np.isnan(drafts[key]), inputs.aground[key], drafts[key])
+    middle = ship.origin[0] if case.draft_x is None else chunk.number("draft_x")
+    for key, default in {"density": inputs.aground["density"], "draft_x": middle}.items():
+        drafts[key] = np.where(np.isnan(drafts[key]), default, drafts[key])
     reading = read_drafts(before, "before", chunk, ship, drafts)
     aboard = [index for index, one in enumerate(case.weight) if one.name not in (before.added or ())]
     gone = chunk.records(Weight, [f"before.removed.{one.name}." for one in before.removed or ()])
@@ -71,13 +73,18 @@ def from_drafts_before(case: Grounding, chunk: Chunk, ship: Ship, inputs: Inputs
     for index in (index for index, one in enumerate(case.tank) if one.name in (before.added or ())):
         tanks["fill"][:, index], tanks["sounding"][:, index], tanks["mass"][:, index] = 0, np.nan, np.nan
     _find_unlisted(ship, inputs.bending, drafts, weights, tanks, solids := np.empty((len(drafts), 4)))
-    if before.kg is None:
-        reading.flags[abs(solids[:, 0]) > _MOST_UNLISTED * drafts["displacement"]] |= UNLISTED
-        reading.messages[UNLISTED] = (
-            f"her drafts before show {drafts['displacement'][0]:,.1f} t, which is {abs(solids[0, 0]):,.1f} t "
-            f"{'more' if solids[0, 0] > 0 else 'less'} than the weights and tanks. That is taken to be at their "
-            "height; give `before.kg`, or check the drafts"
-        )
+    mass, allowed = solids[:, 0], _MOST_UNLISTED * drafts["displacement"]
+    # Her upperworks may stand well above the hull.
+    reach = np.multiply(corners_of(ship)[1], [1, 1, 3]) * (abs(mass) + allowed)[:, None]
+    amiss = (-mass if before.kg is not None else abs(mass)) > allowed
+    outside = (abs(solids[:, 1:]) > reach).any(axis=1)
+    reading.flags[amiss | outside] |= UNLISTED
+    advice = "That is taken to be at their height; give `before.kg`, or check" if before.kg is None else "Check"
+    reading.messages[UNLISTED] = (
+        f"her drafts before show {drafts['displacement'][0]:,.1f} t, which is {abs(mass[0]):,.1f} t "
+        f"{'more' if mass[0] > 0 else 'less'} than the weights and tanks. "
+        + (f"{advice} the drafts and the weights" if amiss[0] else _OUTSIDE)
+    )
     return solids, drafts, reading
 
 

@@ -59,7 +59,7 @@ def sections(hull: Mesh, count: int, given_edge: tuple[Three, ...] = ()) -> tupl
     return (
         np.concatenate(rows),
         _deck(hull, given_edge, tolerance),
-        build_hierarchy([solid], (low + high) / 2 * [1, 0, 1]),
+        build_hierarchy([solid], hull.middle * [1, 0, 1]),
     )
 
 
