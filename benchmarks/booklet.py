@@ -1,4 +1,4 @@
-"""The error of working from a booklet: each public hull, beside the hull that is fitted to its own hydrostatic table."""
+"""The error of working from a booklet: each public hull, beside the hull that is fitted to its own table."""
 
 import os
 import sys

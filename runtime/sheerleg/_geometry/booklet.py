@@ -75,6 +75,7 @@ def booklet_hull(booklet: Booklet) -> Mesh:
     # Keels and skegs rule the lowest rows, which the hull must not be bent to follow.
     looseness = np.maximum(_BOTTOM * drafts[-1] / drafts, 1)[:, None] ** 2
     wanted, tolerance = _targets(z[1:], drafts[rows], table[rows], (np.fmax(scale * _AIM, rounding) * looseness)[rows])
+    wanted[:, _TPC] *= _shell_factor(drafts, table)
     if np.isnan(table[:, _LCB]).all():
         lowest = np.searchsorted(z[1:], drafts[0])
         wanted[lowest, _LCB], tolerance[lowest, _LCB] = booklet.length / 2, 0.005 * booklet.length
@@ -186,7 +187,7 @@ def _slips(drafts: Floats, table: Floats, allowed: Floats) -> NDArray[np.bool_]:
 
 
 def _rounding(drafts: Floats, table: Floats) -> Floats:
-    """About how much each column's values are out, from their last digit or from the cubics through their neighbours."""
+    """About how much each column's values are out, from their last digit, or from cubics through the rest."""
     found = np.zeros(len(_COLUMNS))
     # A small craft's are printed with few digits. A round length is more likely to be exact.
     for column, digit in product((_DISPLACEMENT, _TPC, _MCT), (0.001, 0.01, 0.1, 1)):
@@ -216,7 +217,7 @@ def _levels(drafts: Floats, depth: float) -> tuple[Floats, Indices]:
 def _targets(z: Floats, drafts: Floats, table: Floats, within: Floats) -> tuple[Floats, Floats]:
     """The table and its tolerances by level.
 
-    Between rows the waterplane is held near its neighbours, or it would zigzag to match columns that do not quite agree.
+    Between rows the waterplane is held near its neighbours, or it would zigzag to match columns that differ a little.
     """
     wanted, tolerance = np.full((2, len(z), table.shape[1]), np.nan)
     for column in (_LCF, _TPC, _MCT, _KML):
@@ -229,6 +230,14 @@ def _targets(z: Floats, drafts: Floats, table: Floats, within: Floats) -> tuple[
     cells = np.searchsorted(z, drafts)[row], column
     wanted[cells], tolerance[cells] = table[row, column], within[row, column]
     return wanted, tolerance
+
+
+def _shell_factor(drafts: Floats, table: Floats) -> float:
+    """By how much displacement grows faster than TPC says, as when only one of them counts her plating."""
+    ratios = np.diff(table[:, _DISPLACEMENT]) / (100 * np.diff(drafts)) / ((table[1:, _TPC] + table[:-1, _TPC]) / 2)
+    ratios = ratios[np.isfinite(ratios)]
+    factor = float(np.median(ratios)) if len(ratios) >= 6 else 1.0
+    return factor if 2e-3 < abs(factor - 1) < _ALLOWED[_TPC] else 1.0
 
 
 def _guessed(table: Floats) -> tuple[str, ...]:
