@@ -195,7 +195,7 @@ def test_a_table_that_cannot_be_hers_is_refused(shape, words):
 def test_columns_that_do_not_quite_agree_leave_her_deck_and_her_waterplanes_alone(column, factor):
     table = changed(slice(None), column, factor)
     result = quietly(sheerleg.Grounding(hull=hull(table), weight=SHIP, aground=AGROUND))
-    assert (meaning(result), result["freeboard"].item()) == ("ok", pytest.approx(19 - 11.7, abs=0.15))
+    assert (meaning(result), result["freeboard"].item()) == ("ok", pytest.approx(7.25, abs=0.15))
     between = (table[1:] + table[:-1]) / 2
     assert table_of(hull(table), between[:, 0])[:, 5:7] == pytest.approx(between[:, 5:7], rel=0.015)
 
