@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 from pathlib import Path
+from typing import Any
 
 from sheerleg._case.examples import example_path
 from sheerleg._case.model import Case
@@ -17,10 +18,29 @@ ANALYSES = {name: name.capitalize() for name in ("lift", "hydrostatics", "stabil
 _LARGEST_FILE = 16_000_000
 # In "hulls\new.stl", TOML would read a new line.
 _WINDOWS_PATH = re.compile(r"""(?i)(?<=[=,\[\s])"([^"'\n]*\\[^"'\n]*\.(?:stl|obj|ply|gf|gz|csv|tsv|txt|xls[xm]))\"""")
+# What a word processor or a PDF puts in place of the characters that TOML needs.
+_LOOKALIKES = {
+    "\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb": 'that line has curly quotes; type straight ones, as in "text"',
+    "\u2212\u2010\u2011\u2012\u2013\u2014": "that line has a Unicode minus sign or dash; type a plain hyphen, -",
+    "\u00a0\u202f\u2007\u2009\u3000": "that line has a no-break space or another special one; type a plain space",
+    "\u200b\u200e\u200f\u2060\ufeff": "that line has an invisible character, such as a zero-width space; type it again",
+}
 
 
 def _as_literal_string(match: re.Match[str]) -> str:
     return match[0] if re.fullmatch(r"(?:[^\\]|\\\\|\\u[0-9a-fA-F]{4})*", match[1]) else f"'{match[1]}'"
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        lines, at = text.split("\n"), re.search(r"at line (\d+)", str(error))
+        line = lines[int(at[1]) - 1] if at else text.rstrip("\n").rpartition("\n")[2]
+        # Inside a whole string or a comment they do no harm.
+        bare = re.sub(r"\"[^\"]*\"|'[^']*'|#.*", "", line[:10_000])
+        causes = [f"; {cause}" for marks, cause in _LOOKALIKES.items() if set(marks) & set(bare)]
+        raise InputError(f"not valid TOML: {error}{''.join(causes)}") from None
 
 
 def kind_of(analysis: str) -> type[Case]:
@@ -51,7 +71,7 @@ def load(path: str | os.PathLike[str]) -> Case:
     try:
         with recording() as read:
             text = decode(source(path, read_bytes(path, _LARGEST_FILE)), name=path.name)
-        keys = tomllib.loads(_WINDOWS_PATH.sub(_as_literal_string, text))
+        keys = _parsed(_WINDOWS_PATH.sub(_as_literal_string, text))
         if not keys:
             raise InputError("the file is empty")
         analysis = next((value for key, value in keys.items() if folded(key) == "analysis"), None)
@@ -61,11 +81,10 @@ def load(path: str | os.PathLike[str]) -> Case:
         if not isinstance(analysis, str) or analysis not in ANALYSES:
             raise InputError(f"analysis: {analysis!r} is unknown; {suggest(str(analysis), ANALYSES)}")
         case = kind_of(analysis)._read(keys, path.absolute().parent)
-        case._sources = Sources(read.digests | case._sources.digests, read.notes + case._sources.notes)
+        own = case._sources
+        case._sources = Sources(read.digests | own.digests, read.notes + own.notes, own.tables)
         return case
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(prefixed(path, error)) from None
 
 

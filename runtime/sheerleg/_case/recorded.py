@@ -1,5 +1,6 @@
 """The case that a result records."""
 
+import contextlib
 import importlib
 import json
 import os
@@ -11,6 +12,7 @@ import xarray as xr
 from sheerleg._case.load import ANALYSES, kind_of
 from sheerleg._errors import InputError
 from sheerleg._sweep import digests
+from sheerleg._sweep.writing import protect, refuse_input
 
 
 def module_of(result: xr.Dataset, name: str) -> Any:
@@ -30,6 +32,21 @@ def require_same_meshes(result: xr.Dataset) -> None:
     for path in mesh_files(json.loads(result.attrs["case"])):
         if not os.path.isfile(path) or digests.of_file(path) not in recorded:
             raise InputError(f"{Path(path)} is missing, or has changed since this result was worked out; run it again")
+
+
+def protect_meshes(keys: Any) -> None:
+    """A case's tables are protected as it is read, but its meshes are not read until it is run."""
+    for path in mesh_files(keys):
+        protect(path)
+
+
+def require_not_input(result: xr.Dataset, path: Path) -> None:
+    """A stored result knows the files that it came from by their digests."""
+    protect_meshes(json.loads(result.attrs.get("case", "{}")))
+    recorded = {digest for _, digest in json.loads(result.attrs.get("files", "[]"))}
+    with contextlib.suppress(OSError):
+        if recorded and path.is_file() and digests.of_file(str(path)) in recorded:
+            refuse_input(path)
 
 
 def mesh_files(keys: Any) -> list[str]:

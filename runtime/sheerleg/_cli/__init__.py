@@ -9,12 +9,12 @@ from typing import Annotated, Any
 import typer
 
 from sheerleg import __version__
-from sheerleg._cli import derive, hull, papers, run
+from sheerleg._cli import check, derive, hull, papers, run
 from sheerleg._cli.listings import equations, example, schema
 from sheerleg._errors import NoEquilibriumError, SheerlegError, SheerlegWarning, prefixed
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (run.run, example, hull.hull, papers.papers, equations, derive.derive, schema):
+for _command in (run.run, check.check, example, hull.hull, papers.papers, equations, derive.derive, schema):
     app.command()(_command)
 
 

@@ -27,8 +27,9 @@ def hull(
     from sheerleg._geometry.summary import summary
     from sheerleg._output import files, terminal
     from sheerleg._sweep.results import announce
-    from sheerleg._sweep.writing import check_writable
+    from sheerleg._sweep.writing import check_writable, protect
 
+    protect(file)
     if plot:
         check_writable(plot, files.FIGURES)
     if draft is None and (heel or trim):

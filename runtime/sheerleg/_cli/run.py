@@ -16,6 +16,11 @@ from sheerleg._errors import InputError, prefixed
 _LARGEST_SHOWN = 2**26
 
 
+def case_path(case: Path) -> Path:
+    """A file comes before a bundled example of that name."""
+    return case if os.path.isfile(case) else example_paths().get(str(case), case)
+
+
 def run(
     case: Annotated[Path, Argument(metavar="CASE", help="A case file, or the name of a bundled example.")],
     vary: Annotated[
@@ -43,19 +48,23 @@ def run(
 ) -> None:
     """Solve a case, or sweep it."""
     from sheerleg._case.limits import failed_checks, unchecked
+    from sheerleg._case.recorded import protect_meshes
     from sheerleg._output import files, terminal
     from sheerleg._sweep.forces import require_force_unit
     from sheerleg._sweep.results import announce
     from sheerleg._sweep.run import Options
     from sheerleg._sweep.writing import check_writable
 
+    require_force_unit(force_unit)
+    store = out if out and out.suffix.lower() == ".zarr" else None
+    loaded, varied = (
+        sheerleg.load(case_path(case)),
+        _pairs("--vary", vary, "PATH=START:STOP:STEP or PATH=a,b,c", "varied"),
+    )
+    protect_meshes(loaded.model_dump(mode="json", exclude_none=True))
     for path, suffixes in ((out, files.TABLES), (plot, files.FIGURES), (report, files.REPORTS)):
         if path:
             check_writable(path, suffixes)
-    source = case if os.path.isfile(case) else example_paths().get(str(case), case)
-    require_force_unit(force_unit)
-    store = out if out and out.suffix.lower() == ".zarr" else None
-    loaded, varied = sheerleg.load(source), _pairs("--vary", vary, "PATH=START:STOP:STEP or PATH=a,b,c", "varied")
     options = Options(threads, store, _reduction(reduce, above, below, varied), scheduler, chunk)
     try:
         result = announce(loaded._run(varied, options, force_unit))

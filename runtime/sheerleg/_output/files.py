@@ -14,7 +14,7 @@ import xarray as xr
 from sheerleg._output.columns import cells_of, columns, row_sizes, unit_of
 from sheerleg._sweep.memory import require_room
 from sheerleg._sweep.results import warnings_of
-from sheerleg._sweep.writing import check_writable, replacing, reported, storable
+from sheerleg._sweep.writing import check_writable, replacing, reported, storable, storable_attributes, with_own_names
 
 FIGURES = (".png", ".svg", ".pdf")
 REPORTS = (".html",)
@@ -47,7 +47,7 @@ def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
             or .pdf; or the calculation report as .html. A Zarr store is never written over.
 
     Raises:
-        InputError: The suffix is unknown, or the file cannot be written.
+        InputError: The suffix is unknown, the file cannot be written, or it is one that was read as input.
 
     Example:
         >>> import sheerleg
@@ -58,7 +58,11 @@ def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
         ...     print(file.readline())
         cog.x [m],tension.aft [tf],tension.fore [tf],...
     """
-    path = Path(path)
+    path, result = Path(path), with_own_names(result)
+    if "case" in result.attrs:
+        from sheerleg._case.recorded import require_not_input
+
+        require_not_input(result, path)
     suffix = check_writable(path, [*TABLES, *FIGURES, *REPORTS])
     if suffix in FIGURES:
         from sheerleg._output.plots.draw import plot
@@ -109,6 +113,9 @@ class _DeferredErrors(io.FileIO):
 
 def _write_netcdf(result: xr.Dataset, path: Path) -> None:
     names = {name: storable(str(name)) for name in result.variables if "/" in str(name)}
+    result = result.copy()
+    for name in names:
+        result.variables[name].attrs = storable_attributes(str(name), result.variables[name].attrs)
     with _DeferredErrors(path, "w+") as file:
         try:
             result.rename(names).to_netcdf(file, engine="h5netcdf")

@@ -22,7 +22,7 @@ import xarray as xr
 from sheerleg._errors import InputError
 from sheerleg._sweep.job import Job, Piece, Window
 from sheerleg._sweep.limits import all_warnings
-from sheerleg._sweep.writing import check_writable, replacing, reported, storable
+from sheerleg._sweep.writing import check_writable, replacing, reported, storable, storable_attributes, with_own_names
 
 # A chunk that is lost from a whole store reads as NaN, and never as a status of 0.
 _FILL = {"f": np.nan, "i": -1}
@@ -40,7 +40,7 @@ def open_store(path: Path, consolidated: bool | None = None) -> xr.Dataset:
     result: xr.Dataset = xr.open_zarr(path, chunks=None, decode_timedelta=False, consolidated=consolidated)
     listed = result.attrs.pop("variables")
     # Zarr keeps no order.
-    return xr.Dataset({name: result.variables[name] for name in listed}, result.coords, result.attrs)
+    return with_own_names(xr.Dataset({name: result.variables[name] for name in listed}, result.coords, result.attrs))
 
 
 class Store:
@@ -191,13 +191,13 @@ class Store:
             for name, one in result.variables.items():
                 self._array(str(name), one, str(name) in written)
             group, names = zarr.open_group(self._folder, mode="a"), [storable(str(name)) for name in result.data_vars]
-            coordinates = " ".join(str(name) for name in result.coords if name not in result.dims)
+            coordinates = " ".join(storable(str(name)) for name in result.coords if name not in result.dims)
             layout = {"coordinates": coordinates, "variables": names, "identity": json.dumps(self.identity)}
             group.update_attributes(_plain(result.attrs) | layout)
             if job:
                 for name, one in (more := job.across(open_store(self._folder, False))).items():
                     self._array(name, xr.Variable(*one), False)
-                group.update_attributes({"variables": [*names, *more]})
+                group.update_attributes({"variables": [*names, *map(storable, more)]})
                 notes = all_warnings(open_store(self._folder, False), job.sweep.limits)
                 group.update_attributes({"warnings": "\n".join(notes)})
             zarr.consolidate_metadata(self._folder)
@@ -216,7 +216,7 @@ class Store:
             dtype=str if words else one.dtype,
             fill_value=_FILL.get(one.dtype.kind),
             dimension_names=[storable(str(dim)) for dim in one.dims],
-            attributes=_plain(one.attrs),
+            attributes=_plain(storable_attributes(name, one.attrs)),
             **(chunking if written else {}),
         )
         if not written and one.size:

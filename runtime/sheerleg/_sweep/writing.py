@@ -3,12 +3,16 @@
 import contextlib
 import os
 import secrets
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
-from typing import NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from sheerleg._errors import InputError
 
+if TYPE_CHECKING:
+    import xarray as xr
+
+_OWN_NAME = "original_name"
 # The real path of every file that this process has taken as input.
 _INPUTS: set[str] = set()
 
@@ -51,6 +55,22 @@ def check_writable(path: Path, suffixes: Collection[str]) -> str:
 def storable(name: str) -> str:
     """NetCDF and Zarr read a slash in a name as a path."""
     return name.replace("/", "_").replace("\\", "_")
+
+
+def storable_attributes(name: str, attributes: Mapping[Any, Any]) -> dict[Any, Any]:
+    """A variable that is stored under another name keeps its own as an attribute."""
+    return {**attributes} | ({} if storable(name) == name else {_OWN_NAME: name})
+
+
+def with_own_names(result: "xr.Dataset") -> "xr.Dataset":
+    """A result from a file, with its names as they were before it was stored."""
+    names = {name: one.attrs[_OWN_NAME] for name, one in result.variables.items() if _OWN_NAME in one.attrs}
+    if not names:
+        return result
+    result = result.rename(names).copy()
+    for name in names.values():
+        del result.variables[name].attrs[_OWN_NAME]
+    return result
 
 
 @contextlib.contextmanager

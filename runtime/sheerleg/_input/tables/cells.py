@@ -8,7 +8,7 @@ Cell = str | float
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|#+$|\s?\d|[A-Z]\d*\b)")
 _NUMERIC = re.compile(r"[-+\u2212\u2013(]? ?[.,]?\d")
 _INVISIBLE = re.compile("[\u200b-\u200f\ufeff\x1a]")
-BLANKS = ("", "-", "--", "---", "\u2013", "\u2014")
+BLANKS = ("", "-", "--", "---", "\u2013", "\u2014", "n/a", "N/A", "nil", "Nil", "NIL")
 
 
 class Row(NamedTuple):
@@ -36,8 +36,8 @@ def as_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
-def words_of(row: Row) -> str:
-    return " ".join(as_text(cell) for cell in row.cells if cell != "")
+def words_of(row: Row, between: str = " ") -> str:
+    return between.join(as_text(cell) for cell in row.cells if cell != "")
 
 
 def with_suffix(cell: Cell, suffix: str) -> str:

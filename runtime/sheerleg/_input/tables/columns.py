@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 
-from sheerleg._errors import InputError
 from sheerleg._input.tables.cells import BLANKS, Cell, Row, as_text, is_numeric, with_suffix
 from sheerleg._input.tables.header import Header, Layout
 from sheerleg._input.tables.headings import Meaning, Vocabulary, squashed
@@ -45,15 +44,15 @@ def in_one_block(header: Header, rows: list[Row], layout: Layout) -> tuple[Heade
     return header._replace(titles=header.titles[: first + step], meanings=header.meanings[: first + step]), stacked
 
 
-def choose(header: Header, rows: list[Row], layout: Layout, words: Vocabulary) -> dict[str, int]:
-    """The column of each key. Of several, the best is taken if they differ in a way that we know."""
+def choose(header: Header, rows: list[Row], layout: Layout, words: Vocabulary) -> tuple[dict[str, int], dict[str, str]]:
+    """The column of each key, and a message for each key whose columns do not differ in a way that we know."""
     rivals: dict[str, list[tuple[int, Meaning]]] = {}
     for at, meaning in enumerate(header.meanings):
-        if meaning:
+        if meaning and not _is_words(meaning, rows, at, header, layout):
             rivals.setdefault(meaning.key, []).append((at, meaning))
     sure = {key for key, found in rivals.items() if any(one.doubt < 2 for _, one in found)}
     needed = {key for keys in layout.required if not sure & set(keys.split()) for key in keys.split()}
-    places = {}
+    places, rivalries = {}, {}
     for key, found in rivals.items():
         if key not in sure | needed or key in ("label", "moment"):
             continue
@@ -61,7 +60,7 @@ def choose(header: Header, rows: list[Row], layout: Layout, words: Vocabulary) -
             places[key] = min(found, key=lambda one: (one[1].rank >= 0, *_as_names(rows, one[0]), one[1].rank))[0]
             continue
         (at, best), *others = sorted(found, key=lambda one: _preference(one[1], layout))
-        for other, meaning in others:
+        for other, meaning in (one for one in others if any(row.at(at) != row.at(one[0]) for row in rows)):
             is_alike = (meaning.unit, meaning.implied, meaning.datum.origin) == (
                 best.unit,
                 best.implied,
@@ -71,7 +70,7 @@ def choose(header: Header, rows: list[Row], layout: Layout, words: Vocabulary) -
             if _preference(meaning, layout)[:-1] == _preference(best, layout)[:-1] and (
                 (is_alike and not best.trim) or not (is_same_name or best.implied or meaning.implied or best.trim)
             ):
-                raise InputError(
+                rivalries[key] = (
                     f"line {header.sheet.header.line}: {header.titles[at]!r} and {header.titles[other]!r} mean the "
                     f'same; choose one, as in columns = {{ {words.label(key)} = "its heading" }}'
                 )
@@ -80,7 +79,16 @@ def choose(header: Header, rows: list[Row], layout: Layout, words: Vocabulary) -
     for at, _ in rivals.get("moment", ()):
         if at and (left := header.meanings[at - 1]) and left.key.startswith("cog."):
             places.setdefault(left.key.replace("cog", "moment"), at)
-    return places
+    return places, rivalries
+
+
+def _is_words(meaning: Meaning, rows: list[Row], at: int, header: Header, layout: Layout) -> bool:
+    """Such as High and Low under "Tide", beside "Height"; or Yes and No under "Free surface"."""
+    is_spare = sum(bool(one and one.key == meaning.key) for one in header.meanings) > 1 or meaning.key == "fsm"
+    if not (is_spare and meaning.key in layout.columns and layout.columns[meaning.key].unit):
+        return False
+    cells = [as_text(row.at(at)) for row in rows if row.at(at) not in BLANKS]
+    return bool(cells) and all(cell.isalpha() for cell in cells) and meaning.rank >= 0
 
 
 def _preference(meaning: Meaning, layout: Layout) -> tuple[float, ...]:

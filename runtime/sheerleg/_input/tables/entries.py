@@ -5,7 +5,8 @@
 | a file becomes rows of cells | `sheet`, `delimited`, `workbook` |
 | the header is found, and each heading's meaning | `header`, `headings`, `wording`, `spelling` |
 | each key gets a column and a unit | `table`, `columns`, `measures` |
-| rows become entries | `weights`, `tanks`, `ropes`, `tides`, `booklet`, with `positions`, `lists`, `summaries`, `times` |
+| rows become entries | `weights`, `tanks`, `ropes`, `tides`, `booklet`, `soundings` |
+| what those share | `vocabulary`, `positions`, `lists`, `summaries`, `series`, `times` |
 """
 
 import os
@@ -13,7 +14,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sheerleg._errors import InputError, prefixed
-from sheerleg._input.tables import booklet, ropes, tanks, tides, weights
+from sheerleg._input.tables import booklet, ropes, soundings, tanks, tides, weights
 from sheerleg._input.tables.keys import Source
 from sheerleg._input.tables.positions import Ship
 
@@ -24,7 +25,7 @@ _READERS: dict[str, Callable[[Source, Ship], Any]] = {
     "readings": ropes.readings,
     "tides": tides.tides,
     "booklet": booklet.hydrostatics,
-    "soundings": booklet.soundings,
+    "soundings": soundings.soundings,
 }
 
 

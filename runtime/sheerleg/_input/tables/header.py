@@ -56,7 +56,7 @@ class Header(NamedTuple):
     @property
     def score(self) -> tuple[int, int, int]:
         known = [one for one in self.meanings if one]
-        said = sum(bool(one.unit) + any(one.datum) + bool(one.tags) + (one.trim is not None) for one in known)
+        said = sum(is_unit(one.unit) + any(one.datum) + bool(one.tags) + (one.trim is not None) for one in known)
         return sum(3 - one.doubt for one in known), said, self.start - self.end
 
 
@@ -64,7 +64,7 @@ def find_header(source: Source, layout: Layout, words: Vocabulary) -> Header:
     found, nearest, failure = dict[str, Header](), None, None
     for grid in grids(Path(source.table), source):
         tried = list(_candidates(grid, layout, words))
-        nearest = max([*tried, *filter(None, [nearest])], key=lambda one: len(one.found), default=None)
+        nearest = max([*filter(None, [nearest]), *tried], key=lambda one: len(one.found), default=None)
         whole = [one for one in tried if not _missing(one, layout, words)]
         # A row of results above the table may hold the same names, between numbers or among other words.
         whole = [one for one in whole if all(map(_is_wordy, one.grid.rows[one.start : one.end]))] or whole
@@ -121,6 +121,21 @@ def _is_wordy(row: Row) -> bool:
     return not any(is_numeric(cell) and not re.fullmatch(r"1 ?(cm|in|inch)", str(cell)) for cell in row.cells)
 
 
+def _is_title(row: Row, last: Row, words: Vocabulary) -> bool:
+    """A line above a header, which its commas may have cut into a few cells."""
+    if (
+        (meaning := words.meaning([as_text(row.cells[0])]))
+        and not meaning.doubt
+        and meaning.trim is None
+        and not any(meaning.datum)
+    ):
+        return False
+    if str(row.cells[0]).endswith(":") and sum(cell != "" for cell in row.cells) < 3:
+        return True
+    filled, below = (sum(cell != "" for cell in one.cells) for one in (row, last))
+    return row.cells[0] != "" and (filled == 1 or (len(str(row.cells[0]).split()) > 2 and filled < below - 1))
+
+
 def _candidates(grid: Grid, layout: Layout, words: Vocabulary) -> Iterator[Header]:
     yield from _windows(grid._replace(rows=layout.prepare(grid.rows)), layout, words)
     if layout.is_series and len(grid.rows) <= MOST_COLUMNS:
@@ -142,14 +157,16 @@ def _windows(grid: Grid, layout: Layout, words: Vocabulary) -> Iterator[Header]:
         for end in range(start + 1, min(start + _MOST_LINES, len(rows)) + 1):
             if not all(wordy[start:end]) and (end > start + 1 or layout.others):
                 break
-            if end == start + 1 or not any(map(is_comment, rows[start:end])):
+            if end == start + 1 or not any(
+                is_comment(row) or _is_title(row, rows[end - 1], words) for row in rows[start : end - 1]
+            ):
                 yield Header(grid, start, end, *match_columns(rows[start:end], layout, words))
 
 
 def match_columns(rows: Sequence[Row], layout: Layout, words: Vocabulary) -> tuple[list[str], list[Meaning | None]]:
     """Each column's whole heading, and its meaning."""
     titles, meanings, group = list[str](), list[Meaning | None](), ""
-    if layout.others and sum(not all(map(_is_unit_or_blank, row.cells)) for row in rows) != 1:
+    if layout.others and rows[1:] and sum(not all(map(_is_unit_or_blank, row.cells)) for row in rows) != 1:
         return titles, meanings
     for column, cells in enumerate(zip_longest(*(row.cells for row in rows), fillvalue="")):
         lines = [as_text(cell) for cell in cells if cell not in BLANKS]

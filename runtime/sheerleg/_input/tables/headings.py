@@ -11,6 +11,8 @@ from sheerleg._input.tables.wording import Datum, in_heading
 from sheerleg._input.units import Unit
 
 _LONGEST = 200
+# TPC (t) and MCT (t m) are for the centimetre in their names, and an FSM in m⁴ is sorted out later.
+_NEAR_UNITS = {"t/cm": "t", "t m/cm": "t m", "t m": "m^4", "m^4": "t m"}
 _WORD = re.compile(r"[^\W_]+|%")
 _TAGS = re.compile(
     r"(?i)(?<![a-z])(?:(?P<extreme>ext(?:r|reme)?|(?:bottom|underside) of keel|b\.?o\.?k|usk)"
@@ -99,7 +101,10 @@ class Vocabulary:
         column = self.columns[meaning.key]
         for line in (one[:_LONGEST] for one in above if column.unit):
             datum = in_heading(line, column.axis)[0] if column.axis else Datum()
-            if not any(meaning.datum) and (datum.origin not in ("", "other") or "+" in line):
+            # "Centre of gravity" names no datum, but "From frame 20" does.
+            if datum.origin == "other" and not re.search(r"(?i)\b(from|above|below|(fwd|forward|aft) of)\b", line):
+                datum = datum._replace(origin="")
+            if not any(meaning.datum) and (datum.origin or "+" in line):
                 meaning = meaning._replace(datum=datum)
             for part in re.split(r"[\[(,]|\bin ", line)[-1:]:
                 if column.unit and not meaning.unit and measures(part.strip(" )]"), column.unit.symbol):
@@ -110,7 +115,11 @@ class Vocabulary:
         return meaning
 
     def _parse(self, text: str) -> Meaning | None:
-        found = min(self._readings(text), key=lambda one: one.doubt, default=None)
+        readings = sorted(self._readings(text), key=lambda one: one.doubt)
+        found = readings[0] if readings else None
+        # "Disp LT" has a unit, though DISPLT is a name.
+        if found and not (found.unit or found.implied):
+            found = next((one for one in readings if one.key == found.key and one.unit and not one.doubt), found)
         name = re.split(r"[\[(,]", text)[0]
         if key := self.named.get(squashed(text)) or self.named.get(squashed(name)):
             if not (found and found.key == key and found.doubt < 2):
@@ -123,17 +132,18 @@ class Vocabulary:
         return found
 
     def _readings(self, text: str) -> Iterator[Meaning]:
-        """For each word, the longest name that starts there."""
+        """Each name in a text, the longer first."""
         words = list(_WORD.finditer(text))[:12]
         for start, first in enumerate(words):
             before = text[: first.start()]
             for end in range(len(words), start, -1):
-                if name := self._names.get("".join(word[0] for word in words[start:end]).casefold()):
+                name = self._names.get("".join(word[0] for word in words[start:end]).casefold())
+                # KM (T) is a name, but TK (m) is not TKM.
+                if name and not (end > start + 1 and text[: words[end - 1].end()].endswith(("(m", "(M", "[m", "[M"))):
                     found = self._qualified(name, text[words[end - 1].end() :], before)
                     # A letter or two is not enough to go by among unknown words.
                     if found.doubt < 2 or words[end - 1].end() - first.start() > 2:
                         yield found
-                    break
             if re.search(r"[\[(,]", before):
                 break
 
@@ -145,13 +155,14 @@ class Vocabulary:
         text = re.sub(rf"(?i)(?<![a-z])(?:{column.also})(?![a-z])\.?", " ", text) if column.also else text
         before, _, rest = text.partition("\0")
         datum, rest = in_heading(rest, column.axis) if column.axis else (Datum(), rest)
-        parts = [part.strip(" -:./\u2013") for part in re.split(r"[\[\](){},;]", rest)]
+        parts = [part.strip(" -:./*\u2013\u2020") for part in re.split(r"[\[\](){},;]", rest)]
         left = [re.sub(r"^(?i:in|en) (?=\S)", "", " ".join(part.split())) for part in parts if part.strip('"')]
         unit = " ".join(dict.fromkeys(left))
         known = not unit or (measures(unit, column.unit.symbol) if column.unit else not parts[0] or is_unit(unit))
-        # TPC (t) and MCT (t m) are for the centimetre in their names, and an FSM in m⁴ is sorted out later.
-        known = known or (is_unit(unit) and bool(column.unit and column.unit.symbol in ("t/cm", "t m/cm", "t m")))
+        near = _NEAR_UNITS.get(column.unit.symbol) if column.unit else None
+        known = known or bool(near and measures(unit, near))
         doubt = 2 if _WORD.search(before) or (not known and parts[0] and not is_unit(unit)) else int(not known)
-        if doubt == 2 and not known:
+        # A factor or a frame number changes what the numbers mean, so those words are refused as a unit.
+        if doubt == 2 and not known and not re.search(r"(?i)\d\d|%|\bfr(ame)?s?\b|thousand", unit):
             unit = next((one for one in reversed(left + unit.split()) if is_unit(one)), "")
         return name._replace(unit=unit, datum=datum, tags=tags, trim=trim, doubt=doubt)

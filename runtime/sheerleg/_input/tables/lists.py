@@ -42,10 +42,14 @@ def names(table: Table, rows: Sequence[Row], given: Sequence[str]) -> list[str]:
             table.guess("rows with no name are counted, as {}", f"{found[-1]!r:.60}")
     counts, texts = Counter(found), _text_columns(table)
     captions = sorted((one.line, words_of(one)) for one in table.captions if one.line > table.header.sheet.header.line)
+    group = ""
     for at, row in enumerate(rows):
+        # A group's name may stand on its first row alone.
+        group = as_text(row.at(0)) or group if texts[:1] == [0] else ""
         if counts[found[at]] > 1:
             section = [text for _, text in captions[: bisect(captions, (row.line, ""))][-1:]]
-            apart = " ".join([as_text(row.at(column)) for column in texts if row.at(column) != ""][:2] or section)
+            others = [as_text(row.at(column)) for column in texts if column and row.at(column) != ""]
+            apart = " ".join([*filter(None, [group]), *others][:2] or section)
             found[at] += f" ({apart:.40})" if apart else ""
     return found
 

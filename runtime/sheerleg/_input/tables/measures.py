@@ -37,6 +37,7 @@ def settle_units(table: "Table") -> None:
     lengths = {key: _length_unit(table, key) for key, symbol in symbols.items() if symbol == "m"}
     hints = [one.implied or units[key] for key, one in table.meanings.items() if symbols.get(key, "m") != "m"]
     is_imperial = any(re.search(r"(?i)\b(lt|long|lbs?|kips?|ft\d?)\b", one) for one in hints)
+    is_imperial |= any(re.search(r"(?i)\b(imperial|english|british|u\.?s\.?) units", one) for one in table.notes[:400])
     is_metric = any(one and one not in ("ft", "in") for one in lengths.values())
     in_feet = not is_metric and (any(lengths.values()) or (is_imperial and table.layout.kind == "booklet"))
     table.tons = "LT" if in_feet and table.layout.long_tons else "t" if is_metric and not is_imperial else "tons"

@@ -1,6 +1,7 @@
 """Bring a table's positions into the ship frame, from the datum and sign that the case or the table names."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -30,6 +31,10 @@ def positions(
     numbers = [one for one in values if one is not None and math.isfinite(one)]
     origin, sign = _stated(table, key, axis)
     guessed = []
+    # Japanese and Korean yards write MID.G, with minus for forward.
+    is_minus_forward = bool(re.match(r"(?i)\W(mid\W?|[⊗⦻])[gbf]\b", table.title(key)))
+    if is_minus_forward and origin == "":
+        origin = "midships"
     if axis == "x" and origin == "" and numbers:
         if amidships and ship.perpendiculars:
             origin = _likely_origin(sum(numbers) / len(numbers), ship.perpendiculars, any(sides))
@@ -42,7 +47,7 @@ def positions(
                 row, key, f"others have a letter for their side, and this has none; add it, or set `{axis}_positive`"
             )
     if not sign:
-        sign = -1 if origin == "forward" and sum(numbers) > 0 else 1
+        sign = -1 if is_minus_forward or (origin == "forward" and sum(numbers) > 0) else 1
         is_open = origin == "midships" and any(value and not side for value, side in zip(values, sides, strict=True))
         guessed += ["`x_positive`"] if is_open else []
     start = _start(table, key, axis, origin, ship)
@@ -71,7 +76,7 @@ def _stated(table: Table, key: str, axis: str) -> tuple[str | float, int]:
     word = {"x": source.x_positive, "y": source.y_positive, "z": None}[axis]
     own = table.meanings[key].datum
     beside = [one.datum for other, one in table.meanings.items() if other in columns and columns[other].axis == axis]
-    noted = [in_note(text, axis) for text in dict.fromkeys(table.notes[:400])]
+    noted = [in_note(text, axis, key) for text in dict.fromkeys(table.notes[:400])]
     origins = {one.origin for one in beside if one.origin} or {one.origin for one in noted if one.origin}
     origin = given if given is not None else own.origin or _single(table, key, origins, f"{axis}_from")
 

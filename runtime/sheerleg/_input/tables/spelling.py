@@ -56,7 +56,7 @@ def _spellings(text: str) -> list[str]:
     for written, meant in _PHRASES:
         text = written.sub(meant, text)
     found = []
-    for one in (_TONNES.sub("t ", text), re.sub(r"(?i)\bmt\b", "m t", text)):
+    for one in (_TONNES.sub("t", re.sub(r"(?i)(?<=m\.t\.)(?=[a-z])", " ", text)), re.sub(r"(?i)\bmt\b", "m t", text)):
         one = re.sub(r"(?i)(?<=[a-z])[-.*·\u00d7\u22c5]+ ?(?=[a-z])| [-x] |\.$", " ", one)
         one = re.sub(r" ?/ ?(1 ?)?", "/", re.sub(r"(?i)(?<=[a-z])([234])\b", r"^\1", one))
         found.append(respelled(" ".join(one.split())))
@@ -89,7 +89,7 @@ def spelled(text: str, symbol: str, tons: str = "tons") -> tuple[str, str]:
                 return one, wanted
             except ValueError as error:
                 failure = failure or error
-    raise ValueError(failure)
+    raise ValueError(re.sub("expected one of .*", "if it is none, give the column's unit in `units`", str(failure)))
 
 
 def measures(text: str, symbol: str) -> bool:
@@ -105,3 +105,9 @@ def is_ours(text: str, symbol: str) -> bool:
     return (
         measures(text, symbol) and convert(f"1 {spelled(text, symbol, 'LT')[0]}", spelled(text, symbol, "LT")[1]) == 1
     )
+
+
+@lru_cache(maxsize=1024)
+def is_vague(text: str) -> bool:
+    """Whether a unit has tons or gallons, and does not say of which kind."""
+    return bool(TONS.search(plain := _spellings(text[:80])[0]) or GALLONS.search(plain))

@@ -54,9 +54,11 @@ class Findings(NamedTuple):
 
 
 def is_named_total(name: str) -> bool:
-    return bool(
-        _TOTAL_OF.search(name) or _WHOLE.fullmatch(name) or _DEADWEIGHT.fullmatch(name) or TOTAL.fullmatch(name)
-    )
+    return len(name) < 200 and bool(_TOTAL_OF.search(name) or _DEADWEIGHT.fullmatch(name) or _is_whole(name))
+
+
+def _is_whole(name: str) -> bool:
+    return bool(TOTAL.fullmatch(name) or _WHOLE.fullmatch(name))
 
 
 class _Sums:
@@ -132,10 +134,15 @@ def _proof(item: Item, is_named: bool, sums: _Sums, step: float) -> int:
         is_centred, several = sums.has_centre(item, start, end), end - start > 1
         run = sums.items[max(start, end - _MOST_TRIED) : end]
         if is_exact and (
-            (is_named and (several or is_centred)) or (is_bare and (several or run[0].centre[0] is not None))
+            (is_named and (several or is_centred))
+            or (is_bare and (several or run[0].is_real or run[0].centre[0] is not None))
         ):
             return Proof.NAMED
-        if not is_centred or is_bare or TOTAL.fullmatch(item.name) or any(_are_of_a_series(item, one) for one in run):
+        if is_bare or TOTAL.fullmatch(item.name) or any(_are_of_a_series(item, one) for one in run):
+            continue
+        if not is_centred:
+            if is_exact and several and not _LIGHTSHIP.search(item.name):
+                best = max(best, _proof_off_centre(item, sums, start))
             continue
         is_spread = not all(sums.has_centre(item, at, at + 1) for at in range(end - len(run), end))
         is_group = all(_are_of_a_series(run[0], one) for one in run) and not _LIGHTSHIP.search(item.name)
@@ -144,6 +151,15 @@ def _proof(item: Item, is_named: bool, sums: _Sums, step: float) -> int:
         elif is_exact:
             best = max(best, Proof.CHANCE)
     return best
+
+
+def _proof_off_centre(item: Item, sums: _Sums, start: int) -> int:
+    """A condition's VCG may include the free surface, and its centre may be out of date."""
+    end, in_plan = len(sums.items), item._replace(centre=(*item.centre[:2], None))
+    has_ship = start == 0 and any(_LIGHTSHIP.search(sums.items[at].name) for at in (0, -1))
+    if has_ship and sums.has_centre(in_plan, start, end) and not sums.has_centre(in_plan, end - 1, end):
+        return Proof.NUMBERS
+    return Proof.CHANCE if has_ship or (start < 2 and end - start > 2) else 0
 
 
 def _are_of_a_series(one: Item, other: Item) -> bool:
@@ -176,7 +192,10 @@ def _recaps(items: Sequence[Item], named: list[bool], found: Findings) -> None:
             for end in range(1, len(sums.masses))
             for start in sums.starts(item.mass, end, _MASS * item.mass)
         )
-        is_whole = TOTAL.fullmatch(item.name) or _WHOLE.fullmatch(item.name)
+        is_whole, subject = _is_whole(item.name), _TOTAL_OF.sub("", item.name).strip(" :-").casefold()
+        alike = [one.mass for one in sums.items if subject and subject in one.name.casefold()]
+        if alike[1:] and math.isclose(math.fsum(alike), item.mass, rel_tol=_MASS):
+            found.summaries.add(at)
         if any(
             sums.has_centre(item, start, end) and (not is_whole or end - start == len(sums.items))
             for start, end in runs
@@ -184,9 +203,8 @@ def _recaps(items: Sequence[Item], named: list[bool], found: Findings) -> None:
             found.summaries.add(at)
     # With those gone, a grand total may agree.
     counted = math.fsum(item.mass for at, item in enumerate(items) if not named[at] and at not in found.summaries)
-    found.summaries.update(
-        at for at, item in enumerate(items) if named[at] and math.isclose(item.mass, counted, rel_tol=_MASS)
-    )
+    agree = [at for at, item in enumerate(items) if named[at] and math.isclose(item.mass, counted, rel_tol=_MASS)]
+    found.summaries.update(at for at in agree if sums.items[1:] or _is_whole(items[at].name))
 
 
 def _unproved(items: Sequence[Item], named: list[bool], found: Findings) -> None:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from sheerleg._input.tables.headings import Meaning, Vocabulary, squashed
 from sheerleg._input.tables.keys import Source
 from sheerleg._input.tables.measures import settle_units
 from sheerleg._input.tables.sheet import Numbers, Sheet
-from sheerleg._input.tables.spelling import FEET_AND_INCHES, GALLONS, TONS, is_unit, spelled
+from sheerleg._input.tables.spelling import FEET_AND_INCHES, GALLONS, TONS, is_unit, is_vague, spelled
 from sheerleg._input.text import keep, note
 from sheerleg._sweep.units import convert
 
@@ -46,7 +46,8 @@ class Table:
             self.guess("{}", header.grid.doubt)
         self.header, rows = columns.in_one_block(header, self._without_comments(), layout)
         self.is_stacked, width = self.header is not header, min(len(self.header.titles), MOST_COLUMNS)
-        self.places = columns.choose(self.header, rows, layout, self.words)
+        self.places, self._rivalries = columns.choose(self.header, rows, layout, self.words)
+        self._refuse_rivals(keys.split()[0] for keys in layout.required)
         self.meanings = {key: self.header.meanings[at] or Meaning(key) for key, at in self.places.items()}
         self.quantities = {
             key: layout.columns[key].unit if key in layout.columns else layout.others for key in self.places
@@ -54,7 +55,7 @@ class Table:
         self.rows = [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in self._with_numbers(rows)]
         if not self.rows:
             raise InputError(f"there are no rows of numbers under the header in {self.where(header.sheet.header)}")
-        self.notes = [words_of(row) for row in self.captions]
+        self.notes = [words_of(row, ", ") for row in self.captions]
         self.used = set(columns.fold_in(self.header, self.rows, layout, self.places))
         self._sides = self._split_sides()
         self.units, self.datums, self.tons = dict[str, str](), dict[str, str](), "tons"
@@ -63,6 +64,10 @@ class Table:
             if meaning.doubt == 2:
                 self.guess("{}; `columns` settles it", f"{self.title(key)} is taken for {self.words.label(key)}")
         self.find_decimal_mark()
+
+    def _refuse_rivals(self, keys: Iterable[str]) -> None:
+        for key in (key for key in keys if key in self._rivalries):
+            raise InputError(self._rivalries[key])
 
     def _without_comments(self) -> list[Row]:
         """The rows under the header, less its repeats and those of the titles, as on each page of a print."""
@@ -183,7 +188,7 @@ class Table:
         if not (unit := own or unit):
             return quantity.read(float(number))
         ours, wanted = spelled(unit, quantity.symbol, self.tons)
-        if (TONS.search(unit) or GALLONS.search(unit)) and not re.search(r"(?i)long|short|metric|imp|u\.?[sk]", unit):
+        if is_vague(unit):
             meant = "US gallons" if GALLONS.search(unit) else "long tons" if "LT" in ours else "tonnes"
             self.guess("{}; `units` settles it", f"{'gallons' if 'gal' in meant else 'tons'} are taken for {meant}")
         return quantity.read(convert(f"{number} {ours}", wanted))
@@ -224,6 +229,7 @@ class Table:
 
     def finish(self, entries: Sequence[dict[str, Any]], totals: str = "") -> None:
         """Raise any problems; or else give the warnings, and keep the account."""
+        self._refuse_rivals(self.places)
         self.done()
         unused = []
         for at, title in enumerate(self.header.titles[:MOST_COLUMNS]):

@@ -10,11 +10,24 @@ from typing import NamedTuple
 from sheerleg._errors import InputError
 
 # In English, French, German, Spanish and Dutch.
-_MONTHS = ["jan|ene", "feb|f[eé]v", "mar(?!di|tes)|m[aä]r?z|mrt", "apr|avr|abr", "ma[yi]|mei", "jun|juin", "jul|juil", "aug|ao[uû]|ago", "sep", "oct|okt", "nov", "d[eé][cz]|dic"]
+_MONTHS = [
+    "jan|ene",
+    "feb|f[eé]v",
+    "mar(?!di|tes)|m[aä]r?z|mrt",
+    "apr|avr|abr",
+    "ma[yi]|mei",
+    "jun|juin",
+    "jul|juil",
+    "aug|ao[uû]|ago",
+    "sep",
+    "oct|okt",
+    "nov",
+    "d[eé][cz]|dic",
+]
 _ENGLISH = "janfebmaraprmayjunjulaugsepoctnovdec"
 _MONTH = re.compile(rf"(?i)(?<![^\W\d])(?:{'|'.join(f'({one})' for one in _MONTHS)})[^\W\d]*\.?")
 _WEEKDAY = re.compile(
-    r"(?i)\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|mo|tu|we|th|fr|sa|su"
+    r"(?i)(?<![\w.])(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|[mwf](?=$| \d)|mo|tu|we|th|fr|sa|su"
     r"|lun(?:di)?|mardi|mar(?=\.? \d+ [^\W\d])|mer(?:credi)?|jeu(?:di)?|ven(?:dredi)?|sam(?:edi)?|dim(?:anche)?)\b\.?,?"
     r"|\([월화수목금토일]\)|[월화수목금토일]요일"
 )
@@ -25,7 +38,7 @@ _NAMED_DAY = re.compile(
 )
 _CLOCK = re.compile(
     r"(?i)(?P<hour>\d{1,2})(?:[:h.]?(?P<minute>\d\d)|h)?(?::(?P<second>\d\d(?:\.\d+)?))? ?(?:hrs?\b|h\b)? ?"
-    r"(?:(?P<half>[ap])\.?m\b\.?)? ?\(?(?P<zone>[a-z]{1,5})? ?(?:(?P<ahead>[+-]\d\d?):?(?P<part>\d\d)?)?\)?"
+    r"(?:(?P<half>[ap])(?:\.?m)?\b\.?)? ?\(?(?P<zone>[a-z]{1,5})? ?(?:(?P<ahead>[+-]\d\d?):?(?P<part>\d\d)?)?\)?"
 )
 _NOT_HOURS = re.compile(r"(?i)\d[:h]\d|\d[-/]\d|\d\.\d+\.|^0\d{3}$|^\d{8}|\d ?[ap]\.?m|[년월시]")
 # Hours ahead of UTC. Only the differences within one table matter.
@@ -137,6 +150,9 @@ def _read(stamps: Sequence[Stamp], order: str, zone: str | None, year: int | Non
         year = (_LEAP_YEAR - 1 if starts_late else _LEAP_YEAR) if (2, 29) in days else _LEAP_YEAR - 3
         if (2, 29) not in days and {2, 3} <= {month for month, _ in days}:
             guesses.append("the dates have no year, and February is taken to have 28 days")
+    is_short_clock = all(1 <= one.clock < 13 for one in moments) and not any(
+        re.search(r"(?i)\d ?[ap]|오[전후]|(?<![\d:.])0\d", stamp.text) for stamp in stamps
+    )
     hours: list[float] = []
     first, today, day, start, ahead, place = None, None, 0, None, 0.0, _zone(zone)
     for (line, text, _), (date, clock, offset) in zip(stamps, moments, strict=True):
@@ -162,6 +178,8 @@ def _read(stamps: Sequence[Stamp], order: str, zone: str | None, year: int | Non
             start = offset if start is None else start
             ahead = offset - start
         if not date and hours and 24 * day + clock - ahead <= hours[-1] - 6:
+            if is_short_clock:
+                raise InputError(f"line {line}: {text!r} could be AM or PM; say which, or use the 24-hour clock")
             day += 1
         hours.append(24 * day + clock - ahead)
     return Reading(hours, order, first, start, guesses)
@@ -224,6 +242,7 @@ def _split_date(text: str, order: str) -> tuple[tuple[int | None, int, int] | No
     if named := _MONTH.search(text):
         # The time may stand before the date.
         text = re.sub(r"^(\d\d?:\d\d\S*(?: [AP]M)?),? (.*)", r"\2 \1", _MONTH.sub("§", text, count=1))
+        text = re.sub(r"(\d\d?:\d\d.*) (\d{4})$", r"\2 \1", text)
         if not (match := _NAMED_DAY.fullmatch(text)):
             raise ValueError("expected a date or a time, as in 2026-12-21 14:30")
         year, month, rest = match["early"] or match["year"], str(named.lastindex), match["rest"]

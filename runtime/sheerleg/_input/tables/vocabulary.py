@@ -43,7 +43,7 @@ def _centre(axis: str, letter: str, words: str, more: str) -> Column:
 
 
 LCG = _centre("x", "l", "longitudinal long longl", "| midg")
-TCG = _centre("y", "t", "transverse trans transv", "")
+TCG = _centre("y", "t", "transverse trans transv", "offcentre offcenter")
 VCG = _centre("z", "v", "vertical vert", "kg")
 
 

@@ -49,6 +49,7 @@ _WEIGHTS = Layout(
         "fsm": FSM,
         "inertia": INERTIA,
         "density": DENSITY,
+        "aboard": Column(None, "aboard onboard include included"),
         "removable": Column(None, "removable"),
     },
     ["mass each", "cog.x moment.x", "cog.z moment.z"],
@@ -63,6 +64,8 @@ def weights(source: Source, ship: Ship) -> list[dict[str, Any]]:
     for row, label in zip(table.rows, lists.labels(table), strict=True):
         if is_named_total(label) and table.text(row, "mass") == UNCALCULATED:
             table.leave_out(row, "a total that was never calculated")
+        elif table.text(row, "aboard").casefold() in _NO:
+            table.leave_out(row, f"{table.title('aboard')} says no")
         elif not table.text(row, "mass") + table.text(row, "each") and (
             is_named_total(label) or not _free_surface(table, row)
         ):
@@ -93,7 +96,7 @@ def weights(source: Source, ship: Ship) -> list[dict[str, Any]]:
                 table.complain(row, key, "missing")
         if y is None and mass and table.places.keys() & {"cog.y", "moment.y"}:
             table.guess("a blank TCG is taken for the centreline: {}", table.where(row))
-        entry = {"mass": mass, "cog": [x, y or 0.0, z]} | ({"fsm": fsm} if fsm else {})
+        entry: dict[str, Any] = {"mass": mass, "cog": [x, y or 0.0, z]} | ({"fsm": fsm} if fsm else {})
         if word := table.text(row, "removable").casefold():
             entry["removable"] = word in _YES if word in _YES + _NO else word
         found.append(entry)

@@ -8,6 +8,7 @@ from sheerleg._input.tables.spelling import SIDES
 _POINTS = {
     "x": {
         "aft": r"a\.? ?p\.?p?|(?:aft|after|stern)\.? ?(?:perp\w*\.?|pp)|선미 ?수선",
+        "origin": r"origin|zero(?: p(?:oin)?t\.?)?",
         "forward": r"f\.? ?p\.?p?|(?:fwd|forward|fore)\.? ?(?:perp\w*\.?|pp)|선수 ?수선",
         "midships": r"a?mid[ -]?(?:ships?|length|perp\w*)|mid|m[./]?s\.?|mp|l(?:pp|bp)? ?/ ?2|[⊗⦻øφ¤]|(?:선체 ?)?중앙",
     },
@@ -64,12 +65,19 @@ def in_heading(text: str, axis: str) -> tuple[Datum, str]:
     return Datum(origin, sign), re.sub(rf"(?i){_FROM}|§|\b(?:is|up|upwards?)\b|[+=]", " ", text)
 
 
-def in_note(text: str, axis: str) -> Datum:
+def in_note(text: str, axis: str, name: str) -> Datum:
     """What a line of text says. It must speak of positions, since a title may name a perpendicular in passing."""
     text, origin = _ATTITUDE.sub(" ", text[:500]), ""
+    # A note may give LCB one datum, and LCF another.
+    clauses = re.split(r"(?i)(?:[;,.]) ?(?=lc[bf]\b)", text)
+    if len(own := [one for one in clauses if name in one.casefold() and _point(one, axis)[0]]) == 1:
+        text = own[0]
     if axis in _SUBJECTS and re.search(rf"(?i)\b(?:{_SUBJECTS[axis]})\b", text):
-        lead = r"(?:\b(?:from|of|about|above|abaft|to|origin|datum|ref\w*|point|0 at)\b|[:=])[ :=]*(?:is |at |the )*"
+        lead = r"(?:\b(?:from|of|about|above|abaft|to|origin|datum|ref\w*|point|0 at)\b|[:=])[ :=,]*(?:is |at |the )*"
         origin, text = _point(text, axis, lead)
+        measured = r"s?(?: is| are| measured| taken| given)* (?:from|above|below|(?:fwd|forward|aft) of) "
+        if not origin and re.search(rf"(?i)\b(?:{'lc[gbf]' if axis == 'x' else 'vc[gb]'}){measured}", text):
+            origin = "other"
     if axis not in _WAYS:
         return Datum(origin)
     sign = _sign(_point(text, axis)[1], axis)
