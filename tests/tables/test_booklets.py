@@ -1,4 +1,4 @@
-"""Hydrostatic and sounding tables, as booklets print them. Values are worked out by hand from the units' definitions."""
+"""Hydrostatic and sounding tables, as booklets print them. Values follow from the units' definitions."""
 
 import pytest
 
@@ -51,16 +51,19 @@ def check(found, rows, told):
          "MCT,tm/cm,170,180\nKM,m,10,9\n", ""),
         (HEAD[:-1] + "," + HEAD + BODY.replace("\n", ",", 1), ""),
         ("Draft Amidships m,Draft at LCF m,Displacement t,LCB from zero pt. (+ve fwd) m,LCF from zero pt. (+ve fwd) m,"
-         "Immersion (TPc) tonne/cm,MTc tonne.m,KMt m\n" + "".join(f"{one[0]},{one}\n" for one in BODY.split()), "not used"),
+         "Immersion (TPc) tonne/cm,MTc tonne.m,KMt m\n" + "".join(f"{one[0]},{one}\n" for one in BODY.split()),
+         "not used"),
         ("LCB from AP; LCF from midships (+ aft)\n" + HEAD + BODY.replace("49", "1").replace("48", "2"), "converted"),
         (HEAD.replace("LCB,LCF", "LCB (m)*,LCF (m)*") + MID + "* measured from midships, + forward\n", "converted"),
         (HEAD + MID, "from midships, positive forward, which is a guess"),
         (HEAD.replace("LCB,LCF", "LCB aft of midships,LCF aft of midships") + MID_AFT, "positive aft, and converted"),
         (HEAD.replace("LCB,LCF", "LCB (+aft),LCF") + MID_AFT, "positive aft"),
-        ("LCB and LCF are from midships; (-) forward. Trim by the stern is negative\n" + HEAD + MID_AFT, "positive aft"),
+        ("LCB and LCF are from midships; (-) forward. Trim by the stern is negative\n" + HEAD + MID_AFT,
+         "positive aft"),
         (HEAD + MID_AFT + "Note: LCB and LCF positive aft of amidships\n", "positive aft"),
         (HEAD + BODY.replace("52,49", "2.0F,1.0A").replace("51,48", "1.0f,2.0a"), "by its letters"),
-        (HEAD.replace("LCB,LCF", "LCB from FP,LCF from FP") + "4,8000,48,51,20,170,10\n5,10000,49,52,21,180,9\n", "aft"),
+        (HEAD.replace("LCB,LCF", "LCB from FP,LCF from FP") + "4,8000,48,51,20,170,10\n5,10000,49,52,21,180,9\n",
+         "aft"),
         ("Draft ext,Draft mld,Displ FW,Displ SW,Deadweight,LCB,LCF,TPC,MCT,KM\n"
          "4.02,4,7805,8000,5000,52,49,20,170,10\n5.02,5,9756,10000,7000,51,48,21,180,9\n", "moulded draft"),
         ("Draft,Displacement,,LCB,LCF,TPC,MCT,KM\n,FW,SW\n"
@@ -77,12 +80,14 @@ def test_a_hydrostatic_table(text, told, tmp_path):
     ("text", "told"),
     [
         ("Draft (ft),Displ (LT),LCF (ft),TPI,MT1,KM (ft)\n12.5,8000,160,50,1400,30\n", ""),
-        ("Draft (ft),Displ (tons),LCF (ft),TPI (tons/in),MTI (ft-tons/in),KM (ft)\n12.5,8000,160,50,1400,30\n", "long tons"),
+        ("Draft (ft),Displ (tons),LCF (ft),TPI (tons/in),MTI (ft-tons/in),KM (ft)\n12.5,8000,160,50,1400,30\n",
+         "long tons"),
         ('Draft,Displacement,LCF,TPI,MT1",KM\n12\'-6",8000,160,50,1400,30\n', "read in LT"),
         ("Draft,Disp,LCF,TPI,MT1,KM\nft-in,L.T.,ft,LT/in,ft-LT/in,ft\n12-6,8000,160,50,1400,30\n", ""),
         ("Draft,,Disp,LCF,TPI,MT1,KM\nft,in,long tons,ft,LT,ft-LT,ft\n12,6,8000,160,50,1400,30\n", ""),
         ("Draft,Displacement,LCF,TPI,MTI,KM\n12.5,8000,160,50,1400,30\n", "read in ft"),
-        ("All lengths in feet and weights in long tons\nDraft,Weight,LCF,TPI,MCT,KM\n12.5,8000,160,50,1400,30\n", "note"),
+        ("All lengths in feet and weights in long tons\nDraft,Weight,LCF,TPI,MCT,KM\n12.5,8000,160,50,1400,30\n",
+         "note"),
         ("Draft (ft),12.5\nDispl (LT),8000\nLCF (ft),160\nTPI,50\nMT1,1400\nKM (ft),30\n", ""),
     ],
 )  # fmt: skip
@@ -124,16 +129,18 @@ def test_a_hydrostatic_table_is_refused_with_its_cause(text, message, tmp_path):
     ("text", "full", "told"),
     [
         ("Sounding (cm),Volume (m3)\n0,0\n150,90\n", {"sounding": 1.5, "volume": 90}, ""),
-        ("Soundings in cm\nSounding,Capacity cu.m\n0,0\n150,90\n", {"sounding": 1.5, "volume": 90}, "note"),
+        ("All soundings are in cm\nSounding,Capacity cu.m\n0,0\n150,90\n", {"sounding": 1.5, "volume": 90}, "note"),
         ("Ullage [m],Vol [L]\n0.5,900\n2,0\n", {"ullage": 0.5, "volume": 0.9}, ""),
         ("Sounding,Barrels\n0'-0\",0\n5'-3 1/2\",90\n", {"sounding": 63.5 * 0.0254, "volume": 90 * BARREL}, ""),
         ("Sounding (in),Volume (gal)\n0,0\n10,90\n", {"sounding": 0.254, "volume": 90 * GALLON}, "US gallons"),
-        ("Sounding (ft),Volume (ft³),I (ft⁴)\n0,0,0\n1,9,5\n", {"sounding": FT, "volume": 9 * FT**3, "inertia": 5 * FT**4}, ""),
+        ("Sounding (ft),Volume (ft³),I (ft⁴)\n0,0,0\n1,9,5\n", {"sounding": FT,
+         "volume": 9 * FT**3, "inertia": 5 * FT**4}, ""),
         ("Sounding,Volume,FSM\nm,m3,m4\n0,0,0\n2,90,400\n", {"sounding": 2, "volume": 90, "inertia": 400}, ""),
         ("Sound,Vol,Fill %,LCG,TCG,VCG,FSM (t-m)\n0,0,0,0,0,0,0\n2,90,100,20,3.5 S,1,410\n",
          {"sounding": 2, "volume": 90, "lcg": 20, "tcg": -3.5, "vcg": 1, "fsm": 410}, "not used: 'Fill %'"),
         ("Sounding (m),Trim -1m,Even keel,Trim 1m\n0,1,0,0\n2,95,90,85\n", {"sounding": 2, "volume": 90}, "not used"),
-        ("Sounding,Volume (L) at trim (m)\ncm,-1,0,1\n0,1,0,0\n20,95,90,85\n", {"sounding": 0.2, "volume": 0.09}, "not used"),
+        ("Sounding,Volume (L) at trim (m)\ncm,-1,0,1\n0,1,0,0\n20,95,90,85\n", {"sounding": 0.2, "volume": 0.09},
+         "not used"),
         ("Sounding,Vol trim 1 m,Vol trim 0 m\n0,0,0\n2,85,90\n", {"sounding": 2, "volume": 90}, "not used"),
         ("Sounding,Volume,,Sounding,Volume\n0,0,,2,90\n1,40,,,\n", {"sounding": 2, "volume": 90}, ""),
     ],

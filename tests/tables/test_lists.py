@@ -65,7 +65,7 @@ def test_the_other_faults_of_sheets(read):
     assert read(FAULTS / "units-above.csv")[0][0].cog == pytest.approx((98 * FT, 0, 10 * FT))
     assert [one.name for one in read(FAULTS / "item-and-description.csv")[0]] == ["light", "cargo"]
     assert [one.crane_capacity for one in read(FAULTS / "rope-capacity.csv", "rope")[0]] == [750] * 4
-    with pytest.raises(InputError, match="line 3, Weight.*never calculated"):
+    with pytest.raises(InputError, match=r"line 3, Weight.*never calculated"):
         read(FAULTS / "uncalculated-formula.xlsx")
 
 
@@ -79,7 +79,8 @@ def test_the_other_faults_of_sheets(read):
         f"{FUEL}{CARGO}Deadweight{DWT}{SHIP}Displacement{ALL}",
         f"{FUEL}{CARGO}{SHIP}Deadweight{DWT}Displacement{ALL}",
         f"{SHIP}{FUEL}{CARGO}Displacement{ALL}DWT{DWT}Total fuel{ALL_FUEL}",
-        f"{SHIP}{FUEL}Subtotal{ALL_FUEL}{CARGO}Subtotal{ALL_CARGO}SUMMARY\n{SHIP}Fuel{ALL_FUEL}Cargo{ALL_CARGO}Total{ALL}",
+        f"{SHIP}{FUEL}Subtotal{ALL_FUEL}{CARGO}Subtotal{ALL_CARGO}SUMMARY\n"
+        f"{SHIP}Fuel{ALL_FUEL}Cargo{ALL_CARGO}Total{ALL}",
         f"{SHIP}{FUEL}{ALL_FUEL}{CARGO}{ALL_CARGO}{ALL}",
         f"{SHIP}Fuel,100,,,\n{FUEL}Cargo,1500,,,\n{CARGO}",
         f"{SHIP}{FUEL}Total fuel,104,12,0,1\n{CARGO}",
@@ -200,7 +201,8 @@ def test_a_free_surface_on_a_row_of_its_own_counts(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Item,Last,Arm,TCG,VCG\na,1,2,3,4\n", r"(?s)'TCG' is y.*not known: 'Last', 'Arm'.*no column for mass, x.*columns ="),
+        ("Item,Last,Arm,TCG,VCG\na,1,2,3,4\n",
+         r"(?s)'TCG' is y.*not known: 'Last', 'Arm'.*no column for mass, x.*columns ="),
         (f"{HEAD[:-1]},FSM (m4)\na,1,2,3,4,5\n", "add a column SG"),
         (HEAD + "a,1,2,3 P,4\nb,1,2,3,4\n", "line 3, TCG: others have a letter"),
         (HEAD + ",stone,m,m,m\na,1,2,3,4\n", "stone"),
@@ -252,9 +254,11 @@ TANK = "Tank,x0,x1,y0,y1,z0,z1,"
     [
         (TANK + "SG,% full\nA,10,20,-4,-1,0,2,1.025,50\nTotal\n", {"fill": 0.5}, "no numbers"),
         (TANK + "Density,Fill\nA,10,20,-4,-1,0,2,1025,50\n", {"fill": 0.5}, "is read in kg/m^3"),
-        (TANK + "S.G.,Sounding (cm),Weight\nA,10,20,-4,-1,0,2,1.025,100,30.75\nBallast,,,,,,,,,30.75\n", {"mass": 30.75}, "filling"),
+        (TANK + "S.G.,Sounding (cm),Weight\nA,10,20,-4,-1,0,2,1.025,100,30.75\nBallast,,,,,,,,,30.75\n",
+         {"mass": 30.75}, "filling"),
         (TANK + "SG,Volume (m3)\nA,10,20,-4,-1,0,2,1.025,20\n", {"mass": 20.5}, "capacity"),
-        ("Tank,Aft,Fwd,y min,y max,Bottom,Top,SG,Soundings\nA,10,20,1 S,4 S,0,2,1.025,1.5\n", {"sounding": 1.5}, "letters"),
+        ("Tank,Aft,Fwd,y min,y max,Bottom,Top,SG,Soundings\nA,10,20,1 S,4 S,0,2,1.025,1.5\n", {"sounding": 1.5},
+         "letters"),
         ("x from midships, positive aft\n" + TANK + "SG,Fill\nA,10,20,-4,-1,0,2,1.025,1\n", {"fill": 1}, "converted"),
     ],
 )  # fmt: skip

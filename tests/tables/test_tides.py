@@ -49,7 +49,8 @@ def test_the_tables_that_were_misread(name, hours, told, read):
         "2026/12/22\tTue\t06:15 AM\t16.4041995\t\t500\t\t\tH\n",
         '"Date","Time (LST/LDT)","Predicted (m)","Preliminary (m)","Verified (m)"\n'
         "2026/12/21,17:30,4,-,4.1\n2026/12/22,00:06,1,-,1.1\n2026/12/22,06:15,5,-,-\n",
-        "Date Time, Water Level, Sigma\n2026-12-21 17:30,4,0.1\n2026-12-21 18:00,,\n2026-12-22 00:06,1,0\n2026-12-22 06:15,5,0\n",
+        "Date Time, Water Level, Sigma\n2026-12-21 17:30,4,0.1\n2026-12-21 18:00,,\n2026-12-22 00:06,1,0\n"
+        "2026-12-22 06:15,5,0\n",
         "DOVER\nTime zone UT(GMT)\nDate,Time,m\n21 M,1730,4\n22 TU,0006,1\n,0615,5\n",
         "Date,Time (UTC),Height above CD (m)\n21/12/2026,1730,4\n22/12/2026,6,1\n,615,5\n",
         "Time,Height\n1730,4\n6,1\n615,5\n",
@@ -58,10 +59,12 @@ def test_the_tables_that_were_misread(name, hours, told, read):
         "Date,HW time,HW height,LW time,LW height\n21 Dec,17:30,4,,\n22 Dec,06:15,5,00:06,1\n",
         "Date;Marée;Heure;Hauteur;Coefficient\nLundi 21 décembre 2026;PM;17h30;4,00m;85\n"
         "Mardi 22 décembre 2026;BM;00h06;1,00m;\n;PM;06h15;5,00m;88\n",
-        "# Station : BREST\n# Unité : m\n# Date;Valeur;Source\n21/12/2026 17:30:00;4;1\n22/12/2026 00:06:00;1;1\n22/12/2026 06:15:00;5;1\n",
+        "# Station : BREST\n# Unité : m\n# Date;Valeur;Source\n21/12/2026 17:30:00;4;1\n"
+        "22/12/2026 00:06:00;1;1\n22/12/2026 06:15:00;5;1\n",
         "Date,Time,m,Time,m\nMon 21 Dec,1730,4,,\nTue 22 Dec,0006,1,0615,5\n",
         "Date & Time (AEDT),Sea level (m)\n21-Dec-2026 17:30,4\n22-Dec-2026 00:06,1\n22-Dec-2026 06:15,5\n",
-        "관측시간,예측조위(cm),실측조위(cm)\n2026-12-21 17:30,400,410\n2026-12-22 00:06,100,90\n2026-12-22 06:15,500,505\n",
+        "관측시간,예측조위(cm),실측조위(cm)\n2026-12-21 17:30,400,410\n2026-12-22 00:06,100,90\n"
+        "2026-12-22 06:15,500,505\n",
         "날짜,시각,조위(cm)\n12월 21일 (월),17:30,400\n12월 22일 (화),00:06,100\n,06:15,500\n",
         "Year,Month,Day,Hour,Minute,Level\n2026,12,31,17,30,4\n2027,1,1,0,6,1\n2027,1,1,6,15,5\n",
         "Date,Time,Height\n31 Dec,5:30 pm,4\n1 Jan,12:06 am,1\n1 Jan,6:15 am,5\n",

@@ -29,7 +29,8 @@ _HYDROSTATICS = Layout(
         ),
         "displacement": Column(
             Unit("t", least=0),
-            "displacement disp displ displt dispt displacementmass déplacement deplacement verdrängung 배수량 δ ∆ | weight mass",
+            "displacement disp displ displt dispt displacementmass déplacement deplacement verdrängung "
+            "배수량 δ ∆ | weight mass",
             also="total|full|δ|∆|with shell",
         ),
         "volume": Column(
@@ -41,12 +42,14 @@ _HYDROSTATICS = Layout(
         "kb": Column(LENGTH, "kb vcb zb zcb verticalcentreofbuoyancy verticalcenterofbuoyancy", "z"),
         "lcf": Column(
             LENGTH,
-            "lcf xf xcf lca centreofflotation centerofflotation longitudinalcentreofflotation longitudinalcenterofflotation | midf cf",
+            "lcf xf xcf lca centreofflotation centerofflotation longitudinalcentreofflotation "
+            "longitudinalcenterofflotation | midf cf",
             "x",
         ),
         "tpc": Column(
             Unit("t/cm", least=0),
-            "tpc tpcm=t/cm tpc=t/cm tp1cm=t/cm tonnespercm=t/cm tonspercm=t/cm immersion weightcm=t/cm tpi=LT/in tp1=LT/in tonsperinch=LT/in",
+            "tpc tpcm=t/cm tpc=t/cm tp1cm=t/cm tonnespercm=t/cm tonspercm=t/cm immersion weightcm=t/cm "
+            "tpi=LT/in tp1=LT/in tonsperinch=LT/in",
             also="immersion",
         ),
         "mct": Column(
@@ -133,7 +136,8 @@ def _require_sea_water(table: Table, found: list[dict[str, Any]]) -> None:
         stated = stated or [1.0]
     if stated and all(abs(one - _SEA_WATER) > 0.0015 for one in stated):
         raise InputError(
-            f"{table.title('displacement')} is for water of {stated[0]:g} t/m³; set density = {stated[0]:g} beside `table`"
+            f"{table.title('displacement')} is for water of {stated[0]:g} t/m³; set density = {stated[0]:g} "
+            f"beside `table`"
         )
     for key in ("tpc", "mct"):
         if key in table.places and "fresh" in table.meanings[key].tags:

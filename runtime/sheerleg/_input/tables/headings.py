@@ -10,7 +10,8 @@ from sheerleg._input.tables.spelling import is_unit, measures
 from sheerleg._input.tables.wording import Datum, in_heading
 from sheerleg._input.units import Unit
 
-_LONGEST = 200
+_LONGEST, _MOST_TRIED = 200, 20_000
+_LETTER = re.compile(r"[^\W\d]|%")
 # TPC (t) and MCT (t m) are for the centimetre in their names, and an FSM in m⁴ is sorted out later.
 _NEAR_UNITS = {"t/cm": "t", "t m/cm": "t m", "t m": "m^4", "m^4": "t m"}
 _WORD = re.compile(r"[^\W_]+|%")
@@ -21,7 +22,8 @@ _TAGS = re.compile(
     r"|(?P<salt>(?:in )?(?:s[./]?w|(?:salt|sea) ?water|salt)|(?:sg ?=? ?)?1[.,]025(?: ?t/m3)?))(?![a-z])\.?"
 )
 _TRIM = re.compile(
-    r"(?i)(?:at )?(?:(?:even|level) ?(?:keel|trim)|(?:no|zero) trim|\be\.?k\b|trim ?[=:]? ?\(?(?P<after>[-+]?\d*[.,]?\d+)"
+    r"(?i)(?:at )?(?:(?:even|level) ?(?:keel|trim)|(?:no|zero) trim|\be\.?k\b"
+    r"|trim ?[=:]? ?\(?(?P<after>[-+]?\d*[.,]?\d+)"
     r"(?: ?(?:m|ft)\b)?(?: by)?(?: the)?(?: (?:stern|head|bow|aft|fwd))?"
     r"|(?P<before>[-+]?\d*[.,]?\d+) ?(?:m|ft)? (?:trim|by (?:the )?(?:stern|head|bow)))"
 )
@@ -89,8 +91,12 @@ class Vocabulary:
         found = []
         for start, first in enumerate(lines):
             # KG and KM are names, but kg under another word is its unit.
-            if not (start and is_unit(first) and not first.isupper()):
+            if _LETTER.search(first) and not (start and is_unit(first) and not first.isupper()):
                 text = " ".join([first, *(f"({line})" for line in lines[start + 1 :])])[:_LONGEST]
+                if len(self._known) > _MOST_TRIED:
+                    raise InputError(
+                        f"over {_MOST_TRIED:,} headings were tried, the limit; delete other text, or set `sheet`"
+                    )
                 if text not in self._known:
                     self._known[text] = self._parse(unicodedata.normalize("NFKC", text))
                 if meaning := self._known[text]:
@@ -118,8 +124,10 @@ class Vocabulary:
         readings = sorted(self._readings(text), key=lambda one: one.doubt)
         found = readings[0] if readings else None
         # "Disp LT" has a unit, though DISPLT is a name.
-        if found and not (found.unit or found.implied):
-            found = next((one for one in readings if one.key == found.key and one.unit and not one.doubt), found)
+        if found and not found.implied:
+            found = next(
+                (one for one in reversed(readings) if one.key == found.key and one.unit and not one.doubt), found
+            )
         name = re.split(r"[\[(,]", text)[0]
         if key := self.named.get(squashed(text)) or self.named.get(squashed(name)):
             if not (found and found.key == key and found.doubt < 2):

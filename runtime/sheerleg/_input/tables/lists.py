@@ -17,7 +17,7 @@ def _text_columns(table: Table) -> list[int]:
 
 
 def labels(table: Table) -> list[str]:
-    """What each row calls itself, if anything. With no heading that we know, the first column of words has the names."""
+    """What each row calls itself, if anything. With no known heading, the first column of words has the names."""
     texts = [at for at in _text_columns(table) if at not in table.used and at < len(table.header.titles)]
     if "name" not in table.places:
         numbered = [at for at, title in enumerate(table.header.titles) if squashed(title) in ("no", "nr", "id")]
@@ -33,7 +33,7 @@ def labels(table: Table) -> list[str]:
 
 
 def names(table: Table, rows: Sequence[Row], given: Sequence[str]) -> list[str]:
-    """A row with no name takes the one above it, as in a merged cell. Equal names take any words that set them apart."""
+    """A row with no name takes the one above it, as in a merged cell. Equal names take words that set them apart."""
     found, above = [], ""
     for row, name in zip(rows, given, strict=True):
         above = name or above

@@ -22,7 +22,7 @@ _TOTAL_OF = re.compile(
 )
 _WHOLE = re.compile(r"(?i)\W*(total |loaded |full load )?(displacement|displ?|all[ -]up weight|배수량)( ?\(.*\))?\W*")
 _DEADWEIGHT = re.compile(r"(?i)\W*(total )?(dead ?weight|d\.?w\.?t?|재화 ?중량)( ?\(.*\))?\W*")
-_LIGHTSHIP = re.compile(r"(?i)light|경하")
+_LIGHTSHIP = re.compile(r"(?i)light ?(ship|weight|$)|경하")
 _SERIAL = re.compile(rf"(?i)\d+|(?<![a-z])(?:{'|'.join(SIDES)}|mid|middle|upper|lower|[a-z])(?![a-z])")
 _AMIDST = re.compile(r"(?i)\b(c|ctr|cent(re|er|ral))\b")
 # Tolerances: on a mass, as a share; on a centre, in metres; and on a total that is out of date, as a share.
@@ -175,8 +175,7 @@ def _recaps(items: Sequence[Item], named: list[bool], found: Findings) -> None:
     seen: dict[tuple[object, ...], int] = {}
     for at, item in enumerate(items):
         first = seen.setdefault(item[1:3], at)
-        is_again = first in found.summaries or items[first].name.casefold() == item.name.casefold() != ""
-        is_again = is_again and (first in found.summaries or any(named[first:at][:1000]) or any(named[at:][:3]))
+        is_again = first in found.summaries or all(_LIGHTSHIP.match(one.name) for one in (item, items[first]))
         if first != at and is_again and item.mass and not item.is_real:
             found.summaries.add(at)
     sums, steps = _Sums(), 0
@@ -208,7 +207,7 @@ def _recaps(items: Sequence[Item], named: list[bool], found: Findings) -> None:
 
 
 def _unproved(items: Sequence[Item], named: list[bool], found: Findings) -> None:
-    """Rows that are named as totals and do not agree. One that is far off may be a real weight, as "Total stores" is."""
+    """Rows that are named as totals and do not agree. One that is far off, such as "Total stores", may be real."""
     rest = math.fsum(item.mass for at, item in enumerate(items) if not named[at] and at not in found.summaries)
     total, group, count, first = 0.0, 0.0, 0, 0.0
     for at, item in enumerate(items):

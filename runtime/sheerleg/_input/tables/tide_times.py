@@ -48,7 +48,7 @@ def read_times(table: Table, source: TideSource, rows: list[Row], dates: list[st
             table.guess("{} is taken for times of day; if it is hours, head it Time [h]", table.title("time"))
     elif any(re.search(r"[^\W\d]\.? (?!20)\d{4}$", text) for text in texts):
         # Beside "21 Dec 2130", the 2030 of "21 Dec 2030" is no year.
-        texts = [re.sub(r"(?<= \d\d)(?=\d\d$)", ":", text) for text in texts]
+        texts = [text if ":" in text else re.sub(r"(?<= \d\d)(?=\d\d$)", ":", text) for text in texts]
     elif not any(map(times.is_clock, texts)):
         hours = _plain_hours(table, rows, any(dates))
         if hours and not any(dates):
@@ -137,7 +137,8 @@ def _plain_hours(table: Table, rows: list[Row], is_dated: bool) -> list[float] |
     is_packed = all(one % 1 == 0 and one % 100 < 60 for one in numbers) and 100 <= max(numbers) <= 2400
     if is_packed or (may_be_minutes and (is_padded or (is_dated and not is_quarters))):
         raise InputError(
-            f"line {rows[-1].line}: {texts[-1]!r} could be hours or a time of day; write 14:30, or head the column Time [h]"
+            f"line {rows[-1].line}: {texts[-1]!r} could be hours or a time of day; write 14:30, or head the "
+            f"column Time [h]"
         )
     if may_be_minutes and not is_quarters and not table.header.grid.delimiter:
         table.guess("{} is taken for decimal hours; if 10.30 is half past ten, write 10:30", table.title("time"))

@@ -31,16 +31,19 @@ _TIDES = Layout(
         "month": Column(None, "month mon 월"),
         "time": Column(
             None,
-            "time datetime dateandtime timestamp heure dateheure zeit uhrzeit hora tijd 시간 시각 일시 관측시간 예측시간 "
+            "time datetime dateandtime timestamp heure dateheure zeit uhrzeit hora tijd 시간 시각 일시 "
+            "관측시간 예측시간 "
             "관측일시 예측일시 | hour=h hours=h hr=h hrs=h elapsedtime elapsed t",
             also=f"{_WATERS}|{_ZONES}",
         ),
         "minute": Column(None, "minute minutes min 분"),
         "level": Column(
             LENGTH,
-            "level height tide waterlevel tideheight tidalheight tidelevel heightoftide sealevel ht hgt prediction pred "
+            "level height tide waterlevel tideheight tidalheight tidelevel heightoftide sealevel ht hgt "
+            "prediction pred "
             "predicted predictedheight predictedtide hauteur hauteurdeau niveau höhe wasserstand altura 조위 예측조위 "
-            "| verified observed 관측조위 실측조위 | preliminary elevation value valeur metres=m meters=m feet=ft h m=m ft=ft",
+            "| verified observed 관측조위 실측조위 | preliminary elevation value valeur metres=m meters=m "
+            "feet=ft h m=m ft=ft",
             also=rf"{_WATERS}|above|rel(ative)?|to|on|(chart )?datum|a?cd|lat|mllw|mlw|msl|navd ?(88)?|odn|ahd",
         ),
     },

@@ -27,7 +27,8 @@ _MONTHS = [
 _ENGLISH = "janfebmaraprmayjunjulaugsepoctnovdec"
 _MONTH = re.compile(rf"(?i)(?<![^\W\d])(?:{'|'.join(f'({one})' for one in _MONTHS)})[^\W\d]*\.?")
 _WEEKDAY = re.compile(
-    r"(?i)(?<![\w.])(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|[mwf](?=$| \d)|mo|tu|we|th|fr|sa|su"
+    r"(?i)(?<![\w.])(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
+    r"|[mwf](?=$| \d)|mo|tu|we|th|fr|sa|su"
     r"|lun(?:di)?|mardi|mar(?=\.? \d+ [^\W\d])|mer(?:credi)?|jeu(?:di)?|ven(?:dredi)?|sam(?:edi)?|dim(?:anche)?)\b\.?,?"
     r"|\([월화수목금토일]\)|[월화수목금토일]요일"
 )

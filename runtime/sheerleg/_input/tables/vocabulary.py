@@ -25,7 +25,8 @@ VOLUME = Column(
 )
 FSM = Column(
     Unit("t m", least=0),
-    "fsm fsmt fsmom fsmoment freesurfacemoment freesurfacemom freesurfmom frsm mfs 자유표면모멘트 | freesurface fs | maxfsm fsmmax",
+    "fsm fsmt fsmom fsmoment freesurfacemoment freesurfacemom freesurfmom frsm mfs 자유표면모멘트 | "
+    "freesurface fs | maxfsm fsmmax",
     also="trans(verse)?|actual|total",
 )
 INERTIA = Column(

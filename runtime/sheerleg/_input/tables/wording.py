@@ -17,7 +17,10 @@ _POINTS = {
 }
 _WAYS = {axis: "|".join(word for word, (on, sign) in SIDES.items() if on == axis and sign) for axis in "xy"}
 # A bare hyphen only separates words, unless it stands at a bracket.
-_SIGN = r"(\+ ?ve\b|\+|\bpos(?:itive)?\b|\bplus\b)|(-ve\b|(?<=[(\[])[-\u2212]|[-\u2212](?=[)\]])|\bneg(?:ative)?\b|\bminus\b)"
+_SIGN = (
+    r"(\+ ?ve\b|\+|\bpos(?:itive)?\b|\bplus\b)"
+    r"|(-ve\b|(?<=[(\[])[-\u2212]|[-\u2212](?=[)\]])|\bneg(?:ative)?\b|\bminus\b)"
+)
 _LINK = r"(?:[\s()\[\]=:'\"§]|\b(?:is|are|to|of|from|the|when|if|for|side|values?|sign|means|indicates|towards?)\b)*"
 _FROM = r"\b(?:from|frm|fr|of|above|abv|ab|over|about|off|wrt|rel(?:ative)?|ref(?:erence)?|to|the|measured|at)\b\.?"
 _SUBJECTS = {
