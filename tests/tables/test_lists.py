@@ -135,6 +135,7 @@ def test_real_weights_are_not_taken_for_summaries(body, told, read):
         ("Item,Qty,Unit weight,Total weight,LCG,TCG,VCG\na,4,25,100,20,-2,3\n", "not used"),
         ("Weights in kg; distances in mm\n" + HEAD + "a,100000,20000,-2000,3000\n", "a note gives the unit"),
         ("Loading in Rotterdam (departure)\nDraft at AP 4.2 m; trim positive aft\n" + HEAD + "a,100,20,-2,3\n", ""),
+        ("Item,Weight (t),LCG (m),TCG (m),VCG (m)\n,-,m,m,m\na,100,20,2-,3\n", ""),
         (",Weight,LCG,TCG,VCG\na,100,20,(2),3\n", ""),
         ("Item,Weight,LCG (m aft of midships),TCG (+ stbd),VCG\na,100,10,2,3\n", "converted"),
         ("Item,Weight,LCG from MS (+F/-A),TCG (P-/S+),VCG\na,100,-10,2,3\n", "converted"),
@@ -252,7 +253,7 @@ TANK = "Tank,x0,x1,y0,y1,z0,z1,"
 @pytest.mark.parametrize(
     ("text", "filling", "told"),
     [
-        (TANK + "SG,% full\nA,10,20,-4,-1,0,2,1.025,50\nTotal\n", {"fill": 0.5}, "no numbers"),
+        (TANK + "SG,% full\nA,10,20,-4,-1,0,2,1.025,50\nTotal,10,20,-4,-1,0,2,1.025,50\n", {"fill": 0.5}, ""),
         (TANK + "Density,Fill\nA,10,20,-4,-1,0,2,1025,50\n", {"fill": 0.5}, "is read in kg/m^3"),
         (TANK + "S.G.,Sounding (cm),Weight\nA,10,20,-4,-1,0,2,1.025,100,30.75\nBallast,,,,,,,,,30.75\n",
          {"mass": 30.75}, "filling"),
@@ -288,3 +289,9 @@ def test_a_list_of_ropes(head, cells, keys, told, read):
 )
 def test_a_draft_in_feet_and_inches(draft):
     assert sheerleg.Hydrostatics(hull=BOX, draft=draft).draft == pytest.approx(3.81)
+
+
+def test_readings_of_ropes_that_are_named_like_units_with_a_row_of_totals(tmp_path):
+    (path := tmp_path / "cells.csv").write_text("No,N,S\n1,80,20\nTotal,80,20\n")
+    (reading,) = sheerleg.LoadCells(error=2, reading=str(path)).reading
+    assert reading.tensions == {"N": 80, "S": 20}

@@ -86,6 +86,9 @@ def ropes(source: Source, ship: Ship) -> list[dict[str, Any]]:
 def readings(source: Source, ship: Ship) -> list[dict[str, Any]]:
     table, found = Table(source, _READINGS), []
     for row in table.rows:
+        if TOTAL.fullmatch(next(str(cell) for cell in row.cells if cell != "")):
+            table.leave_out(row, "a total", told=False)
+            continue
         keys = [key for key in table.places if key.startswith("tension.")]
         tensions = {key.removeprefix("tension."): table.value(row, key, required=True) or 0.0 for key in keys}
         for name in [name for name in tensions if TOTAL.fullmatch(name)]:

@@ -98,7 +98,8 @@ def heading(cell: Cell) -> tuple[str, str]:
 def _number_parts(cell: str) -> re.Match[str] | None:
     # NFKC would turn the 3 of m³ into a digit, which is what a unit needs, but also 10³ into 103.
     plain = cell if re.search(r"\d[²³¹⁰-⁹½¼¾]", cell) else unicodedata.normalize("NFKC", cell)
-    # An accountant's brackets are a minus sign.
+    # An accountant's minus sign follows the number, or is a pair of brackets.
+    plain = f"-{plain[:-1]}" if plain[-1:] == "-" and re.fullmatch(r"[\d.,]+-", plain) else plain
     plain = f"-{plain[1:-1]}" if plain[:1] == "(" and re.fullmatch(r"\([\d.,]+\)", plain) else plain
     return _NUMBER.fullmatch(re.sub("^[\u2212\u2010-\u2014]", "-", plain))
 

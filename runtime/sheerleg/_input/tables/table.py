@@ -103,7 +103,7 @@ class Table:
                 is_dated or any(is_numeric(one) or re.match(r"=\?|\w{1,4} ?\d[\d.,]*$", one) for one in texts)
             ):
                 found.append(row)
-            elif filled[1:] and texts and self._repeats_header(row):
+            elif texts and (self._repeats_units(row) or (filled[1:] and self._repeats_header(row))):
                 continue
             elif filled[1:] and texts and not is_caption and (not found or any(map(is_unit, texts))):
                 # It may hold units that we do not know. Reading it as numbers names the cell.
@@ -117,6 +117,10 @@ class Table:
                 )
                 self.leave_out(row, reason, told=is_told or has_numbers)
         return found
+
+    def _repeats_units(self, row: Row) -> bool:
+        cells = {key: as_text(row.at(at)) for key, at in self.places.items() if self.quantities[key]}
+        return all(cell in BLANKS or cell.strip("[]()") == self.meanings[key].unit for key, cell in cells.items())
 
     def _repeats_header(self, row: Row) -> bool:
         meanings = match_columns([row], self.layout, self.words)[1] if not self.layout.others else []

@@ -11,7 +11,7 @@ from sheerleg._input.tables.header import Layout
 from sheerleg._input.tables.headings import Column
 from sheerleg._input.tables.keys import Source, names_table
 from sheerleg._input.tables.positions import Ship, read_positions
-from sheerleg._input.tables.summaries import Item
+from sheerleg._input.tables.summaries import TOTAL, Item
 from sheerleg._input.tables.table import Table
 from sheerleg._input.tables.vocabulary import DENSITY, LENGTH, MASS, NAMES, SOUNDING, ULLAGE, VOLUME
 from sheerleg._input.units import Unit
@@ -60,7 +60,11 @@ def tanks(source: Source, ship: Ship) -> list[dict[str, Any]]:
     _guess_unit(table, "density", "kg/m^3", 400)
     shapes = [any(table.text(row, key) for key in (*_BOX, "file", "soundings")) for row in table.rows]
     items = [
-        Item(label, 0.0 if math.isnan(mass := table.value(row, "mass") or 0.0) else mass, is_real=has_shape)
+        Item(
+            label,
+            0.0 if math.isnan(mass := table.value(row, "mass") or 0.0) else mass,
+            is_real=has_shape and not TOTAL.fullmatch(label),
+        )
         for row, label, has_shape in zip(table.rows, lists.labels(table), shapes, strict=True)
     ]
     counted, _ = lists.without_summaries(table, table.rows, items)
