@@ -25,7 +25,8 @@ VOLUME = Column(
 )
 FSM = Column(
     Unit("t m", least=0),
-    "fsm fsmt fsmom fsmoment freesurfacemoment freesurfacemom freesurfmom frsm mfs 자유표면모멘트 | freesurface fs | maxfsm fsmmax",
+    "fsm fsmt fsmom fsmoment freesurfacemoment freesurfacemom freesurfmom frsm mfs 자유표면모멘트 | "
+    "freesurface fs | maxfsm fsmmax",
     also="trans(verse)?|actual|total",
 )
 INERTIA = Column(
@@ -43,7 +44,7 @@ def _centre(axis: str, letter: str, words: str, more: str) -> Column:
 
 
 LCG = _centre("x", "l", "longitudinal long longl", "| midg")
-TCG = _centre("y", "t", "transverse trans transv", "")
+TCG = _centre("y", "t", "transverse trans transv", "offcentre offcenter")
 VCG = _centre("z", "v", "vertical vert", "kg")
 
 
