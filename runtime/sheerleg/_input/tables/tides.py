@@ -99,7 +99,8 @@ def tides(source: Source, ship: Ship) -> dict[str, Any]:
         [{"time": hour, "level": level} for hour, level in zip(hours, found["level"], strict=True)],
         f"from {hours[0]:.6g} to {hours[-1]:.6g} h, and from {min(found['level']):.4g} to {max(found['level']):.4g} m",
     )
-    return found
+    # The levels are from the survey's already. The key tells the case that the user gave it.
+    return found if survey is None else found | {"survey_level": 0.0}
 
 
 def _in_order(table: Table, rows: list[Row], reading: times.Reading, is_dated: bool) -> list[int]:
