@@ -191,12 +191,12 @@ def test_the_case_settles_what_the_table_does_not(read):
 )
 def test_free_surface_moments(head, cells, fsm, read):
     found, _ = read(f"{HEAD[:-1]},{head}\n{SHIP}FO,50,10,0,1,{cells}\n")
-    assert [one.fsm for one in found] == pytest.approx([0, fsm])
+    assert [one.fsm or 0 for one in found] == pytest.approx([0, fsm])
 
 
 def test_a_free_surface_on_a_row_of_its_own_counts(read):
     found, _ = read(f"{HEAD[:-1]},FSM\n{SHIP}Slack tanks,,,,,300\n")
-    assert [(one.mass, one.fsm) for one in found] == [(1000, 0), (0, 300)]
+    assert [(one.mass, one.fsm) for one in found] == [(1000, None), (0, 300)]
 
 
 @pytest.mark.parametrize(

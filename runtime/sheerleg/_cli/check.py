@@ -96,7 +96,10 @@ def _of_ship(case: Any, warnings: list[str]) -> Iterator[tuple[str, str]]:
     yield "hull", f"{size} m; {spans}"
     warnings += mesh.notes
     if case.weight:
-        yield "weights", f"{len(case.weight):,}, with {totals([one.model_dump(exclude_none=True) for one in case.weight])}"
+        yield (
+            "weights",
+            f"{len(case.weight):,}, with {totals([one.model_dump(exclude_none=True) for one in case.weight])}",
+        )
     if case.tank:
         yield "tanks", f"{len(case.tank):,}, whose liquid is not in the weights; `sheerleg run` gives the whole mass"
 
