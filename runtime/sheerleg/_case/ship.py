@@ -77,12 +77,18 @@ class Tank(Placed, Filling):
     """A name, for steps, messages and varied paths. No two tanks may share one."""
     box: tuple[Length, Length, Length, Length, Length, Length] | None = None
     """The tank as a box, `[x0, x1, y0, y1, z0, z1]` in the ship frame, each pair rising. Give this or a mesh `file`."""
+    part: str | None = None
+    """The tank as the part of this name in the hull's GHS file. It is placed as the hull is, and has the capacity that
+    its permeability gives.
+    """
     density: Density
     """The density of the liquid."""
 
     def _check_keys(self) -> None:
         super()._check_keys()
-        self._require_one("box", "file")
+        self._require_one("box", "file", "part")
+        if self.part is not None and (self.axes, self.scale, self.offset) != ("x,y,z", 1, (0, 0, 0)):
+            raise ValueError("a `part` is placed as the hull is, so it takes no `axes`, `scale` or `offset`")
         if self.box and any(low >= high for low, high in zip(self.box[::2], self.box[1::2], strict=True)):
             raise ValueError("box: expected [x0, x1, y0, y1, z0, z1], each pair rising")
 
@@ -155,8 +161,11 @@ class ShipCase(Case):
 
 
 def _unused_file_settings(hull: Hull, path: str) -> Iterator[tuple[str, str]]:
+    if not hull.file or names_table(hull.file) or re.search(r"(?i)\.gf\d?(\.gz)?$", hull.file):
+        for key in ("seam",) if hull.body else ("seam", "holds"):
+            yield f"{path}.{key}", "the hull is not a mesh or CAD file"
     if not names_table(hull.file):
-        for key in ("sheet", "decimal", "encoding"):
+        for key in ("sheet", "decimal", "encoding", "station_spacing", "waterline_spacing"):
             yield f"{path}.{key}", "the hull is not a table of offsets"
     elif re.search(r"(?i)\.xls[xm](\.gz)?$", hull.file or ""):
         yield f"{path}.encoding", "a workbook has an encoding of its own"

@@ -10,7 +10,7 @@ from sheerleg._errors import InputError
 
 
 def hull(
-    file: Annotated[Path, Argument(metavar="FILE", help="STL, OBJ, PLY, a table of offsets in CSV, or GHS .gf.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="STL, OBJ, PLY, STEP, IGES, .gdf, .mar, .gf, or offsets.")],
     draft: Annotated[str | None, Option(metavar="M", help="Also give the hydrostatics at this draft.")] = None,
     heel: Annotated[str | None, Option(metavar="DEG", help="Heel, with --draft.")] = None,
     trim: Annotated[str | None, Option(metavar="DEG", help="Trim, with --draft.")] = None,
@@ -18,6 +18,10 @@ def hull(
     scale: Annotated[str, Option(metavar="S", help="Metres in one of the file's units.")] = "1",
     offset: Annotated[str, Option(metavar="X,Y,Z", help="Move it, after scaling.")] = "0,0,0",
     mirror: Annotated[bool, Option("--mirror", help="Complete a half hull.")] = False,
+    seam: Annotated[str | None, Option(metavar="M", help="The widest gap between patches to stitch.")] = None,
+    holds: Annotated[str, Option(metavar="dry|flooded", help="What is in a hold that is open from above.")] = "dry",
+    station_spacing: Annotated[str | None, Option(metavar="M", help="For offsets with numbered stations.")] = None,
+    waterline_spacing: Annotated[str | None, Option(metavar="M", help="For offsets with numbered waterlines.")] = None,
     json: Annotated[bool, Option("--json", help="Print JSON instead of a table.")] = False,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw it, with its waterline or its faults.")] = None,
 ) -> None:
@@ -34,6 +38,7 @@ def hull(
     if draft is None and (heel or trim):
         raise InputError("--heel and --trim need a --draft")
     keys: dict[str, Any] = {"file": file, "axes": axes, "scale": scale, "offset": offset.split(","), "mirror": mirror}
+    keys |= {"seam": seam, "holds": holds, "station_spacing": station_spacing, "waterline_spacing": waterline_spacing}
     shape = sheerleg.Hull(**keys)
     try:
         mesh = build(shape)

@@ -53,6 +53,8 @@ def deck_edge(hull: Mesh) -> Floats:
 
 @lru_cache(maxsize=4)
 def weather_deck(hull: Mesh) -> WeatherDeck:
+    # A lid on a well would lift the deck to the top of its bulwark.
+    hull = hull.bare or hull
     x, breadth = _stations(hull), float(np.ptp(hull.bounds[:, 1]))
     solid = columns(hull.triangles, x, _GAP * breadth)
     flats = _flats(solid, x, breadth)

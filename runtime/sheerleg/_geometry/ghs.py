@@ -1,21 +1,30 @@
-"""Read the displacing parts of a GHS geometry file.
+"""Read a GHS geometry file: its displacing parts together, or one tank or compartment.
 
 By Creative Systems' description of the format, it is always in feet, with x aft and y to starboard. A part is a list
 of components, and a component places a shape, which is a row of sections.
 """
 
 import re
+from collections import Counter, deque
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
-from sheerleg._errors import InputError
+from sheerleg._errors import InputError, suggest
 from sheerleg._geometry.loft import MOST_POINTS, Station, loft_halves, loft_outlines
 from sheerleg._geometry.mesh import Mesh, mirrored
+from sheerleg._geometry.polygon import signed_area
 from sheerleg._sweep.memory import Floats
 
-_TO_SHIP = np.array([-0.3048, -0.3048, 0.3048])
-_DISPLACER = 1
+_TO_SHIP, _FOOT = np.array([-1.0, -1.0, 1.0]), 0.3048
+_DISPLACER, _CONTAINER = 1, 4
+# A point this share of the half-breadth past the centreline was meant to be on it.
+_HAIR = 0.01
+_MOST_COMPONENTS, _NAMED = 200, 8
 
 
 class _Record:
@@ -23,12 +32,12 @@ class _Record:
 
     def __init__(self, mark: str, line: int) -> None:
         self.mark, self.line = mark, line
-        self.lines: list[tuple[int, str]] = []
+        self.lines: deque[tuple[int, str]] = deque()
 
     def text(self) -> str:
         if not self.lines:
             raise InputError(f"line {self.line}: the record ends too soon")
-        self.line, text = self.lines.pop(0)
+        self.line, text = self.lines.popleft()
         return text
 
     def name(self) -> str:
@@ -51,41 +60,135 @@ class _Record:
             raise InputError(f"line {self.line}: expected a count from 1 to {MOST_POINTS:,}, and found {count:g}")
         return range(int(count))
 
+    @cached_property
+    def stations(self) -> list[Station]:
+        """The sections of a shape."""
+        stations: list[Station] = []
+        for _ in self.repeat(*self.numbers(1)):
+            x, count = self.numbers(2)
+            if stations and x < stations[-1][0]:
+                raise InputError(f"line {self.line}: the section at {x:g} is out of order")
+            stations.append((x, np.array([self.numbers(2) for _ in self.repeat(count)])))
+        if len(stations) < 2:
+            raise InputError(f"line {self.line}: a shape needs two or more sections")
+        return stations
+
+
+class _Component(NamedTuple):
+    name: str
+    side: float
+    effect: float
+    shift: list[float]
+    shape: _Record
+
+
+class _Part(NamedTuple):
+    kind: float
+    components: list[_Component]
+
 
 def read_ghs(text: str) -> Mesh:
-    shapes: dict[str, _Record] = {}
-    components: dict[str, _Record] = {}
-    parts, left_out = [], []
-    for record in _records(text):
-        if record.mark in ("*", "**"):
-            (shapes if record.mark == "*" else components)[record.name()] = record
-        elif record.mark == "***":
-            name, _, (kind,), _, _ = record.name(), record.text(), record.numbers(1), record.text(), record.text()
-            if kind == _DISPLACER:
-                parts += [record.name() for _ in record.repeat(*record.numbers(1))]
-            else:
-                left_out.append(name)
-    if not parts:
+    """All that displaces water."""
+    parts, (to_ship, notes) = _parts(text), _units(text)
+    displacers = [part.components for part in parts.values() if part.kind == _DISPLACER]
+    if not displacers:
         raise InputError("it has no displacing part")
-    read: dict[str, list[Station]] = {}
-    pieces = []
-    for name in dict.fromkeys(parts):
-        if name not in components:
-            raise InputError(f"a part names the component {name!r}, which is not there")
-        record = components[name]
-        (side,), (effect,), shift, shape = record.numbers(1), record.numbers(1), record.numbers(3), record.name()
-        if shape not in shapes:
-            raise InputError(f"line {record.line}: there is no shape {shape!r}")
-        if abs(effect) != 1 or side not in (-1, 0, 1):
-            raise InputError(
-                f"component {name!r} has side {side:g} and effectiveness {effect:g}; only whole ones can be read"
-            )
-        read[shape] = read.get(shape) or _sections(shapes[shape])
-        pieces.append((_component(read[shape], side) + shift)[:, :: int(effect)] * _TO_SHIP)
-    notes = [f"left out the parts that do not displace water: {', '.join(left_out)}"] if left_out else []
-    if len(pieces) > 1:
-        notes.append("its components are summed as they stand, so faces where they meet count in the wetted area")
-    return Mesh(np.concatenate(pieces), notes=tuple(notes))
+    for one in chain(*displacers):
+        if abs(one.effect) != 1:
+            raise InputError(f"component {one.name!r} has effectiveness {one.effect:g}; only whole ones can be read")
+    if left_out := [name for name, part in parts.items() if part.kind != _DISPLACER]:
+        listed = ", ".join(left_out[:_NAMED]) + (f" and {len(left_out) - _NAMED} more" * (len(left_out) > _NAMED))
+        notes.append(f"left out the parts that do not displace water: {listed}")
+    mesh = _solid(list(chain(*displacers)), to_ship)
+    return replace(mesh, notes=(*notes, *mesh.notes))
+
+
+def read_ghs_part(text: str, name: str) -> tuple[Mesh, float]:
+    """A tank or compartment, and its permeability."""
+    parts = {key.casefold(): (key, part) for key, part in _parts(text).items()}
+    spaces = [key for key, part in parts.values() if part.kind == _CONTAINER]
+    key, part = parts.get(name.casefold(), ("", None))
+    if part is None or key not in spaces:
+        others = suggest(name.upper(), spaces) if spaces else "it has none"
+        raise InputError(f"it has no tank or compartment {name!r}; {others}")
+    to_ship = _units(text)[0]
+    mesh = _solid(part.components, to_ship)
+    volumes = np.array([Mesh(_placed(one, to_ship)).volume for one in part.components])
+    effects = np.array([one.effect for one in part.components])
+    permeability = float(volumes @ effects / (volumes @ np.sign(effects) or np.inf))
+    if not 0 < permeability <= 1 + 1e-9:
+        raise InputError(f"the part {key!r} has a permeability of {permeability:g}; expected from 0 to 1")
+    return mesh, permeability
+
+
+def _units(text: str) -> tuple[Floats, list[str]]:
+    """The factors from the file's axes to the ship's, and a note if they are not the format's own."""
+    head = text.partition("\n*")[0]
+    if re.search(r"(?i)free!? ?ship", head) and not re.search(r"(?im)^\s*P:\s*F", head):
+        note = "it is read in metres, as FREE!ship writes them; if it is in the format's own feet, set `scale = 0.3048`"
+        return _TO_SHIP, [note]
+    return _TO_SHIP * _FOOT, []
+
+
+def _parts(text: str) -> dict[str, _Part]:
+    """A name may be used again, and means the last shape or component of that name before it."""
+    records = [(record, record.name()) for record in _records(text) if record.mark in ("*", "**", "***")]
+    # A name that is used before it is defined means the first.
+    named = {(record.mark, name): record for record, name in reversed(records)}
+    shapes: dict[_Record, tuple[float, float, list[float], _Record]] = {}
+    listed = []
+    for record, name in records:
+        named[record.mark, name] = record
+        if record.mark == "**":
+            (side,), (effect,), shift, shape = record.numbers(1), record.numbers(1), record.numbers(3), record.name()
+            if ("*", shape) not in named:
+                raise InputError(f"line {record.line}: there is no shape {shape!r}")
+            if side not in (-1, 0, 1):
+                raise InputError(f"component {name!r} has side {side:g}; expected -1, 0 or 1")
+            shapes[record] = side, effect, shift, named["*", shape]
+        elif record.mark == "***":
+            _, (kind,), _, _ = record.text(), record.numbers(1), record.text(), record.text()
+            members = [record.name() for _ in record.repeat(*record.numbers(1))]
+            if missing := [member for member in members if ("**", member) not in named]:
+                raise InputError(f"a part names the component {missing[0]!r}, which is not there")
+            listed.append((name, kind, _members(members, record, records, named)))
+    parts: dict[str, _Part] = {}
+    for name, kind, found in listed:
+        part = parts.setdefault(name, _Part(kind, []))
+        if part.kind != kind:
+            raise InputError(f"two parts of different kinds are both named {name!r}")
+        part.components.extend(_Component(member, *shapes[record]) for member, record in found)
+    return parts
+
+
+def _members(
+    names: list[str], part: _Record, records: list[tuple[_Record, str]], named: dict[tuple[str, str], _Record]
+) -> list[tuple[str, _Record]]:
+    """A part that lists one name n times has the last n components of that name."""
+    found = []
+    for name, count in Counter(names).items():
+        same = [one for one, own in records if (one.mark, own) == ("**", name) and one.line < part.line] if count > 1 else []
+        found += [(name, one) for one in same[-count:] or [named["**", name]]]
+    return found
+
+
+def _placed(component: _Component, to_ship: Floats) -> Floats:
+    return np.asarray((_lofted(component.shape.stations, component.side) + component.shift) * to_ship)
+
+
+def _solid(components: list[_Component], to_ship: Floats) -> Mesh:
+    if len(components) > _MOST_COMPONENTS:
+        raise InputError(f"it has {len(components):,} components to unite, and the limit is {_MOST_COMPONENTS:,}")
+    pieces = [(one.effect, Mesh(placed)) for one in components if len(placed := _placed(one, to_ship))]
+    added, deducted = ([mesh for effect, mesh in pieces if sign * effect > 0 and mesh.volume > 0] for sign in (1, -1))
+    if not added:
+        raise InputError("it encloses no volume")
+    if len(added) == 1 and not deducted:
+        return added[0]
+
+    from sheerleg._geometry.bodies import combine, deduct
+
+    return deduct(added, deducted) if deducted else combine(added)
 
 
 def _records(text: str) -> Iterator[_Record]:
@@ -102,23 +205,47 @@ def _records(text: str) -> Iterator[_Record]:
     raise InputError("it is cut off, or not a GHS geometry file, which ends with ****")
 
 
-def _sections(record: _Record) -> list[Station]:
-    stations: list[Station] = []
-    for _ in record.repeat(*record.numbers(1)):
-        x, count = record.numbers(2)
-        if stations and x < stations[-1][0]:
-            raise InputError(f"line {record.line}: the section at {x:g} is out of order")
-        stations.append((x, np.array([record.numbers(2) for _ in record.repeat(count)])))
-    if len(stations) < 2:
-        raise InputError(f"line {record.line}: a shape needs two or more sections")
-    return stations
-
-
-def _component(stations: list[Station], side: float) -> Floats:
+def _lofted(stations: list[Station], side: float) -> Floats:
     """Side 1 is the shape as it stands, -1 is its mirror image, and 0 is both."""
-    off_centre = all(points[:, 0].min() > 0 and (points[0] == points[-1]).all() for _, points in stations)
-    one_sided = all(points[:, 0].min() >= 0 for _, points in stations)
-    if side == 0 and one_sided and not off_centre:
-        return loft_halves(stations)
-    body = loft_outlines(stations)
-    return np.concatenate([body, mirrored(body)]) if side == 0 and one_sided else mirrored(body) if side < 0 else body
+    if side:
+        body = loft_outlines(stations)
+        return mirrored(body) if side < 0 else body
+    hair = _HAIR * max(abs(points[:, 0]).max() for _, points in stations)
+    if all(points[:, 0].max() <= hair for _, points in stations):
+        stations = [(x, points * [-1, 1]) for x, points in stations]
+    whole = [points[:, 0].min() < -hair for _, points in stations]
+    if all(is_whole or np.ptp(points[:, 0]) <= hair for is_whole, (_, points) in zip(whole, stations, strict=True)) and any(whole):
+        return loft_outlines(stations)
+    halves = [
+        (x, _half(x, points, hair) if is_whole else np.column_stack([points[:, 0].clip(0), points[:, 1]]))
+        for is_whole, (x, points) in zip(whole, stations, strict=True)
+    ]
+    # Twin hulls and skegs are loops that keep off the centreline. Their ends may be lines or points.
+    loops = [(points[0] == points[-1]).all() for _, points in halves if signed_area(points)]
+    if any(loops) and all(loops) and all(points[:, 0].min() > 0 or not signed_area(points) for _, points in halves):
+        body = loft_outlines(halves)
+        return np.concatenate([body, mirrored(body)])
+    return loft_halves([(x, _opened(points)) for x, points in halves])
+
+
+def _opened(points: Floats) -> Floats:
+    """A half section that is closed along the centreline, without that closing line."""
+    on_centre = np.flatnonzero((points[:-1, 0] == 0) & (points[1:, 0] == 0) & (np.diff(points[:, 1]) != 0))
+    if len(points) < 4 or (points[0] != points[-1]).any() or len(on_centre) != 1:
+        return points
+    return np.roll(points[:-1], -on_centre[0] - 1, axis=0)
+
+
+def _half(x: float | Floats, points: Floats, hair: float) -> Floats:
+    """The starboard half of a whole section among halves."""
+    following = np.roll(points, -1, axis=0)
+    leaves, returns = (np.flatnonzero((a[:, 0] <= 0) & (b[:, 0] > 0)) for a, b in ((points, following), (following, points)))
+    if len(leaves) != 1 or abs(points[:, 0].min() + points[:, 0].max()) > hair:
+        raise InputError(
+            f"the section at {x:g} reaches {-points[:, 0].min():g} to port, so it is neither a half nor a symmetric "
+            "whole, and others of its shape are halves"
+        )
+    first, last = (
+        points[k] + points[k, 0] / (points[k, 0] - following[k, 0]) * (following[k] - points[k]) for k in (*leaves, *returns)
+    )
+    return np.array([first * [0, 1], *np.roll(points, -leaves[0] - 1, axis=0)[: (points[:, 0] > 0).sum()], last * [0, 1]])

@@ -54,7 +54,7 @@ def _tree(mesh: Floats, origin: Floats) -> tuple[Floats, Floats]:
     # Every leaf is filled to the same size, with triangles shrunk to a point.
     spare = np.linspace(0, len(mesh) - 1, leaves * size - len(mesh)).astype(np.intp)
     source = np.r_[np.arange(len(mesh)), spare]
-    order = _split(((mesh[:, 0] + mesh[:, 1] + mesh[:, 2] - 3 * origin) / _STRETCH).astype(np.float32)[source], leaves)
+    order = median_order(((mesh[:, 0] + mesh[:, 1] + mesh[:, 2] - 3 * origin) / _STRETCH).astype(np.float32)[source], leaves)
     corners = mesh[source[order]]
     corners[order >= len(mesh)] = corners[order >= len(mesh), :1]
     triangles = np.empty((len(order), 14))
@@ -72,7 +72,7 @@ def _tree(mesh: Floats, origin: Floats) -> tuple[Floats, Floats]:
         low, high, sums = np.minimum(low[::2], low[1::2]), np.maximum(high[::2], high[1::2]), sums[::2] + sums[1::2]
 
 
-def _split(centres: NDArray[np.float32], leaves: int) -> NDArray[np.intp]:
+def median_order(centres: NDArray[np.float32], leaves: int) -> NDArray[np.intp]:
     """An order in which each half, quarter, ... is cut from its parent at the median of the longest side."""
     order, columns = np.arange(len(centres)), np.ascontiguousarray(centres.T)
     for level in range(leaves.bit_length() - 1):

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, StrictBool
 
@@ -22,8 +22,9 @@ class Placed(Table):
     """A shape that is turned by `axes`, then scaled, then moved."""
 
     file: File | None = None
-    """The file that holds the shape: STL, OBJ, PLY, GHS `.gf` or a table of offsets (CSV, TSV or xlsx), perhaps
-    gzipped. The path is relative to the case file. Leave it out if another key gives the shape.
+    """The file that holds the shape: STL, OBJ, PLY, STEP, IGES, WAMIT `.gdf`, Nemoh `.mar`, GHS `.gf` or a table of
+    offsets (CSV, TSV or xlsx), perhaps gzipped. The path is relative to the case file. Leave it out if another key
+    gives the shape.
     """
     axes: Annotated[str, AfterValidator(_axes)] = "x,y,z"
     """The shape's own axes that point forward, to port and up. `"x,-y,-z"` suits a file with z down. The shape is
@@ -121,9 +122,25 @@ class Hull(Placed, TableFormat):
     ship: ShipForm | None = None
     """The hull as a simple ship form with a given block coefficient."""
     body: tuple["Hull", ...] | None = None
-    """The hull as several bodies, each with the keys of a hull. They may touch, but should not overlap."""
+    """The hull as several bodies, each with the keys of a hull. Where they touch or overlap, they are united."""
     mirror: StrictBool = False
     """Whether the shape is one half, to be completed by its reflection in y = 0. This is done after `offset`."""
+    seam: Size | None = None
+    """The widest gap between the patches of a mesh or CAD `file` that is stitched shut, in metres after `scale`.
+    Without it, 0.1 % of the file's greatest size.
+    """
+    holds: Literal["dry", "flooded"] = "dry"
+    """What is in a hold or well that is open only from above, in a mesh or CAD `file` or among `body`. A `"dry"` one
+    floats her up to its coaming, which counts as an opening. In a `"flooded"` one the water stands at the sea's level.
+    """
+    station_spacing: Size | None = None
+    """The distance from one station number to the next, in metres before `scale`, where a table of offsets numbers its
+    stations. Station n is at x = n times this.
+    """
+    waterline_spacing: Size | None = None
+    """The height from one waterline number to the next, in metres before `scale`, where a table of offsets numbers its
+    waterlines. Waterline n is at z = n times this.
+    """
 
     def _check_keys(self) -> None:
         self._require_one("file", "box", "profile", "wigley", "ship", "body")

@@ -9,7 +9,8 @@ from sheerleg._geometry.mesh import mirrored, normals
 from sheerleg._geometry.polygon import fill, signed_area
 from sheerleg._sweep.memory import Floats
 
-Station = tuple[float, Floats]
+# A raked station has an x for each point.
+Station = tuple[float | Floats, Floats]
 # The most that a file may give for one station.
 MOST_POINTS = 2000
 
@@ -21,20 +22,26 @@ _MOST_CHINES = 24
 
 def loft_halves(stations: Sequence[Station], matched: bool = False) -> Floats:
     """A symmetric body, from outlines of one side. With `matched`, the nth points of all stations are joined."""
-    outlines = []
+    outlines: list[Station] = []
     for x, points in stations:
         outline = np.array([[0, points[0, 1]], *points, [0, points[-1, 1]]])
         area = signed_area(outline)
         backwards = area < 0 or (area == 0 and points[0, 1] > points[-1, 1])
-        outlines.append((x, outline[::-1] if backwards else outline))
-    half = _skin(outlines, matched)
+        along = np.pad(np.broadcast_to(x, len(points)), 1, "edge")
+        outlines.append((along[::-1], outline[::-1]) if backwards else (along, outline))
+    half = _skin(outlines, matched, halves=True)
     half = half[half[:, :, 1].any(axis=1)]
     return np.concatenate([half, mirrored(half)])
 
 
 def loft_outlines(stations: Sequence[Station]) -> Floats:
     """A body, from outlines that go all the way round."""
-    return _skin([(x, _from_the_keel(points[::-1] if signed_area(points) < 0 else points)) for x, points in stations])
+    outlines: list[Station] = []
+    for x, points in stations:
+        placed = np.column_stack([points, np.broadcast_to(x, len(points))])
+        ring = _from_the_keel(placed[::-1] if signed_area(points) < 0 else placed)
+        outlines.append((ring[:, 2], ring[:, :2]))
+    return _skin(outlines)
 
 
 def _from_the_keel(points: Floats) -> Floats:
@@ -49,21 +56,29 @@ def _from_the_keel(points: Floats) -> Floats:
     return np.array([keels[lowest], *np.roll(points, -edges[lowest] - 1, axis=0), keels[lowest]])
 
 
-def _skin(stations: Sequence[Station], matched: bool = False) -> Floats:
+def _skin(stations: Sequence[Station], matched: bool = False, halves: bool = False) -> Floats:
     rings = [np.column_stack([np.full(len(points), x), points]) for x, points in stations]
-    pieces = []
-    for aft, fore in pairwise(rings):
-        aft, fore = (aft, fore) if matched else _paired(_distinct(aft), _distinct(fore))
-        corners = np.array([aft[:-1], aft[1:], fore[1:], fore[:-1]])
-        corners = corners[:, ((corners[0] != corners[1]) | (corners[2] != corners[3])).any(axis=1)]
-        # Four triangles about the centre hold the volume of a twisted panel, which two would miss.
-        centre = ((corners[0] + corners[2]) + (corners[1] + corners[3])) / 4
-        pieces += [np.stack([corners[k], corners[(k + 1) % 4], centre], axis=1) for k in range(4)]
+    pieces = [
+        _panels(aft, fore) if matched else _panels(*_paired(_distinct(aft), _distinct(fore)))
+        for aft, fore in pairwise(rings)
+    ]
     for end in (_distinct(rings[0])[::-1], _distinct(rings[-1])):
-        end = end[:-1] if len(end) > 1 and (end[0] == end[-1]).all() else end
-        pieces.append(end[fill(end)])
+        if halves and np.ptp(end[:, 0]):
+            # A raked end may be curved in profile, so it is planked straight across.
+            pieces.append(_panels(end, end * [1, 0, 1]))
+        else:
+            end = end[:-1] if len(end) > 1 and (end[0] == end[-1]).all() else end
+            pieces.append(end[fill(end)])
     triangles = np.concatenate(pieces)
     return np.asarray(triangles[normals(triangles).any(axis=1)])
+
+
+def _panels(aft: Floats, fore: Floats) -> Floats:
+    corners = np.array([aft[:-1], aft[1:], fore[1:], fore[:-1]])
+    corners = corners[:, ((corners[0] != corners[1]) | (corners[2] != corners[3])).any(axis=1)]
+    # Four triangles about the centre hold the volume of a twisted panel, which two would miss.
+    centre = ((corners[0] + corners[2]) + (corners[1] + corners[3])) / 4
+    return np.concatenate([np.stack([corners[k], corners[(k + 1) % 4], centre], axis=1) for k in range(4)])
 
 
 def _distinct(ring: Floats) -> Floats:
@@ -95,7 +110,7 @@ def _chines(aft: Floats, fore: Floats, along_aft: Floats, along_fore: Floats) ->
     corners = []
     for ring, girth in ((aft, along_aft), (fore, along_fore)):
         edges = np.diff(ring[:, 1] + 1j * ring[:, 2])
-        turns = np.angle(edges[1:] / edges[:-1])
+        turns = np.angle(edges[1:] * edges[:-1].conj())
         count = min(np.count_nonzero(abs(turns) > _CHINE), _MOST_CHINES)
         sharp = np.sort(np.argsort(-abs(turns), kind="stable")[:count])
         corners.append(list(zip(girth[sharp + 1], turns[sharp], strict=True)))

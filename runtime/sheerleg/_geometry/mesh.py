@@ -13,6 +13,7 @@ from sheerleg._sweep.memory import Floats
 from sheerleg_kernels.clipping import cone
 
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 MOST_TRIANGLES = 10_000_000
 
 
@@ -21,13 +22,15 @@ class Mesh:
     """A closed surface, as an array of (triangle, corner, axis), anticlockwise seen from outside.
 
     `deck` holds those of the triangles that we added to close an open deck. `leak` bounds the volume that other repairs
-    can have changed. `notes` tells the user of repairs and likely mistakes.
+    can have changed. `notes` tells the user of repairs and likely mistakes. `bare` is the hull without the lids on its
+    holds and wells, if it has any.
     """
 
     triangles: Floats
     deck: Floats = field(default_factory=lambda: np.empty((0, 3, 3)))
     leak: float = 0.0
     notes: tuple[str, ...] = ()
+    bare: "Mesh | None" = field(default=None, kw_only=True)
 
     @cached_property
     def bounds(self) -> Floats:
@@ -62,9 +65,14 @@ def normals(triangles: Floats) -> Floats:
 
 def distance_to_segments(points: Floats | float, start: Floats, end: Floats) -> Floats:
     """All three broadcast, with the coordinates along the last axis."""
+    return np.asarray(np.linalg.norm(from_segments(points, start, end), axis=-1))
+
+
+def from_segments(points: Floats | float, start: Floats, end: Floats) -> Floats:
+    """The vector to each point from the nearest point of its segment."""
     along = end - start
     share = ((points - start) * along).sum(axis=-1) / np.maximum((along**2).sum(axis=-1), 1e-300)
-    return np.asarray(np.linalg.norm(points - start - share.clip(0, 1)[..., None] * along, axis=-1))
+    return np.asarray(points - start - share.clip(0, 1)[..., None] * along)
 
 
 def place(points: Floats) -> str:
@@ -106,3 +114,28 @@ def cut(triangles: Floats, normal: Any, distance: float) -> Floats:
         share = heights[rows, i] / (heights[rows, i] - heights[rows, j])
         ends.append(corners[rows, i] + share[:, None] * (corners[rows, j] - corners[rows, i]))
     return np.stack(ends, axis=1)
+
+
+def areas(triangles: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(normals(triangles), axis=1) / 2)
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """Along the last axis."""
+    return np.asarray(np.einsum("...i,...i->...", a, b))
+
+
+def unit(vectors: Floats) -> Floats:
+    """A zero vector stays zero."""
+    return np.asarray(vectors / np.maximum(np.sqrt(dot(vectors, vectors)), 1e-300)[..., None])
+
+
+def counted(count: int, thing: str) -> str:
+    plural = {"vertex": "vertices", "body": "bodies"}
+    *first, last = thing.split()
+    return " ".join([f"{count:,}", *first, last if count == 1 else plural.get(last, f"{last}s")])
+
+
+def figure(value: float) -> str:
+    """An area or a volume, for a message."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"

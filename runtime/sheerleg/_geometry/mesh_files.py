@@ -1,23 +1,22 @@
-"""Read STL, OBJ and PLY into triangles."""
+"""Read STL and OBJ into triangles."""
 
-import io
 import itertools
 import re
 
 import numpy as np
 
 from sheerleg._errors import InputError
-from sheerleg._geometry.mesh import MOST_TRIANGLES
-from sheerleg._geometry.polygon import fill
+from sheerleg._geometry.mesh import MOST_TRIANGLES, Indices
+from sheerleg._geometry.polygon import triangulate
 from sheerleg._input.text import decode, marked_encoding
 from sheerleg._sweep.memory import Floats
 
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 _PLAIN = bytes(range(256)).lower().replace(b"\r", b"\n")
-_BLOCK = 2**21
+_BLOCK, _MOST_CORNERS = 2**21, 20_000
 
 
-def _limit(count: int) -> None:
+def limit_triangles(count: int) -> None:
     if count > MOST_TRIANGLES:
         raise InputError(f"it has {count:,} triangles, and the limit is {MOST_TRIANGLES:,}")
 
@@ -25,7 +24,7 @@ def _limit(count: int) -> None:
 def count_stl(start: bytes, size: int) -> None:
     """Refuse too large a binary file from its header."""
     if 0 <= size - 84 - (count := int.from_bytes(start[80:84], "little")) * _RECORD.itemsize < _RECORD.itemsize:
-        _limit(count)
+        limit_triangles(count)
 
 
 def read_stl(data: bytes) -> Floats:
@@ -43,7 +42,7 @@ def read_stl(data: bytes) -> Floats:
         )
     if b"endsolid" not in data[-4096:].lower().rpartition(b"endfacet")[2].replace(b" ", b""):
         raise InputError("it is cut off: a text STL file ends with `endsolid`")
-    _limit(data.count(b"endloop") + data.count(b"ENDLOOP"))
+    limit_triangles(data.count(b"endloop") + data.count(b"ENDLOOP"))
     blocks, start, facets = [], 0, 0
     while start < len(data):
         stop = end.end() if (end := re.compile(rb"[\r\n]").search(data, start + _BLOCK)) else len(data)
@@ -66,7 +65,7 @@ def read_obj(data: bytes) -> tuple[Floats, int]:
 
     Read here rather than by trimesh, which counts a negative index from the end of the file and not from its own line.
     """
-    _limit(data.count(b"\nf "))
+    limit_triangles(data.count(b"\nf "))
     text = re.sub(rb"#[^\n]*|/\S*", b"", decode(data).replace("\\\n", " ").encode())
     lines = re.findall(rb"\n[ \t]*([vf][ \t][^\n]*)", b"\n" + text)
     is_face = np.array([line[0] for line in lines]) == ord("f")
@@ -78,29 +77,22 @@ def read_obj(data: bytes) -> tuple[Floats, int]:
     except (ValueError, OverflowError):
         raise InputError("a face has a corner that is not a vertex's number") from None
     corners = np.where(corners < 0, corners + np.repeat(np.cumsum(~is_face)[is_face], sizes), corners - 1)
+    return from_polygons(vertices, corners, sizes)
+
+
+def from_polygons(vertices: Floats, corners: Indices, sizes: Indices) -> tuple[Floats, int]:
+    """The triangles of faces that name their vertices from 0, and how many vertices they use."""
     if (sizes < 3).any() or ((corners < 0) | (corners >= len(vertices))).any():
         raise InputError(
             f"it is cut off or damaged: a face does not name three or more of its {len(vertices):,} vertices"
         )
-    starts, triangles = np.cumsum(sizes) - sizes, [np.empty((0, 3), np.intp)]
-    for size in np.unique(sizes):
-        polygons = corners[starts[sizes == size, None] + np.arange(size)]
-        if size <= 4:
-            triangles += [polygons[:, [0, k, k + 1]] for k in range(1, size - 1)]
-        else:
-            triangles += [polygon[fill(vertices[polygon])] for polygon in polygons]
-    return vertices[np.concatenate(triangles)], int(np.count_nonzero(np.bincount(corners)))
-
-
-def read_ply(data: bytes) -> tuple[Floats, int]:
-    import trimesh
-
-    _limit(max(map(int, re.findall(rb"element face +(\d{1,18})", data[:4096])), default=0))
-    try:
-        mesh = trimesh.load_mesh(io.BytesIO(data), "ply", process=False, skip_materials=True, fix_texture=False)
-        return np.array(mesh.vertices, np.float64)[mesh.faces].reshape(-1, 3, 3), len(np.unique(mesh.faces))
-    except Exception as error:
-        raise InputError(f"it is cut off, or not a valid PLY file ({error})") from None
+    if sizes.max(initial=0) > _MOST_CORNERS:
+        raise InputError(f"a face has {sizes.max():,} corners, and the limit is {_MOST_CORNERS:,}")
+    limit_triangles(int((sizes - 2).sum()))
+    used = np.bincount(corners, minlength=len(vertices)) > 0
+    if len(bad := np.flatnonzero(used & ~(abs(vertices) < 1e30).all(axis=1))):
+        raise InputError(f"vertex {bad[0] + 1:,} is not a finite number")
+    return triangulate(vertices, corners, sizes), int(used.sum())
 
 
 def _vertices(lines: list[bytes], extras: bool = False) -> Floats:

@@ -1,98 +1,176 @@
 """Read a table of offsets: a row for each point, or a grid of stations against waterlines."""
 
+import re
+from collections import defaultdict
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import numpy as np
 
 from sheerleg._errors import InputError
+from sheerleg._geometry.keys import Hull
 from sheerleg._geometry.loft import MOST_POINTS, Station, loft_halves, loft_outlines
+from sheerleg._geometry.offset_cells import Lengths, column
+from sheerleg._geometry.offset_grid import BLANKS, Scale, first_label, is_marked, positions, read_grid, units_of
 from sheerleg._geometry.polygon import crossing
-from sheerleg._input.tables.keys import TableFormat
-from sheerleg._input.tables.sheet import Cell, Numbers, Row, Sheet, heading, read_sheet
-from sheerleg._input.units import Unit
+from sheerleg._input.tables.sheet import Cell, Sheet, read_sheet
+from sheerleg._input.text import note
 from sheerleg._sweep.memory import Floats
 
-_NAMES = {"x": "x", "y": "y", "halfbreadth": "y", "halfbeam": "y", "z": "z", "height": "z", "station": "station"}
-_OFFSET = Unit("m", least=-1e9, most=1e9)
+_WANTED = "the columns x, y and z, or a grid of half-breadths with its stations and waterlines along two sides"
+_MOST_STATIONS = 5000
+# Points whose x differ by this share of her length may be of one station.
+_WOBBLE = 2e-3
 
 
-def read_offsets(path: Path, form: TableFormat) -> Floats:
-    wanted = "the columns x, y and z, or x followed by the height of each waterline"
-    sheet = read_sheet(path, _is_header, wanted, form)
-    stations = _stations(sheet, form.decimal)
-    if len({x for x, _ in stations}) < 2:
+def read_offsets(path: Path, hull: Hull) -> Floats:
+    sheet = _sheet(path, hull)
+    stations = _from_points(sheet, hull) if _lists_points(sheet.header.cells) else read_grid(sheet, hull)
+    along = [float(np.mean(x)) for x, _ in stations]
+    if len(set(along)) < 2:
         raise InputError("a table of offsets needs stations at two or more values of x")
+    if len(along) > _MOST_STATIONS:
+        raise InputError(f"it has {len(along):,} stations, and the limit is {_MOST_STATIONS:,}")
     # A step is two stations at one x, whose order must follow the table's own direction.
-    stations = sorted(stations if stations[0][0] <= stations[-1][0] else stations[::-1], key=lambda one: one[0])
+    stations = sorted(stations if along[0] <= along[-1] else stations[::-1], key=lambda one: _middle(one[0]))
     low, high = (extreme(extreme(points[:, 0]) for _, points in stations) for extreme in (min, max))
-    whole = low < 0 < high
+    # A keel point may be a hair past the centreline.
+    whole = min(-low, high) > 1e-3 * (high - low)
+    side = 1 if high > -low else -1
+    if not whole:
+        stations = [(x, np.column_stack([(side * points[:, 0]).clip(0), points[:, 1]])) for x, points in stations]
     for x, points in stations:
         if len(points) > MOST_POINTS:
-            raise InputError(f"the station at x = {x:g} has more than {MOST_POINTS:,} points")
+            raise InputError(f"the station at x = {np.mean(x):g} has more than {MOST_POINTS:,} points")
         if whole and points[:, 0].max() > 0.2 * high and points[:, 0].min() >= 0 and low > -0.5 * high:
-            raise InputError(f"a half-breadth of {low:g} is negative, but the station at x = {x:g} has only one side")
+            raise InputError(f"a half-breadth of {low:g} is negative, but the station at x = {np.mean(x):g} has only one side")
         outline = points if whole else np.array([[0, points[0, 1]], *points, [0, points[-1, 1]]])
         if (near := crossing(outline)) is not None:
             raise InputError(
-                f"the station at x = {x:g} crosses itself after y = {near[0]:g}, z = {near[1]:g}; list its points in "
+                f"the station at x = {np.mean(x):g} crosses itself after y = {near[0]:g}, z = {near[1]:g}; list its points in "
                 "order from keel to deck, and tell two stations at one x apart with a `station` column"
             )
-    if whole:
-        return loft_outlines(stations)
-    return loft_halves([(x, np.column_stack([abs(points[:, 0]), points[:, 1]])) for x, points in stations])
+    return loft_outlines(stations) if whole else loft_halves(stations)
 
 
-def _columns(cells: list[Cell]) -> dict[str, tuple[int, str]]:
-    return {_NAMES[name]: (column, unit) for column, (name, unit) in enumerate(map(heading, cells)) if name in _NAMES}
+def _middle(x: float | Floats) -> float:
+    return float(np.median(x))
 
 
-def _is_header(cells: list[Cell]) -> bool:
-    columns = _columns(cells).keys()
-    return columns >= {"x", "y", "z"} or ("x" in columns and sum(str(cell)[:1].isdigit() for cell in cells) >= 2)
+def _sheet(path: Path, hull: Hull) -> Sheet:
+    """A title may look like a grid's header, so one that names its stations or waterlines comes first."""
+    shares = []
+
+    def is_header(cells: list[Cell]) -> bool:
+        shares.extend(cell for cell in cells if re.fullmatch(r"(?i)[xyz]\s*(/|_over_)\s*(l|b|t|d)\w{0,3}", str(cell)))
+        return _lists_points(cells) or (first_label(cells) is not None and is_marked(cells))
+
+    def is_plain_header(cells: list[Cell]) -> bool:
+        return first_label(cells) is not None and not str(cells[0]).startswith("#")
+
+    try:
+        return read_sheet(path, is_header, _WANTED, hull)
+    except InputError as error:
+        if "no header" not in str(error):
+            raise
+    if shares:
+        raise InputError(f"the column {shares[0]!r} holds shares of her size; multiply them out, and head them x, y and z")
+    return read_sheet(path, is_plain_header, _WANTED, hull)
 
 
-def _stations(sheet: Sheet, decimal: str | None) -> list[Station]:
-    header, columns = sheet.header, _columns(sheet.header.cells)
-    listed, (first, unit) = columns.keys() >= {"x", "y", "z"}, columns["x"]
-    numeric = [columns[name][0] for name in "xyz"] if listed else range(first, len(header.cells))
-    numbers = Numbers(sheet, numeric, decimal)
-    if sum(heading(cell)[0] in _NAMES for cell in header.cells) > len(columns):
-        raise InputError(f"line {header.line}: two columns have the same meaning")
-    return _from_points(sheet, numbers, columns) if listed else _from_grid(sheet, numbers, first, unit)
+def _lists_points(cells: list[Cell]) -> bool:
+    names = {column(cell)[0] for cell in cells}
+    return "y" in names and bool(names & {"x", "station"}) and bool(names & {"z", "waterline"})
 
 
-def _from_points(sheet: Sheet, numbers: Numbers, columns: dict[str, tuple[int, str]]) -> list[Station]:
-    grouped: dict[tuple[Cell, float], list[list[float]]] = {}
-    named: dict[float, Cell] = {}
-    for row in sheet.rows:
-        x, y, z = (_offset(numbers, row, *columns[name]) for name in "xyz")
-        label = row.at(columns["station"][0]) if "station" in columns else ""
-        # A station's name may stand on its first row alone.
-        named[x] = named.get(x, "") if label == "" else label
-        grouped.setdefault((named[x], x), []).append([y, z])
-    return [(x, np.array(points)) for (_, x), points in grouped.items()]
+def _from_points(sheet: Sheet, hull: Hull) -> list[Station]:
+    named = [(name, index, unit) for index, (name, unit) in enumerate(map(column, sheet.header.cells)) if name]
+    columns = {name: index for name, index, _ in named}
+    if len(columns) < len(named):
+        raise InputError(f"line {sheet.header.line}: two columns have the same meaning")
+    listed = units_of(sheet.rows[0])
+    units, rows = {index: unit for _, index, unit in named} | listed, sheet.rows[bool(listed) :]
+    x, y, z = (columns.get(name, columns.get(other, 0)) for name, other in (("x", "station"), ("y", ""), ("z", "waterline")))
+    lengths = Lengths(sheet, [x, y, z], hull.decimal)
+    # A station's name may stand on its first row alone.
+    names = list(accumulate((row.at(columns["station"]) if "station" in columns else "" for row in rows), _or_above))
+    given = [(row, name) for row, name in zip(rows, names, strict=True) if row.at(y) not in BLANKS[1:]]
+    if not given:
+        raise InputError(f"there are no half-breadths under the header in line {sheet.header.line}")
+    places = []
+    for index, axis, kind, spacing in ((x, "x", "station", hull.station_spacing), (z, "z", "waterline", hull.waterline_spacing)):
+        if axis in columns and spacing is None:
+            places.append([lengths.read(row.at(index), row.line, index, units[index]) for row, _ in given])
+        else:
+            cells = [(name if (kind, index) == ("station", columns.get(kind)) else row.at(index), row.line, index) for row, name in given]
+            scale = Scale(cells, axis if axis in columns else kind, units[index], sheet.header.at(index))
+            places.append(positions(scale, kind, spacing, lengths, "").tolist())
+    breadths = [lengths.read(row.at(y), row.line, y, units[y]) for row, _ in given]
+    points = np.column_stack([places[0], breadths, places[1]])
+    groups = _stations(points, [name for _, name in given])
+    return [(points[one, 0] if np.ptp(points[one, 0]) else points[one[0], 0], points[one, 1:]) for one in groups]
 
 
-def _from_grid(sheet: Sheet, numbers: Numbers, first: int, unit: str) -> list[Station]:
-    header = sheet.header
-    heights = {i: _offset(numbers, header, i, unit) for i, cell in enumerate(header.cells) if i > first and cell != ""}
-    used = {i for row in sheet.rows for i, cell in enumerate(row.cells) if i > first and cell != ""}
-    if odd := used ^ heights.keys():
-        raise InputError(f"column {min(odd) + 1} needs both a height and some half-breadths")
-    stations = []
-    for row in sheet.rows:
-        given = [i for i, cell in enumerate(row.cells) if i in heights and cell not in ("", "-")]
-        if not given:
-            raise InputError(f"line {row.line}: the station has no half-breadth")
-        points = [[_offset(numbers, row, i, unit), heights[i]] for i in sorted(given, key=heights.__getitem__)]
-        stations.append((_offset(numbers, row, first, unit), np.array(points)))
+def _or_above(above: Cell, cell: Cell) -> Cell:
+    return above if cell == "" else cell
+
+
+def _stations(points: Floats, names: list[Cell]) -> list[list[int]]:
+    """The rows of each station. Those with one name are one station, unless they are whole outlines at different x."""
+    by_name: dict[Cell, dict[float, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for row, (name, x) in enumerate(zip(names, points[:, 0].tolist(), strict=True)):
+        by_name[name][x].append(row)
+    stations, unnamed = [], False
+    for name, at_x in by_name.items():
+        runs = list(at_x.values())
+        if name != "" and len(by_name) > 1 and not _side_by_side(points, runs):
+            stations.append(sorted(row for run in runs for row in run))
+        else:
+            stations += _by_position(points, runs)
+            unnamed |= len(runs) > 1
+    if unnamed:
+        for one in sorted(stations, key=lambda one: _middle(points[one, 0]))[1:-1]:
+            if len(one) == 1 and points[one[0], 1]:
+                raise InputError(
+                    f"the point at x = {points[one[0], 0]:g}, z = {points[one[0], 2]:g} is alone at its x; add a "
+                    "`station` column to say which station it is of"
+                )
     return stations
 
 
-def _offset(numbers: Numbers, row: Row, column: int, unit: str) -> float:
-    try:
-        number = _OFFSET.read(numbers.text(row, column, unit))
-    except ValueError as error:
-        raise InputError(f"line {row.line}, column {column + 1}: {error} (found {row.at(column)!r:.70})") from None
-    # A spreadsheet leaves such rounding error where a formula should give 0.
-    return number if abs(number) > 1e-12 else 0.0
+def _side_by_side(points: Floats, runs: list[list[int]]) -> bool:
+    """Whether any two runs of points share a range of heights, and so are not parts of one outline."""
+    spans = sorted((points[run, 2].min(), points[run, 2].max()) for run in runs if np.ptp(points[run, 2]))
+    is_whole = points[[row for run in runs for row in run], 1].min() < 0 < points[:, 1].max()
+    apart = np.ptp([points[run[0], 0] for run in runs]) > _WOBBLE * np.ptp(points[:, 0])
+    interleaved = any(first[-1] > second[0] for first, second in pairwise(runs))
+    overlap = any(lower[1] > upper[0] for lower, upper in pairwise(spans))
+    return overlap and not (interleaved and (is_whole or not apart))
+
+
+def _by_position(points: Floats, runs: list[list[int]]) -> list[list[int]]:
+    """Stations from runs of points at one x each, where no name tells them apart."""
+    wobble, near = _WOBBLE * np.ptp(points[:, 0]), list[list[list[int]]]()
+    for run in sorted(runs, key=lambda run: points[run[0], 0]):
+        if near and points[run[0], 0] - points[near[-1][0][0], 0] <= wobble:
+            near[-1].append(run)
+        else:
+            near.append([run])
+    merged = []
+    for close in map(sorted, near):
+        merged += close if _side_by_side(points, close) else [sorted(row for run in close for row in run)]
+    # Points that climb one level at a time, each at an x of its own, are a raked stem or transom.
+    stations: list[list[int]] = []
+    climb = None
+    for run in sorted(merged):
+        level = not np.ptp(points[run, 2])
+        rise = np.sign(points[run[0], 2] - points[stations[-1][-1], 2]) if stations else 0
+        if level and rise and climb in (0, rise):
+            stations[-1], climb = stations[-1] + run, rise
+        else:
+            stations.append(run)
+            climb = 0 if level else None
+    for one in stations:
+        if (x := points[one, 0]).max() - x.min() > wobble:
+            note(f"the points from x = {x.min():g} to {x.max():g} are read as one raked station; a `station` column can say otherwise")
+    return stations

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheerleg._geometry.bodies import cast_rays
+from sheerleg._geometry.rays import cast_rays
 from sheerleg._geometry.columns import winding_numbers
 from sheerleg._geometry.mesh import Mesh, bounds_of, distance_to_segments, mirrored, normals
 from sheerleg._sweep.memory import Floats

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sheerleg._geometry.mesh import Indices
+from sheerleg._geometry.mesh import Indices, dot
 from sheerleg._sweep.memory import Floats
 
 # Checking that an ear holds no other corner costs the square of the corners.
@@ -76,3 +76,46 @@ def fill(loop: Floats) -> Indices:
         for neighbour in (i, k):
             heapq.heappush(queue, entry(neighbour))
     return np.array(faces, np.intp).reshape(-1, 3)
+
+
+def fill_either_way(loop: Floats) -> Indices:
+    """The same triangles as for any other start or direction of the loop."""
+    order = np.roll(np.arange(len(loop)), -np.lexsort(loop.T)[0])
+    if loop[order[1]].tolist() <= loop[order[-1]].tolist():
+        return order[fill(loop[order])]
+    order = np.roll(order[::-1], 1)
+    return order[fill(loop[order])][:, ::-1]
+
+
+def triangulate(vertices: Floats, corners: Indices, sizes: Indices) -> Floats:
+    """The triangles of a file's polygons, whose corners are listed one polygon after another."""
+    if (sizes == 3).all():
+        return vertices[corners.reshape(-1, 3)]
+    starts, triangles = np.cumsum(sizes) - sizes, []
+    for size in np.unique(sizes):
+        polygons = vertices[corners[starts[sizes == size, None] + np.arange(size)]]
+        if size <= 4:
+            triangles.append(polygons if size == 3 else split_quads(polygons))
+        else:
+            triangles += [polygon[fill_either_way(polygon)] for polygon in polygons]
+    return np.concatenate(triangles)
+
+
+def split_quads(quads: Floats) -> Floats:
+    """The same surface whichever corner comes first.
+
+    A twisted quad becomes four triangles about its centre, which hold the volume of the bilinear patch.
+    """
+    a, b, c, d = quads.swapaxes(0, 1)
+    normal = np.cross(c - a, d - b)
+    turns = dot(np.cross(quads - np.roll(quads, 1, axis=1), np.roll(quads, -1, axis=1) - quads), normal[:, None])
+    convex = turns.min(axis=1) > 0
+    twisted = convex & (abs(dot((a + c) - (b + d), normal)) > 1e-12 * dot(normal, normal) ** 0.75)
+    centre = ((a + c) + (b + d))[twisted] / 4
+    fans = [np.stack([quads[twisted, k - 1], quads[twisted, k], centre], axis=1) for k in range(4)]
+    # A dart is cut from its inner corner. A flat quad is cut the same way as its own back would be.
+    first = np.where(convex, (quads @ np.sqrt([1, 2, 3])).argmin(axis=1), turns.argmin(axis=1))
+    flat = np.take_along_axis(quads, ((first[:, None] + np.arange(4)) % 4)[..., None], axis=1)[~twisted]
+    halves = np.concatenate([flat[:, [0, 1, 2]], flat[:, [0, 2, 3]]])
+    # A panel file writes a triangle as a quad with one corner twice.
+    return np.concatenate([halves[(halves != np.roll(halves, 1, axis=1)).any(axis=2).all(axis=1)], *fans])

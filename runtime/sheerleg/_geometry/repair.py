@@ -1,282 +1,270 @@
-"""Make a closed, outward mesh of a file's triangles where there is only one way to, and refuse them otherwise."""
+"""Take the outer envelope of a file's triangles: what floats is all that the sea cannot reach.
 
-from collections import defaultdict
-from collections.abc import Iterator
+1. `seams` welds and stitches the gaps between patches, and `rims` finds the loops that are still open. Each gets a cap.
+2. `envelope` makes the faces meet only at shared edges, and `flood` finds the sides that the sea reaches.
+3. `openings` takes away the caps that close neither a small hole nor a deck, and `holds` puts lids on hollows.
+4. The skin is what has the sea on just one side. `audit` checks it against the file.
+
+A clean, closed mesh passes through each stage after one quick test.
+"""
+
+from dataclasses import replace
 from typing import NoReturn
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
-from sheerleg._geometry.mesh import Indices, Mesh, MeshError, bounds_of, cones, normals, place
-from sheerleg._geometry.polygon import fill
+from sheerleg._geometry import seams
+from sheerleg._geometry.audit import audit
+from sheerleg._geometry.envelope import FILLER, GIVEN, STRIP, TOUCHING, Resolved, resolve
+from sheerleg._geometry.flood import Flood
+from sheerleg._geometry.holds import lidded
+from sheerleg._geometry.mesh import Indices, Mesh, MeshError, areas, bounds_of, cones, counted, figure, place
+from sheerleg._geometry.openings import LEAK_LIMIT, MATERIAL, Capped, choose_caps, flood_without, hint
+from sheerleg._geometry.polygon import fill_either_way
+from sheerleg._geometry.rims import rims
+from sheerleg._geometry.topology import Edges, components, distinct, indexed, proper
 from sheerleg._sweep.memory import Floats
 
-# Repairs together may leave this share of the volume in doubt.
-LEAK_LIMIT = 1e-4
-# Open edges are welded across gaps of up to these shares of the hull's size, the smallest first.
-_GAPS = (1e-7, 1e-6, 1e-5, 3e-5)
-_MOST_OPEN_EDGES = 100_000
-_MOST_BODIES = 2000
-_HASH_FACTORS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)
+# Shares of the hull's size: the widest seam unless a case says otherwise, and the widest gap that is welded.
+_SEAM, _WELD = 1e-3, 3e-5
+_MOST_FREE_EDGES, _MOST_RIMS = 200_000, 20_000
+# A closed hull with this share of the volume has a well on its deck, and not a double bottom under an open hold.
+_DECKED = 0.7
+_FLOODED = 'If the sea has a way in, as by freeing ports, set `holds = "flooded"`'
 
 
-def repair(triangles: Floats, listed_vertices: int | None = None) -> list[Mesh]:
-    """One mesh for each body. `listed_vertices` is how many the file names, if its format shares them among faces."""
-    surface = _Surface(triangles)
-    if listed_vertices and listed_vertices > len(surface.vertices):
-        surface.notes.append(f"welded {_counted(listed_vertices - len(surface.vertices), 'repeated vertex')}")
-    surface.drop_empty_and_repeated()
-    surface.weld_cracks()
-    surface.orient()
-    return surface.close()
+def repair(triangles: Floats, seam: float | None = None, dry_holds: bool = True, listed: int | None = None) -> Mesh:
+    """`seam` is the widest gap to close. `listed` is how many vertices the file names, if faces share them."""
+    return _Repair(triangles, seam, listed).envelope(dry_holds)
 
 
-def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}" if count == 1 else f"{count:,} {thing.replace('vertex', 'vertice')}s"
+def unite(triangles: Floats, dry_holds: bool = False) -> Mesh:
+    """The envelope of bodies that Sheerleg has closed itself, whose seams are no news."""
+    work = _of_own_bodies(triangles)
+    return replace(work.envelope(dry_holds), leak=0.0, notes=tuple(work.findings))
 
 
-class _Surface:
-    """A mesh under repair. Its faces are rows of three indices into its vertices."""
+def closed_surface(triangles: Floats) -> tuple[Floats, Indices]:
+    """The vertices and outward faces of one such body, with no vertex part way along an edge."""
+    work = _of_own_bodies(triangles)
+    flood = resolve(work.vertices, work.faces, work.kinds, work.edges).flood
+    front, back = (flood.wet & ~flood.wet[:, ::-1]).T
+    return flood.vertices, np.concatenate([flood.faces[front], flood.faces[back, ::-1]])
 
-    def __init__(self, triangles: Floats) -> None:
-        corners = triangles.reshape(-1, 3)
-        firsts, which = same_rows(corners)
-        self.vertices, self.faces = corners[firsts], which.reshape(-1, 3)
-        self.bounds = bounds_of(self.vertices)
-        self.size = float(np.ptp(self.bounds, axis=0).max())
+
+def _of_own_bodies(triangles: Floats) -> "_Repair":
+    return _Repair(triangles, TOUCHING * float(np.ptp(bounds_of(triangles), axis=0).max()), None)
+
+
+class _Repair:
+    """`notes` tells of what changes no volume to speak of, and `findings` of the rest."""
+
+    def __init__(self, triangles: Floats, seam: float | None, listed: int | None) -> None:
+        self.raw = triangles
+        self.vertices, self.faces = indexed(triangles)
+        self.size = float(np.ptp(bounds_of(self.vertices), axis=0).max())
+        self.seam = _SEAM * self.size if seam is None else seam
         self.notes: list[str] = []
-        self.leak = 0.0
-
-    def drop_empty_and_repeated(self, quietly: bool = False) -> None:
-        faces = self.faces[(self.faces != np.roll(self.faces, 1, axis=1)).all(axis=1)]
-        empty = len(self.faces) - len(faces)
-        firsts, which = same_rows(np.sort(faces, axis=1))
-        in_order = np.argsort(firsts)
-        self.faces, doubled = faces[firsts[in_order]], np.bincount(which, minlength=len(firsts))[in_order] % 2 == 0
+        self.findings: list[str] = []
+        self.leak, self.free = 0.0, np.empty((0, 2, 3))
+        self.caps: list[Floats] = []
+        if listed and listed > len(self.vertices):
+            self.notes.append(f"welded {counted(listed - len(self.vertices), 'repeated vertex')}")
+        self._drop("empty face", proper(self.faces))
         self.edges = Edges(self.faces)
-        if doubled.any():
-            # Faces that are back to back make a fin, or a wall between two bodies. Both copies go.
-            patch = self.edges.patches()
-            sharing = self.edges.sharing.reshape(-1, 3)
-            wall = (np.bincount(patch, ~doubled) == 0) & (np.bincount(patch, (sharing > 2).any(axis=1)) > 0)
-            self.faces = self.faces[~wall[patch]] if not wall.all() else self.faces
+        if not self.edges.closed:
+            self._drop("repeated face", distinct(self.faces))
             self.edges = Edges(self.faces)
-        if not len(self.faces):
+        self.kinds = np.full(len(self.faces), GIVEN)
+        if len(self.edges.free):
+            self._weld()
+        if len(self.edges.free):
+            self._stitch()
+        if len(self.edges.free):
+            self._cap()
+
+    def _drop(self, kind: str, kept: Indices) -> None:
+        if not len(kept):
             raise MeshError("all of its triangles are empty")
-        for count, kind in ((empty, "empty face"), (len(faces) - len(self.faces), "repeated face")):
-            if count and not quietly:
-                self.notes.append(f"dropped {_counted(count, kind)}")
+        if len(kept) < len(self.faces):
+            self.notes.append(f"dropped {counted(len(self.faces) - len(kept), kind)}")
+            self.faces = self.faces[kept]
 
-    def weld_cracks(self) -> None:
-        before, welded, farthest = self.vertices, 0, 0.0
-        for gap in _GAPS:
-            loose = np.unique(self.edges.start[self.edges.sharing % 2 == 1])
-            if not len(loose):
-                break
-            points = self.vertices[loose]
-            distance, near = KDTree(points).query(points, k=8, distance_upper_bound=gap * self.size)
-            close = np.isfinite(distance)
-            label = components(len(loose), np.nonzero(close)[0], np.asarray(near)[close])
-            if label.max() + 1 == len(loose):
-                continue
-            target = np.arange(len(before))
-            target[loose] = loose[np.unique(label, return_index=True)[1]][label]
-            moved = np.linalg.norm(before[target] - before, axis=1)
-            touched = self.faces[moved[self.faces].any(axis=1)]
-            # Moving a corner sweeps a third of the face's area times the distance, at most.
-            self.leak += float(cones(before[touched], before[0])[:, 4] @ moved[touched].mean(axis=1))
-            welded, farthest = welded + int(np.count_nonzero(moved)), max(farthest, moved.max())
-            self.faces = target[self.faces]
-            self.drop_empty_and_repeated(quietly=True)
-        if welded:
-            self.notes.append(f"welded {_counted(welded, 'vertex')} across cracks of up to {farthest * 1000:.2g} mm")
-
-    def orient(self) -> None:
-        """Turn each face the way that most of its patch does."""
-        count, (first, second) = len(self.faces), self.edges.pairs
-        clash = self.edges.start[first] == self.edges.start[second]
-        self.turned = np.zeros(count, bool)
-        if not clash.any():
-            return
-        # Each face is two nodes, as it is and turned over. Neighbours link the nodes that agree.
-        a, b = first // 3, second // 3
-        label = components(2 * count, np.r_[a, a + count], np.r_[b + count * clash, b + count * ~clash])
-        kept, flipped = label[:count], label[count:]
-        if (kept == flipped).any():
-            self._refuse("its surface has only one side, so it has no inside", first[clash & (kept == flipped)[a]])
-        votes = np.bincount(kept, minlength=label.max() + 1)
-        self.turned = (votes[flipped] > votes[kept]) | ((votes[flipped] == votes[kept]) & (flipped < kept))
-        self.faces[self.turned] = self.faces[self.turned, ::-1]
+    def _add(self, faces: Indices, kinds: Indices | int) -> None:
+        self.faces = np.concatenate([self.faces, faces])
+        self.kinds = np.r_[self.kinds, np.broadcast_to(kinds, len(faces))]
         self.edges = Edges(self.faces)
 
-    def close(self) -> list[Mesh]:
-        body = self._bodies()
-        border = np.flatnonzero(self.edges.sharing != 2)
-        if len(border) > _MOST_OPEN_EDGES or body.max() >= _MOST_BODIES:
-            self._refuse(f"it is in {_counted(int(self.edges.patches().max()) + 1, 'piece')} that do not meet", border)
-        order = np.argsort(body, kind="stable")
-        meshes, holes, turned = [], [], 0
-        for index, members in enumerate(np.split(order, np.cumsum(np.bincount(body))[:-1])):
-            sides = border[body[border // 3] == index]
-            open_sides = unmatched(self.edges.start[sides], self.edges.end[sides])
-            rims = [self.vertices[loop[::-1]] for loop in loops(open_sides, self.vertices)]
-            caps = [rim[fill(rim)] for rim in rims]
-            triangles = np.concatenate([self.vertices[self.faces[members]], *caps])
-            inside_out = (volume := Mesh(triangles).volume) < 0
-            if abs(volume) <= 1e-12 * self.size**3:
-                holes += caps
-                continue
-            triangles, *caps = (part[:, ::-1] if inside_out else part for part in (triangles, *caps))
-            turned += int((self.turned[members] != inside_out).sum())
-            decks = [cap for cap in caps if self._is_deck(cap, triangles)]
-            holes += [cap for cap in caps if not any(cap is deck for deck in decks)]
-            meshes.append(Mesh(np.ascontiguousarray(triangles), np.concatenate([triangles[:0], *decks])))
-            self.notes += [f"closed the open deck at {place(deck)}" for deck in decks]
-        if turned:
-            self.notes.append(f"turned {_counted(turned, 'face')} of {len(self.faces):,} that pointed inwards")
-        self._check_leak(holes, sum(mesh.volume for mesh in meshes), border)
-        return [Mesh(meshes[0].triangles, meshes[0].deck, self.leak, tuple(self.notes)), *meshes[1:]]
+    def _weld(self) -> None:
+        welded = seams.weld(self.vertices, self.faces, self.edges, min(_WELD * self.size, self.seam))
+        if welded.count and len(welded.faces):
+            self.vertices, self.faces, self.leak = welded.vertices, welded.faces, welded.swept
+            self.edges, self.kinds = Edges(self.faces), np.full(len(self.faces), GIVEN)
+            self.notes.append(f"welded {counted(welded.count, 'vertex')} across cracks of up to {_mm(welded.farthest)}")
+        if len(self.edges.free) > _MOST_FREE_EDGES:
+            self._refuse(f"it has {len(self.edges.free):,} free edges, and at most {_MOST_FREE_EDGES:,} can be joined")
 
-    def _bodies(self) -> Indices:
-        """A label for each face. Open patches that share a vertex are one body, and a closed patch is its own."""
-        patch, edges = self.edges.patches(), self.edges
-        border = np.flatnonzero(edges.sharing != 2)
-        if not 0 < len(border) <= _MOST_OPEN_EDGES:
-            return patch
-        count, owner = int(patch.max()) + 1, patch[border // 3] * len(self.vertices)
-        left = np.array(unmatched(owner + edges.start[border], owner + edges.end[border]), np.intp).reshape(-1, 2)
-        open_patch, vertex = np.divmod(left[:, 0], len(self.vertices))
-        label = components(count + len(self.vertices), open_patch, count + vertex)[:count]
-        return np.asarray(np.unique(label, return_inverse=True)[1][patch])
-
-    def _is_deck(self, cap: Floats, body: Floats) -> bool:
-        """A wide opening that faces up, in the upper half of its body."""
-        normal = normals(cap)
-        area, (low, high) = np.linalg.norm(normal, axis=1).sum() / 2, bounds_of(body)
-        up = normal.sum(axis=0) / 2
-        level = up[2] > 0.7 * area and up[2] > 0.97 * np.linalg.norm(up)
-        wide = area > 1e-3 * np.prod((high - low)[:2])
-        return bool(level and wide and cap[..., 2].min() > low[2] + 0.3 * (high - low)[2])
-
-    def _check_leak(self, holes: list[Floats], volume: float, border: Indices) -> None:
-        """The missing skin is taken to stand off a hole's cap by no more than the root of the cap's area."""
-        areas = np.array([np.linalg.norm(normals(cap), axis=1).sum() / 2 for cap in holes])
-        self.leak += float((areas**1.5).sum())
-        if self.leak > LEAK_LIMIT * volume and holes:
-            largest = holes[areas.argmax()]
-            self._refuse(
-                f"it is not closed: {_counted(len(holes), 'hole')} could change its volume by {self.leak:.3g} m³, and "
-                f"{LEAK_LIMIT:.2%} of it is allowed. The largest has {areas.max():.3g} m², at {place(largest)}",
-                border,
-                self._hint(largest),
-            )
-        if self.leak >= LEAK_LIMIT * volume:
-            raise MeshError("it encloses no volume to speak of", self.vertices[self.faces])
-        if holes:
-            where = place(holes[areas.argmax()])
+    def _stitch(self) -> None:
+        strips = seams.stitch(self.vertices, self.faces, self.edges, self.seam)
+        if len(strips.faces):
+            self._add(strips.faces, STRIP)
+            area = areas(self.vertices[strips.faces])
+            self.leak += float(area @ strips.widths)
             self.notes.append(
-                f"closed {_counted(len(holes), 'crack')}, with {areas.sum():.2g} m² in all and most at {where}"
+                f"stitched seams and cracks up to {_mm(strips.widths.max())} wide with {area.sum():.2g} m² of strips; "
+                f"`seam` allows {_mm(self.seam)}"
             )
-        if holes or self.leak:
+
+    def _cap(self) -> None:
+        ends = self.edges.ends(self.edges.free)
+        skirts, butting, gap = seams.skirts(self.vertices, self.faces, self.edges, self.seam, TOUCHING * self.size)
+        self.free = self.vertices[ends[~butting]]
+        loops = [loop for loop, sides in rims(self.vertices, ends) if not butting[sides].all()]
+        if len(loops) > _MOST_RIMS:
+            self._refuse(f"it has {len(loops):,} holes or loose pieces, and the limit is {_MOST_RIMS:,}")
+        caps = [loop[fill_either_way(self.vertices[loop])] for loop in loops]
+        self.caps = [self.vertices[cap] for cap in caps]
+        added = len(self.vertices) + np.arange(3 * len(skirts)).reshape(-1, 3)
+        self.vertices = np.concatenate([self.vertices, skirts.reshape(-1, 3)])
+        kinds = np.repeat([FILLER, *range(len(caps))], [len(skirts), *map(len, caps)])
+        self._add(np.concatenate([added, *caps]), kinds)
+        if gap > TOUCHING * self.size:
+            self.notes.append(f"carried free edges on to the next face, across gaps of up to {_mm(gap)}")
+
+    def envelope(self, dry_holds: bool) -> Mesh:
+        resolved = resolve(self.vertices, self.faces, self.kinds, self.edges)
+        capped = choose_caps(resolved, self.caps)
+        undecked = flood_without(resolved, capped.removed | capped.decks)[0] if capped.decks.any() else capped.flood
+        is_well = capped.decks.any() and undecked.volume > _DECKED * capped.flood.volume
+        if is_well and not dry_holds:
+            capped, is_well = choose_caps(resolved, self.caps, barred=capped.decks), False
+        flood, kinds = capped.flood, resolved.kinds[capped.kept]
+        self._tell_of_caps(resolved, capped, flood.volume - undecked.volume, bool(is_well))
+        self._tell_of_faces(resolved, flood, kinds, resolved.mesh.source[capped.kept])
+        skin, sheets = flood.skin(), flood.triangles[flood.wet.all(axis=1) & (kinds == GIVEN)]
+        on_deck = np.r_[capped.decks, False][kinds.clip(-1)]
+        deck = flood.facing(flood.wet & ~flood.wet[:, ::-1] & on_deck[:, None])
+        bare = Mesh(undecked.skin()) if is_well else None
+        least = LEAK_LIMIT * max(flood.volume, 0.1 * np.ptp(flood.bounds, axis=0).prod() * bool(len(sheets)))
+        if dry_holds and (found := lidded(flood, least, _SEAM * self.size)):
+            lids, held = np.concatenate([hold.lid for hold in found.holds]), sum(hold.volume for hold in found.holds)
+            is_solid = not len(sheets) or flood.volume > _DECKED * (flood.volume + held)
+            bare = bare or (Mesh(skin) if is_solid else None)
+            skin, deck, sheets = found.skin, np.concatenate([deck, lids]), found.sheets if len(sheets) else sheets
+            self.findings.append(
+                f"took {counted(len(found.holds), 'open hold')} to be dry up to the coaming at {place(lids)}, which adds "
+                f"{figure(held)} m³ and counts as an opening. {_FLOODED}"
+            )
+        if not len(skin):
+            self._refuse_open(sheets)
+        mesh = Mesh(np.ascontiguousarray(skin), deck, self.leak, bare=bare)
+        self._tell_of_sheets(sheets, mesh)
+        if self.leak:
             self.notes.append(f"the cracks can change a volume by {self.leak:.2g} m³ at most")
+        if self.notes or self.findings or resolved.mesh.rank is not None or resolved.summed:
+            self.findings += audit(self.raw, mesh, max(self.seam, _WELD * self.size))
+        return replace(mesh, leak=self.leak, notes=(*self.notes, *self.findings))
 
-    def _hint(self, hole: Floats) -> str:
-        (low, high), normal = self.bounds, normals(hole).sum(axis=0)
-        rim = self.vertices[self.edges.start[self.edges.sharing == 1]]
-        # A hull that lies across y = 0 is whole, whatever is wrong with its sides.
-        for side in (low[1], high[1]) if min(-low[1], high[1]) < 0.01 * (high - low)[1] else ():
-            flush = rim[abs(rim[:, 1] - side) < 0.005 * (high - low)[1]]
-            if len(flush) > 2 and (np.ptp(flush, axis=0) > 0.5 * (high - low))[[0, 2]].all():
-                move = "" if abs(side) < 0.005 * (high - low)[1] else f", and move it by {-side:.6g} in y with `offset`"
-                return f"It looks like half a hull, open along y = {side:z.3g}: set `mirror = true`{move}"
-        if abs(normal[2]) > 0.7 * np.linalg.norm(normal) and normal[2] < 0 and np.ptp(hole[..., 0]) > 0.5 * self.size:
-            return "It is open underneath: if the file has z down, set `axes`"
-        return ""
+    def _tell_of_caps(self, resolved: Resolved, capped: Capped, under_decks: float, is_well: bool) -> None:
+        flood, whole = capped.flood, resolved.flood
+        if (lost := whole.volume - flood.volume) > LEAK_LIMIT * whole.volume and capped.removed.any():
+            # The spaces that the sea has entered, and the caps that had kept it out.
+            entered = np.zeros(len(whole.volumes), bool)
+            entered[whole.wall[capped.kept][flood.wet & ~whole.wet[capped.kept]]] = True
+            large = entered & (-whole.volumes >= 0.1 * (-whole.volumes[entered]).max(initial=0))
+            to_blame = np.intersect1d(resolved.kinds[large[whole.wall].any(axis=1)], np.flatnonzero(capped.removed))
+            holes = sorted((self.caps[cap] for cap in to_blame), key=lambda cap: -areas(cap).sum())
+            low = entered & (whole.heights()[0] < _middle_height(whole.skin()))
+            if holes and -whole.volumes[low].sum() > MATERIAL * whole.volume:
+                sizes = np.array([areas(cap).sum() for cap in holes])
+                self._refuse(
+                    f"it is not closed: {counted(len(holes), 'hole')} could change its volume by "
+                    f"{(sizes**1.5).sum():.3g} m³, and {LEAK_LIMIT:.2%} of it is allowed. The largest has "
+                    f"{sizes[0]:.3g} m², at {place(holes[0])}",
+                    holes[0],
+                )
+            if holes:
+                self.findings.append(
+                    f"left out about {figure(lost)} m³ that is open to the sea, mostly through the hole at {place(holes[0])}"
+                )
+        if capped.decks.any():
+            decks = np.concatenate([self.caps[cap] for cap in np.flatnonzero(capped.decks)])
+            self.findings.append(
+                f"closed the open deck at {place(decks)}, which keeps {figure(under_decks)} m³ dry and counts as an opening"
+                + (f". There is a closed deck under it. {_FLOODED}" if is_well else "")
+            )
+        if capped.holes.any():
+            self.leak += float(capped.leaks.sum())
+            area = sum(areas(self.caps[cap]).sum() for cap in np.flatnonzero(capped.holes))
+            self.notes.append(
+                f"closed {counted(int(capped.holes.sum()), 'crack')}, with {area:.2g} m² in all and most at "
+                f"{place(self.caps[capped.leaks.argmax()])}"
+            )
 
-    def _refuse(self, message: str, sides: Indices, hint: str = "") -> NoReturn:
-        ends = self.vertices[np.stack([self.edges.start[sides], self.edges.end[sides]], axis=1)]
-        if len(crowded := ends[self.edges.sharing[sides] > 2]):
-            message += f". Three or more faces meet, as at a bulkhead or a fin, on edges at {place(crowded)}"
-        elif " at " not in message and len(ends):
-            message += f"; the faulty edges are at {place(ends)}"
-        raise MeshError(f"{message}. {hint}" if hint else message, self.vertices[self.faces], ends)
+    def _tell_of_faces(self, resolved: Resolved, flood: Flood, kinds: Indices, source: Indices) -> None:
+        (front, back), given = flood.wet.T, kinds == GIVEN
+        turned = len(np.unique(source[back & ~front & given])) if resolved.turned is None else resolved.turned
+        if turned:
+            self.notes.append(f"turned {counted(turned, 'face')} of {len(self.raw):,} that pointed inwards")
+        inner = ~front & ~back & given
+        if (area := flood.areas[inner].sum()) > 1e-6 * flood.areas.sum():
+            self.notes.append(
+                f"left out {figure(area)} m² of faces that the sea cannot reach, such as bulkheads, a second skin or the "
+                f"parts of bodies that overlap, at {place(flood.triangles[inner])}. The space on both sides counts once"
+            )
+        if resolved.summed and abs(change := flood.volume - resolved.summed) > 1e-6 * flood.volume:
+            self.notes.append(
+                f"united bodies that {'overlap' if change < 0 else 'shut in a space'}: they hold "
+                f"{figure(flood.volume)} m³ together, which is {figure(abs(change))} m³ "
+                f"{'less' if change < 0 else 'more'} than their sum"
+            )
+
+    def _tell_of_sheets(self, sheets: Floats, mesh: Mesh) -> None:
+        """Sheets are left out, unless they are so much of a vessel that they must be plating with a leak."""
+        area = areas(sheets)
+        if area.sum() <= 1e-7 * self.size**2:
+            return
+        vertices, faces = indexed(sheets)
+        piece = components(len(vertices), faces[:, :2].ravel(), faces[:, 1:].ravel())[faces[:, 0]]
+        middle = _middle_height(mesh.triangles)
+        for one in np.argsort(-np.bincount(piece, area))[:20]:
+            own = sheets[piece == one]
+            if own[..., 2].min() < middle and _embraced(own) > 5 * MATERIAL * mesh.volume:
+                self._refuse_open(own)
+        self.findings.append(
+            f"left out {figure(area.sum())} m² of sheets with the sea on both sides, at {place(sheets)}. They hold no "
+            "volume, and are not in the wetted area"
+        )
+
+    def _refuse_open(self, sheets: Floats) -> NoReturn:
+        if not len(sheets):
+            self._refuse("it encloses no volume")
+        gaps = f". Its free edges are at {place(self.free)}" if len(self.free) else ""
+        self._refuse(
+            f"it is not closed: the sea reaches both sides of {figure(areas(sheets).sum())} m² of it, at "
+            f"{place(sheets)}{gaps}",
+            sheets[:0],
+        )
+
+    def _refuse(self, message: str, hole: Floats | None = None) -> NoReturn:
+        if hole is not None:
+            wider = f"If that is a seam, set `seam` to more than {_mm(self.seam)}"
+            message = f"{message}. {hint(hole, self.free, self.raw) or wider}"
+        raise MeshError(message, self.raw, self.free)
 
 
-def same_rows(rows: Floats | Indices) -> tuple[Indices, Indices]:
-    """One index for each distinct row of three, and which of them each row is. Sorting a hash is ten times faster."""
-    key, part = np.zeros(len(rows), np.uint64), np.empty(len(rows), np.uint64)
-    for axis in range(3):
-        # Adding zero makes -0.0 the same as 0.0.
-        np.add(rows[:, axis], 0.0, out=part.view(np.float64))
-        key ^= part
-        key ^= np.right_shift(key, np.uint64(31), out=part)
-        key *= _HASH_FACTORS[axis]
-    order = np.argsort(key)
-    new = np.zeros(len(rows), bool)
-    new[:1] = True
-    for axis in range(3):
-        column = rows[order, axis]
-        new[1:] |= column[1:] != column[:-1]
-    which = np.empty(len(rows), np.intp)
-    which[order] = np.cumsum(new) - 1
-    return order[new], which
+def _mm(length: float) -> str:
+    return f"{length * 1000:.2g} mm" if length < 0.0995 else f"{length:.2g} m"
 
 
-def components(count: int, first: Indices, second: Indices) -> Indices:
-    """A label for each of `count` things, the same for all that a chain of pairs links."""
-    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    return np.asarray(connected_components(links, directed=False)[1], np.intp)
+def _middle_height(triangles: Floats) -> float:
+    """The z of the centre of a closed skin's volume."""
+    origin = bounds_of(triangles).mean(axis=0)
+    volume, _, _, moment, _ = cones(triangles, origin).sum(axis=0)
+    return float(origin[2] + moment / volume)
 
 
-class Edges:
-    """The sides of every face. Side 3 f + k runs from corner k of face f to the next corner."""
-
-    def __init__(self, faces: Indices) -> None:
-        self.start, self.end = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
-        key = np.minimum(self.start, self.end) * (int(faces.max(initial=0)) + 1) + np.maximum(self.start, self.end)
-        order = np.argsort(key)
-        firsts = np.flatnonzero(np.diff(key[order], prepend=-1))
-        counts = np.diff(firsts, append=len(key))
-        # How many sides lie on the same edge as each side, and the pairs of sides that are alone on theirs.
-        self.sharing = np.empty(len(key), np.int32)
-        self.sharing[order] = np.repeat(counts, counts)
-        self.pairs = order[firsts[counts == 2]], order[firsts[counts == 2] + 1]
-
-    def patches(self) -> Indices:
-        """A label for each face. A patch ends at an edge that does not have exactly two faces."""
-        return components(len(self.start) // 3, self.pairs[0] // 3, self.pairs[1] // 3)
-
-
-def unmatched(start: Indices, end: Indices) -> list[tuple[int, int]]:
-    """The sides that are left once each has been cancelled against one that runs the other way."""
-    net: dict[tuple[int, int], int] = defaultdict(int)
-    for a, b in zip(start.tolist(), end.tolist(), strict=True):
-        net[min(a, b), max(a, b)] += 1 if a < b else -1
-    return [(a, b) if count > 0 else (b, a) for (a, b), count in net.items() for _ in range(abs(count))]
-
-
-def loops(sides: list[tuple[int, int]], vertices: Floats) -> Iterator[list[int]]:
-    """Split the border of a surface into loops that pass no vertex twice."""
-    onward = defaultdict(list)
-    for a, b in sides:
-        onward[a].append(b)
-    for first in list(onward):
-        path, position = [first], {first: 0}
-        while onward[path[-1]]:
-            choices = onward[path[-1]]
-            if len(choices) > 1 and len(path) > 1:
-                # Where two cracks meet, turn back along the same one.
-                ways = vertices[choices] - vertices[path[-1]]
-                back = ways @ (vertices[path[-2]] - vertices[path[-1]]) / np.linalg.norm(ways, axis=1)
-                choices.append(choices.pop(back.argmax()))
-            vertex = choices.pop()
-            if vertex in position:
-                yield (loop := path[position[vertex] :])
-                del path[position[vertex] + 1 :]
-                for passed in loop[1:]:
-                    del position[passed]
-            else:
-                position[vertex] = len(path)
-                path.append(vertex)
+def _embraced(sheet: Floats) -> float:
+    """About the volume that a bent sheet wraps round: that of the cones from its centre. A flat one has none."""
+    weights = areas(sheet)
+    return float(abs(cones(sheet, weights @ sheet.mean(axis=1) / weights.sum())[:, 0]).sum())

@@ -72,7 +72,7 @@ def _explained(case: ShipCase, grid: Grid, flags: int) -> dict[int, str]:
     tank_contents(ship, tanks[0], contents := np.empty((2, len(case.tank))))
     (capacities, masses), problems = contents, []
     for tank, capacity in zip(case.tank, capacities, strict=True):
-        depth = np.ptp(tank_mesh(tank).bounds[:, 2])
+        depth = np.ptp(tank_mesh(tank, case.hull).bounds[:, 2])
         if flags & OVERFULL and ((tank.mass or 0) > capacity or (tank.sounding or 0) > depth):
             given = f"{tank.mass:g} t" if tank.mass else f"a sounding of {tank.sounding:g} m"
             problems.append(f"tank.{tank.name}: given {given}, but it holds {capacity:.6g} t and is {depth:.6g} m deep")

@@ -11,7 +11,7 @@ from sheerleg._case.points import Chunk
 from sheerleg._case.positions import deck_notes, position_notes, tank_notes
 from sheerleg._case.ship import Filling, ShipCase, Tank, Weight
 from sheerleg._geometry import forms
-from sheerleg._geometry.build import build, moved
+from sheerleg._geometry.build import build, moved, part_as_tank
 from sheerleg._geometry.deck_edge import deck_edge
 from sheerleg._geometry.hierarchy import Hierarchy, build_hierarchy
 from sheerleg._geometry.immerse import Three
@@ -61,7 +61,8 @@ class Vessel:
 
 def vessel_of(case: ShipCase) -> Vessel:
     """Its notes tell of repairs to the meshes, and of what the case puts off the hull."""
-    hull, tanks, positions = build(case.hull), tuple(map(tank_mesh, case.tank)), tuple(case._positions())
+    hull, positions = build(case.hull), tuple(case._positions())
+    tanks = tuple(tank_mesh(tank, case.hull) for tank in case.tank)
     vessel = _vessel(hull, tanks)
     notes = [
         *tank_notes(hull, tuple(zip(case.tank, tanks, strict=True))),
@@ -97,9 +98,12 @@ def loading(case: ShipCase, chunk: Chunk) -> tuple[Record, Record]:
     return weights, chunk.records(_Contents, [f"tank.{one.name}." for one in case.tank])
 
 
-def tank_mesh(tank: Tank) -> Mesh:
+def tank_mesh(tank: Tank, hull: Hull) -> Mesh:
+    if tank.part is not None:
+        return part_as_tank(hull, tank.part)
     if tank.file:
-        return build(Hull(file=tank.file, axes=tank.axes, scale=tank.scale, offset=tank.offset), is_part=True)
+        shape = Hull(file=tank.file, axes=tank.axes, scale=tank.scale, offset=tank.offset, holds="flooded")
+        return build(shape, is_part=True)
     return _box_tank(tank)
 
 

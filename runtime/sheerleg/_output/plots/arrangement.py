@@ -39,7 +39,7 @@ def arrangement(case: ShipCase, at: Attitude, marks: Mapping[str, Points], extra
         draw_sections(axes, triangles, shown, 3 - sum(shown), 11, color="#999999", rasterized=True)
         axes.add_collection(LineCollection(list(water[..., shown]), color=COLOURS[0], lw=1.4, rasterized=True))
         for tank in case.tank:
-            corner, far = tank_mesh(tank).bounds[:, shown]
+            corner, far = tank_mesh(tank, case.hull).bounds[:, shown]
             axes.add_patch(Rectangle(tuple(corner), *far - corner, facecolor=(COLOURS[4], 0.25), edgecolor=COLOURS[4]))
             legend["extent of a tank"] = Patch(facecolor=(COLOURS[4], 0.25), edgecolor=COLOURS[4])
         for (kind, points), (colour, marker) in zip(kinds.items(), _MARKERS, strict=False):
@@ -49,7 +49,7 @@ def arrangement(case: ShipCase, at: Attitude, marks: Mapping[str, Points], extra
         axes.margins(0.04, 0.15)
         label_view(axes, view, shown)
     _annotate(panels["profile"], [(name, at[0], at[2]) for points in kinds.values() for name, at in points.items()])
-    middles = [(tank.name, *tank_mesh(tank).bounds.mean(axis=0)[:2]) for tank in case.tank]
+    middles = [(tank.name, *tank_mesh(tank, case.hull).bounds.mean(axis=0)[:2]) for tank in case.tank]
     _annotate(panels["plan"], middles, spread=False)
     legend_below(figure, legend)
     return figure, panels.get("extra")

@@ -1,0 +1,94 @@
+"""Decide which caps stay: those over small holes, and those over open decks, which then count as openings."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sheerleg._geometry.envelope import Resolved
+from sheerleg._geometry.flood import Flood
+from sheerleg._geometry.mesh import Indices, Mask, bounds_of, normals
+from sheerleg._geometry.topology import Edges
+from sheerleg._sweep.memory import Floats
+
+# Holes together may leave this share of the volume in doubt.
+LEAK_LIMIT = 1e-4
+# Shares, all assumed: of the depth under it, the least height of an open deck; of her plan, the least that is a hatch and
+# not a crack; and of her volume, the least space that is a part of the hull and not a fitting.
+_HIGH, _WIDE, MATERIAL = 0.3, 1e-3, 0.01
+
+
+class Capped(NamedTuple):
+    """`kept` are the faces of `flood`. The rest have a value for each cap; `leaks` is 0 for all but the `holes`."""
+
+    flood: Flood
+    kept: Indices
+    decks: Mask
+    holes: Mask
+    leaks: Floats
+    removed: Mask
+
+
+def flood_without(resolved: Resolved, caps: Mask) -> tuple[Flood, Indices]:
+    """The flood with some caps taken away, and the faces that are left."""
+    mesh, kept = resolved.mesh, np.flatnonzero(~np.r_[caps, False][resolved.kinds.clip(-1)])
+    if len(kept) == len(mesh.faces):
+        return resolved.flood, kept
+    faces = mesh.faces[kept]
+    return Flood(mesh.vertices, faces, Edges(faces, None if mesh.rank is None else mesh.rank[kept])), kept
+
+
+def choose_caps(resolved: Resolved, caps: list[Floats], barred: Mask | None = None) -> Capped:
+    """Take away the caps that are neither, until the sea lies against no other. No `barred` cap is a deck."""
+    removed, count = np.zeros(len(caps), bool), len(caps)
+    level, bottom = np.array([is_level(cap) for cap in caps], bool), np.array([cap[..., 2].min() for cap in caps])
+    volume, plan = resolved.flood.volume, np.ptp(resolved.flood.bounds, axis=0)[:2].prod()
+    level = level if barred is None else level & ~barred
+    while True:
+        flood, kept = flood_without(resolved, removed)
+        pieces = np.flatnonzero(resolved.kinds[kept] >= 0)
+        cap, wet, wall = resolved.kinds[kept[pieces]], flood.wet[pieces], flood.wall[pieces]
+        area = np.bincount(cap, flood.areas[pieces] * (wet[:, 0] != wet[:, 1]), count)
+        # The largest space that each cap shuts off.
+        spaces = np.where(wet, 0, -flood.volumes[wall])
+        order = np.argsort(spaces, axis=None)
+        space, behind = np.zeros(count), np.zeros(count, np.intp)
+        space[cap[order // 2]], behind[cap[order // 2]] = spaces.ravel()[order], wall.ravel()[order]
+        low, high = (heights[behind] for heights in flood.heights()) if len(pieces) else (bottom, bottom)
+        # The missing skin is taken to stand off a hole by no more than the root of its area.
+        leaks = np.minimum(area**1.5, space)
+        is_sheet = (space < 1e-3 * area**1.5) & (space < MATERIAL * volume)
+        small = ~is_sheet & (area**1.5 <= LEAK_LIMIT * volume)
+        decks = (area > 0) & ~is_sheet & level & (bottom > low + _HIGH * (high - low)) & ((area > _WIDE * plan) | ~small)
+        in_hull = small & ~decks & (space > MATERIAL * volume)
+        if leaks[in_hull].sum() > LEAK_LIMIT * volume:
+            small &= ~in_hull
+        holes = (area > 0) & small & ~decks
+        if not (wrong := (area > 0) & ~decks & ~holes).any():
+            return Capped(flood, kept, decks, holes, leaks * holes, removed)
+        removed |= wrong
+
+
+def is_level(cap: Floats) -> bool:
+    normal = normals(cap)
+    total = normal.sum(axis=0)
+    return bool(abs(total[2]) > max(0.7 * np.linalg.norm(normal, axis=1).sum(), 0.97 * np.linalg.norm(total)))
+
+
+def hint(hole: Floats, rim: Floats, triangles: Floats) -> str:
+    """What a hole that cannot be closed may mean. `rim` is the ends of every free edge."""
+    low, high = bounds_of(triangles)
+    size, rim = high - low, rim.reshape(-1, 2, 3)
+    # A hull that lies across y = 0 is whole, whatever is wrong with its sides.
+    for side in (low[1], high[1]) if min(-low[1], high[1]) < 0.01 * size[1] else ():
+        flush = rim[(abs(rim[..., 1] - side) < 0.005 * size[1]).all(axis=1)]
+        if len(flush) > 1 and (np.ptp(flush, axis=(0, 1)) > 0.5 * size)[[0, 2]].all():
+            move = "" if abs(side) < 0.005 * size[1] else f", and move it by {-side:.6g} in y with `offset`"
+            return f"It looks like half a hull, open along y = {side:z.3g}: set `mirror = true`{move}"
+    if not len(hole):
+        return ""
+    facing, (start, stop) = abs(normals(hole).sum(axis=0)) / 2, bounds_of(hole)
+    if is_level(hole) and facing[2] > 0.4 * size[0] * size[1] and start[2] < low[2] + _HIGH * size[2]:
+        return "It is open underneath: if the file has z down, set `axes`"
+    if facing[1] > 0.4 * size[0] * size[2] and abs(start + stop - low - high)[2] < 0.02 * size[2] < size[2] - size[1]:
+        return "It is open on one side: if that is its deck and the file has y up, set `axes`"
+    return ""

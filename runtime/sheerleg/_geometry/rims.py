@@ -1,0 +1,50 @@
+"""Find the loops of free edges, each of which may be the rim of a hole or of an open deck."""
+
+import heapq
+from collections import defaultdict
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from sheerleg._geometry.mesh import Indices
+from sheerleg._sweep.memory import Floats
+
+_Graph = dict[int, list[tuple[int, float, int]]]
+
+
+def rims(vertices: Floats, ends: Indices) -> list[tuple[Indices, Indices]]:
+    """The vertices and the edges of each loop. Where rims branch, as over bulkheads, every loop is a sum of these."""
+    lengths = np.linalg.norm(vertices[ends[:, 0]] - vertices[ends[:, 1]], axis=1)
+    order = np.lexsort((*vertices[ends].sum(axis=1).T, lengths))
+    # With each edge's place in that order for its weight, the tree names its own edges.
+    graph = coo_array((np.arange(1.0, len(ends) + 1), tuple(ends[order].T)), shape=(len(vertices), len(vertices)))
+    in_tree = np.zeros(len(ends), bool)
+    in_tree[minimum_spanning_tree(graph).data.astype(np.intp) - 1] = True
+    onward: _Graph = defaultdict(list)
+    found = []
+    for edge, (a, b), spans in zip(order.tolist(), ends[order].tolist(), in_tree.tolist(), strict=True):
+        if not spans:
+            loop, path = _shortest_path(onward, a, b)
+            found.append((np.array(loop), np.array([*path, edge])))
+        onward[a].append((b, lengths[edge], edge))
+        onward[b].append((a, lengths[edge], edge))
+    return found
+
+
+def _shortest_path(onward: _Graph, start: int, goal: int) -> tuple[list[int], list[int]]:
+    """Dijkstra's search. SciPy's would start afresh on the whole graph for each of thousands of small holes."""
+    queue, came = [(0.0, start, -1, -1)], dict[int, tuple[int, int]]()
+    while goal not in came:
+        distance, vertex, before, edge = heapq.heappop(queue)
+        if vertex not in came:
+            came[vertex] = before, edge
+            for other, length, edge in onward[vertex]:
+                if other not in came:
+                    heapq.heappush(queue, (distance + length, other, vertex, edge))
+    loop = [goal]
+    while loop[-1] != start:
+        loop.append(came[loop[-1]][0])
+    return loop, [came[vertex][1] for vertex in loop[:-1]]
+
+
