@@ -133,15 +133,15 @@ class _Cutter:
         number = {self.point(vertex): vertex for vertex in np.unique(self.faces[changed]).tolist()}
         places: list[list[float]] = []
         triangles, source = [], []
-        for (face, _), border in zip(polygons, _conforming([piece for _, piece in polygons]), strict=True):
+        for (face, piece), border in zip(polygons, _conforming([piece for _, piece in polygons]), strict=True):
             for point in border:
                 if point not in number:
                     number[point] = len(self.grid) + len(places)
                     self.added[number[point]] = point
                     places.append([part / point[3] for part in point[:3]])
             ring = [number[point] for point in border]
-            if len(ring) == 3:
-                triangles.append(ring)
+            if len(ring) == len(piece):
+                triangles += [[ring[0], ring[k - 1], ring[k]] for k in range(2, len(ring))]
             else:
                 # A fan from a corner would have triangles with no area, along a side with several vertices.
                 triangles += [[ring[k - 1], ring[k], len(self.grid) + len(places)] for k in range(len(ring))]

@@ -17,8 +17,22 @@ LEAK_LIMIT = 1e-4
 _HIGH, _WIDE, MATERIAL = 0.3, 1e-3, 0.01
 
 
+class Caps(NamedTuple):
+    """A cap that `is_rim` spans a loop of free edges. Others span loops that run along or butt on other faces.
+
+    `stand_off` is how far one of those is from the given faces, or infinity if it is farther than a seam is wide.
+    """
+
+    triangles: list[Floats]
+    is_rim: Mask
+    stand_off: Floats
+
+
 class Capped(NamedTuple):
-    """`kept` are the faces of `flood`. The rest have a value for each cap; `leaks` is 0 for all but the `holes`."""
+    """`kept` are the faces of `flood`. The rest have a value for each cap; `leaks` is 0 for all but the `holes`.
+
+    The `gaping` caps are those removed that the sea reached first.
+    """
 
     flood: Flood
     kept: Indices
@@ -26,6 +40,7 @@ class Capped(NamedTuple):
     holes: Mask
     leaks: Floats
     removed: Mask
+    gaping: Mask
 
 
 def flood_without(resolved: Resolved, caps: Mask) -> tuple[Flood, Indices]:
@@ -37,10 +52,11 @@ def flood_without(resolved: Resolved, caps: Mask) -> tuple[Flood, Indices]:
     return Flood(mesh.vertices, faces, Edges(faces, None if mesh.rank is None else mesh.rank[kept])), kept
 
 
-def choose_caps(resolved: Resolved, caps: list[Floats], barred: Mask | None = None) -> Capped:
+def choose_caps(resolved: Resolved, caps: Caps, barred: Mask | None = None) -> Capped:
     """Take away the caps that are neither, until the sea lies against no other. No `barred` cap is a deck."""
-    removed, count = np.zeros(len(caps), bool), len(caps)
-    level, bottom = np.array([is_level(cap) for cap in caps], bool), np.array([cap[..., 2].min() for cap in caps])
+    removed = gaping = np.zeros(count := len(caps.triangles), bool)
+    level = np.array([is_level(cap) for cap in caps.triangles], bool) & caps.is_rim
+    bottom = np.array([cap[..., 2].min() for cap in caps.triangles])
     volume, plan = resolved.flood.volume, np.ptp(resolved.flood.bounds, axis=0)[:2].prod()
     level = level if barred is None else level & ~barred
     while True:
@@ -59,13 +75,16 @@ def choose_caps(resolved: Resolved, caps: list[Floats], barred: Mask | None = No
         is_sheet = (space < 1e-3 * area**1.5) & (space < MATERIAL * volume)
         small = ~is_sheet & (area**1.5 <= LEAK_LIMIT * volume)
         decks = (area > 0) & ~is_sheet & level & (bottom > low + _HIGH * (high - low)) & ((area > _WIDE * plan) | ~small)
-        in_hull = small & ~decks & (space > MATERIAL * volume)
+        in_hull = small & ~decks & (space > MATERIAL * volume) & np.isinf(caps.stand_off)
         if leaks[in_hull].sum() > LEAK_LIMIT * volume:
             small &= ~in_hull
-        holes = (area > 0) & small & ~decks
+        # Where a patch is there twice, the cap that seals its seams is a third copy of it.
+        lining = np.isfinite(caps.stand_off) & (space > MATERIAL * volume)
+        leaks[lining] = np.minimum(leaks[lining], area[lining] * caps.stand_off[lining])
+        holes = (area > 0) & (small | lining) & ~decks
         if not (wrong := (area > 0) & ~decks & ~holes).any():
-            return Capped(flood, kept, decks, holes, leaks * holes, removed)
-        removed |= wrong
+            return Capped(flood, kept, decks, holes, leaks * holes, removed, gaping)
+        gaping, removed = gaping if removed.any() else wrong, removed | wrong
 
 
 def is_level(cap: Floats) -> bool:

@@ -11,7 +11,7 @@ from sheerleg._sweep.memory import Floats
 _BATCH = 2**16
 
 
-def boxes(shapes: Floats, margin: float = 0.0) -> Floats:
+def boxes(shapes: Floats, margin: float | Floats = 0.0) -> Floats:
     """The box round each (shape, corner, axis), as (low or high, shape, axis)."""
     low = high = shapes[:, 0]
     for corner in range(1, shapes.shape[1]):

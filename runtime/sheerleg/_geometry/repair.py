@@ -1,6 +1,6 @@
 """Take the outer envelope of a file's triangles: what floats is all that the sea cannot reach.
 
-1. `seams` welds and stitches the gaps between patches, and `rims` finds the loops that are still open. Each gets a cap.
+1. `weld`, `seams` and `skirts` close the gaps between patches. Each loop that `rims` finds still open gets a cap.
 2. `envelope` makes the faces meet only at shared edges, and `flood` finds the sides that the sea reaches.
 3. `openings` takes away the caps that close neither a small hole nor a deck, and `holds` puts lids on hollows.
 4. The skin is what has the sea on just one side. `audit` checks it against the file.
@@ -9,24 +9,27 @@ A clean, closed mesh passes through each stage after one quick test.
 """
 
 from dataclasses import replace
+from itertools import compress
 from typing import NoReturn
 
 import numpy as np
 
-from sheerleg._geometry import seams
 from sheerleg._geometry.audit import audit
 from sheerleg._geometry.envelope import FILLER, GIVEN, STRIP, TOUCHING, Resolved, resolve
 from sheerleg._geometry.flood import Flood
 from sheerleg._geometry.holds import lidded
 from sheerleg._geometry.mesh import Indices, Mesh, MeshError, areas, bounds_of, cones, counted, figure, place
-from sheerleg._geometry.openings import LEAK_LIMIT, MATERIAL, Capped, choose_caps, flood_without, hint
+from sheerleg._geometry.openings import LEAK_LIMIT, MATERIAL, Capped, Caps, choose_caps, flood_without, hint
 from sheerleg._geometry.polygon import fill_either_way
 from sheerleg._geometry.rims import rims
+from sheerleg._geometry.seams import Border, stitch
+from sheerleg._geometry.skirts import skirts, stand_off
+from sheerleg._geometry.weld import weld
 from sheerleg._geometry.topology import Edges, components, distinct, indexed, proper
 from sheerleg._sweep.memory import Floats
 
 # Shares of the hull's size: the widest seam unless a case says otherwise, and the widest gap that is welded.
-_SEAM, _WELD = 1e-3, 3e-5
+_SEAM, _WELD = 2e-3, 3e-5
 _MOST_FREE_EDGES, _MOST_RIMS = 200_000, 20_000
 # A closed hull with this share of the volume has a well on its deck, and not a double bottom under an open hold.
 _DECKED = 0.7
@@ -67,7 +70,7 @@ class _Repair:
         self.notes: list[str] = []
         self.findings: list[str] = []
         self.leak, self.free = 0.0, np.empty((0, 2, 3))
-        self.caps: list[Floats] = []
+        self.caps = Caps([], np.zeros(0, bool), np.zeros(0))
         if listed and listed > len(self.vertices):
             self.notes.append(f"welded {counted(listed - len(self.vertices), 'repeated vertex')}")
         self._drop("empty face", proper(self.faces))
@@ -79,9 +82,9 @@ class _Repair:
         if len(self.edges.free):
             self._weld()
         if len(self.edges.free):
-            self._stitch()
-        if len(self.edges.free):
-            self._cap()
+            given, patch = self.faces, self.edges.patch
+            if (border := self._stitch()).free.any():
+                self._cap(border, self.vertices[given], patch)
 
     def _drop(self, kind: str, kept: Indices) -> None:
         if not len(kept):
@@ -96,7 +99,7 @@ class _Repair:
         self.edges = Edges(self.faces)
 
     def _weld(self) -> None:
-        welded = seams.weld(self.vertices, self.faces, self.edges, min(_WELD * self.size, self.seam))
+        welded = weld(self.vertices, self.faces, self.edges, min(_WELD * self.size, self.seam))
         if welded.count and len(welded.faces):
             self.vertices, self.faces, self.leak = welded.vertices, welded.faces, welded.swept
             self.edges, self.kinds = Edges(self.faces), np.full(len(self.faces), GIVEN)
@@ -104,8 +107,8 @@ class _Repair:
         if len(self.edges.free) > _MOST_FREE_EDGES:
             self._refuse(f"it has {len(self.edges.free):,} free edges, and at most {_MOST_FREE_EDGES:,} can be joined")
 
-    def _stitch(self) -> None:
-        strips = seams.stitch(self.vertices, self.faces, self.edges, self.seam)
+    def _stitch(self) -> Border:
+        strips = stitch(self.vertices, self.faces, self.edges, self.seam)
         if len(strips.faces):
             self._add(strips.faces, STRIP)
             area = areas(self.vertices[strips.faces])
@@ -114,19 +117,24 @@ class _Repair:
                 f"stitched seams and cracks up to {_mm(strips.widths.max())} wide with {area.sum():.2g} m² of strips; "
                 f"`seam` allows {_mm(self.seam)}"
             )
+        return strips.border
 
-    def _cap(self) -> None:
-        ends = self.edges.ends(self.edges.free)
-        skirts, butting, gap = seams.skirts(self.vertices, self.faces, self.edges, self.seam, TOUCHING * self.size)
-        self.free = self.vertices[ends[~butting]]
-        loops = [loop for loop, sides in rims(self.vertices, ends) if not butting[sides].all()]
+    def _cap(self, border: Border, given: Floats, patch: Indices) -> None:
+        fillers, butting, gap = skirts(self.vertices, given, patch, border, self.seam, TOUCHING * self.size)
+        still_open = border.free & ~butting
+        self.free = self.vertices[border.ends[still_open]]
+        loops = rims(self.vertices, border.ends, border.free)
         if len(loops) > _MOST_RIMS:
             self._refuse(f"it has {len(loops):,} holes or loose pieces, and the limit is {_MOST_RIMS:,}")
-        caps = [loop[fill_either_way(self.vertices[loop])] for loop in loops]
-        self.caps = [self.vertices[cap] for cap in caps]
-        added = len(self.vertices) + np.arange(3 * len(skirts)).reshape(-1, 3)
-        self.vertices = np.concatenate([self.vertices, skirts.reshape(-1, 3)])
-        kinds = np.repeat([FILLER, *range(len(caps))], [len(skirts), *map(len, caps)])
+        caps = [loop[fill_either_way(self.vertices[loop])] for loop, _ in loops]
+        triangles = [self.vertices[cap] for cap in caps]
+        is_rim = np.array([border.free[sides].mean() > 0.9 and still_open[sides].any() for _, sides in loops], bool)
+        gaps = np.full(len(caps), np.inf)
+        gaps[~is_rim] = stand_off(list(compress(triangles, ~is_rim)), given, self.seam)
+        self.caps = Caps(triangles, is_rim, gaps)
+        added = len(self.vertices) + np.arange(3 * len(fillers)).reshape(-1, 3)
+        self.vertices = np.concatenate([self.vertices, fillers.reshape(-1, 3)])
+        kinds = np.repeat([FILLER, *range(len(caps))], [len(fillers), *map(len, caps)])
         self._add(np.concatenate([added, *caps]), kinds)
         if gap > TOUCHING * self.size:
             self.notes.append(f"carried free edges on to the next face, across gaps of up to {_mm(gap)}")
@@ -172,8 +180,8 @@ class _Repair:
             entered = np.zeros(len(whole.volumes), bool)
             entered[whole.wall[capped.kept][flood.wet & ~whole.wet[capped.kept]]] = True
             large = entered & (-whole.volumes >= 0.1 * (-whole.volumes[entered]).max(initial=0))
-            to_blame = np.intersect1d(resolved.kinds[large[whole.wall].any(axis=1)], np.flatnonzero(capped.removed))
-            holes = sorted((self.caps[cap] for cap in to_blame), key=lambda cap: -areas(cap).sum())
+            to_blame = np.intersect1d(resolved.kinds[large[whole.wall].any(axis=1)], np.flatnonzero(capped.gaping & self.caps.is_rim))
+            holes = sorted((self.caps.triangles[cap] for cap in to_blame), key=lambda cap: -areas(cap).sum())
             low = entered & (whole.heights()[0] < _middle_height(whole.skin()))
             if holes and -whole.volumes[low].sum() > MATERIAL * whole.volume:
                 sizes = np.array([areas(cap).sum() for cap in holes])
@@ -188,17 +196,18 @@ class _Repair:
                     f"left out about {figure(lost)} m³ that is open to the sea, mostly through the hole at {place(holes[0])}"
                 )
         if capped.decks.any():
-            decks = np.concatenate([self.caps[cap] for cap in np.flatnonzero(capped.decks)])
+            decks = np.concatenate([self.caps.triangles[cap] for cap in np.flatnonzero(capped.decks)])
             self.findings.append(
                 f"closed the open deck at {place(decks)}, which keeps {figure(under_decks)} m³ dry and counts as an opening"
                 + (f". There is a closed deck under it. {_FLOODED}" if is_well else "")
             )
         if capped.holes.any():
             self.leak += float(capped.leaks.sum())
-            area = sum(areas(self.caps[cap]).sum() for cap in np.flatnonzero(capped.holes))
+            exposed = np.r_[capped.holes, False][resolved.kinds[capped.kept].clip(-1)] & flood.wet.any(axis=1)
+            area = flood.areas[exposed].sum()
             self.notes.append(
                 f"closed {counted(int(capped.holes.sum()), 'crack')}, with {area:.2g} m² in all and most at "
-                f"{place(self.caps[capped.leaks.argmax()])}"
+                f"{place(self.caps.triangles[capped.leaks.argmax()])}"
             )
 
     def _tell_of_faces(self, resolved: Resolved, flood: Flood, kinds: Indices, source: Indices) -> None:

@@ -7,26 +7,31 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from sheerleg._geometry.mesh import Indices
+from sheerleg._geometry.mesh import Indices, Mask
 from sheerleg._sweep.memory import Floats
 
 _Graph = dict[int, list[tuple[int, float, int]]]
 
 
-def rims(vertices: Floats, ends: Indices) -> list[tuple[Indices, Indices]]:
-    """The vertices and the edges of each loop. Where rims branch, as over bulkheads, every loop is a sum of these."""
+def rims(vertices: Floats, ends: Indices, free: Mask) -> list[tuple[Indices, Indices]]:
+    """The vertices and the edges of each loop that has a `free` edge. Where rims branch, every loop is a sum of these."""
+    if not free.any():
+        return []
+    # The same edge may be listed twice.
+    once = np.unique(np.sort(ends, axis=1) @ [len(vertices), 1], return_index=True)[1]
     lengths = np.linalg.norm(vertices[ends[:, 0]] - vertices[ends[:, 1]], axis=1)
-    order = np.lexsort((*vertices[ends].sum(axis=1).T, lengths))
+    order = once[np.lexsort((*vertices[ends[once]].sum(axis=1).T, lengths[once], ~free[once]))]
     # With each edge's place in that order for its weight, the tree names its own edges.
-    graph = coo_array((np.arange(1.0, len(ends) + 1), tuple(ends[order].T)), shape=(len(vertices), len(vertices)))
-    in_tree = np.zeros(len(ends), bool)
+    graph = coo_array((np.arange(1.0, len(order) + 1), tuple(ends[order].T)), shape=(len(vertices), len(vertices)))
+    in_tree = np.zeros(len(order), bool)
     in_tree[minimum_spanning_tree(graph).data.astype(np.intp) - 1] = True
     onward: _Graph = defaultdict(list)
     found = []
     for edge, (a, b), spans in zip(order.tolist(), ends[order].tolist(), in_tree.tolist(), strict=True):
         if not spans:
             loop, path = _shortest_path(onward, a, b)
-            found.append((np.array(loop), np.array([*path, edge])))
+            if free[sides := np.array([*path, edge])].any():
+                found.append((np.array(loop), sides))
         onward[a].append((b, lengths[edge], edge))
         onward[b].append((a, lengths[edge], edge))
     return found

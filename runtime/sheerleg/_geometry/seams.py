@@ -1,152 +1,188 @@
-"""Close the gaps between patches: weld the finest, and span the rest with strips, which move no vertex."""
+"""Stitch the seams between patches with narrow strips of triangles. No vertex is moved.
 
-from typing import NamedTuple
+Each strip carries a piece of the open border to a line that the other side is carried to as well, where the two cancel.
+What is left of the border is therefore still made of loops, however untidy the patches are.
+"""
+
+from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from sheerleg._geometry.mesh import Indices, Mask, areas, dot, from_segments, normals, unit
+from sheerleg._geometry.mesh import Indices, Mask, areas, dot, normals, unit
 from sheerleg._geometry.pairs import all_overlapping, boxes
-from sheerleg._geometry.topology import Edges, components, distinct
+from sheerleg._geometry.polygon import fill_either_way
+from sheerleg._geometry.rims import rims
+from sheerleg._geometry.topology import Edges, distinct
+from sheerleg._geometry.weld import clusters
 from sheerleg._sweep.memory import Floats
 
 # Shares of the widest gap. The narrowest are closed first, so that a small patch is not skipped over.
-_STAGES = (1 / 256, 1 / 64, 1 / 16, 1 / 4, 1, 1)
-# Vertices are one if their gap is under this share of their shortest edge.
-_SAME = 0.3
+_STAGES, _CREASE_STAGES = (1 / 256, 1 / 64, 1 / 16, 1 / 4, 1, 1), (1 / 16, 1 / 4, 1, 1)
 # Cosines: of the widest angle between the two sides of a seam, and of the least turn that makes an edge a crease.
 _ALONGSIDE, _CREASE = 0.7, 0.85
+# A seam is no wider than this many of its edges' lengths, so that fine detail is not taken for one.
+_WIDEST = 1.0
 
 
-class Welded(NamedTuple):
-    vertices: Floats
-    faces: Indices
-    count: int
-    farthest: float
-    swept: float
+class Border(NamedTuple):
+    """Edges, each with its patch and the way that leads off it. One that is not `free` has other faces on it."""
+
+    ends: Indices
+    patch: Indices
+    outward: Floats
+    free: Mask
+
+    def at(self, which: Indices | Mask) -> Self:
+        return type(self)(*(field[which] for field in self))  # type: ignore[arg-type]
+
+    def joined(self, other: Self) -> Self:
+        return type(self)(*map(np.concatenate, zip(self, other, strict=True)))  # type: ignore[arg-type]
 
 
-class Strips(NamedTuple):
-    """Faces to add, and the width of the gap at each."""
+class Stitched(NamedTuple):
+    """The faces to add, the width of the gap at each, and what is still open."""
 
     faces: Indices
     widths: Floats
+    border: Border
 
 
-def weld(vertices: Floats, faces: Indices, edges: Edges, widest: float) -> Welded:
-    """Move the ends of free edges that nearly meet to their mean."""
-    places, given, target = vertices.copy(), faces, np.arange(len(vertices))
-    for share in (0.003, 0.03, 0.3, 1):
-        if not len(edges.free):
-            break
-        loose, label = _clusters(places, edges.ends(edges.free), share * widest)
-        if label.max() + 1 == len(loose):
-            continue
-        first = loose[np.unique(label, return_index=True)[1]]
-        shifts = places[loose] - places[first[label]]
-        places[first] += np.column_stack([np.bincount(label, one) / np.bincount(label) for one in shifts.T])
-        step = np.arange(len(vertices))
-        step[loose] = first[label]
-        target, faces = step[target], step[faces]
-        edges = Edges(faces := faces[distinct(faces)])
-    moved = np.linalg.norm(places[target] - vertices, axis=1)
-    touched = given[moved[given].any(axis=1)]
-    # Moving a corner sweeps a third of the face's area times the distance, at most.
-    swept = float(areas(vertices[touched]) @ moved[touched].mean(axis=1))
-    return Welded(places, faces, int((target != np.arange(len(target))).sum()), 2 * float(moved.max()), swept)
-
-
-def _clusters(vertices: Floats, ends: Indices, gap: float, sure: float = 0.03) -> tuple[Indices, Indices]:
-    """The ends of some edges, and a label for each that is the same for those that are one vertex."""
-    loose, local = np.unique(ends, return_inverse=True)
-    points, shortest = vertices[loose], np.full(len(loose), np.inf)
-    lengths = np.linalg.norm(vertices[ends[:, 0]] - vertices[ends[:, 1]], axis=1)
-    np.minimum.at(shortest, local.ravel(), np.repeat(lengths, 2))
-    distance, near = KDTree(points).query(points, k=8, distance_upper_bound=gap)
-    one, column = np.nonzero(np.isfinite(distance))
-    other = np.asarray(near)[one, column]
-    same = np.asarray(distance)[one, column] <= np.maximum(_SAME * np.minimum(shortest[one], shortest[other]), sure * gap)
-    return loose, components(len(loose), one[same], other[same])
-
-
-def stitch(vertices: Floats, faces: Indices, edges: Edges, widest: float) -> Strips:
+def stitch(vertices: Floats, faces: Indices, edges: Edges, widest: float) -> Stitched:
     """Join each free edge to those that run beside it, and failing that to a crease."""
-    given, patch, widths = len(faces), edges.patch, np.empty(0)
-    stages = [(share * widest, False) for share in _STAGES] + [(widest / 16, True), (widest, True), (widest, True)]
-    for gap, to_creases in stages:
-        if not len(edges.free):
-            break
-        sides = np.r_[edges.free, _creases(vertices, faces, edges, given, gap)] if to_creases else edges.free
-        outward = _outward(vertices, faces, sides) * (sides < 3 * given)[:, None]
-        strips, side, width = _zip(vertices, edges.ends(sides), len(edges.free), patch[sides // 3], outward, gap)
+    work = _Stitcher(vertices, _border(vertices, faces, edges, edges.free, True), np.bincount(edges.patch, areas(vertices[faces])))
+    for share in _STAGES:
+        work.close(share * widest, to_creases=False)
+    if work.border.free.any():
+        creases = _border(vertices, faces, edges, _creases(vertices, faces, edges), False).joined(work.seams)
+        loose = boxes(vertices[work.border.ends[work.border.free]], widest)
+        near = np.unique(all_overlapping(boxes(vertices[creases.ends]), loose)[0])
+        work.close_to(creases.at(near), widest)
+    strips, widths = np.concatenate([faces, *work.strips]), np.concatenate([np.empty(0), *work.widths])
+    kept = distinct(strips)[len(faces) :]
+    border = work.border.at(work.border.free)
+    if len(border.ends):
+        # The edges with an odd number of faces always make loops, where the free ones alone may stop short.
+        whole = Edges(strips)
+        odd = whole.ends(whole.order[whole.firsts[whole.counts % 2 == 1]])
+        border = border.joined(Border(odd, 0 * odd[:, 0], np.zeros((len(odd), 3)), np.zeros(len(odd), bool)))
+    return Stitched(strips[kept], widths[kept - len(faces)], border)
+
+
+def _border(vertices: Floats, faces: Indices, edges: Edges, sides: Indices, free: bool) -> Border:
+    ends = edges.ends(sides)
+    outward = unit(np.cross(vertices[ends[:, 1]] - vertices[ends[:, 0]], normals(vertices[faces[sides // 3]])))
+    return Border(ends, edges.patch[sides // 3], outward, np.full(len(sides), free))
+
+
+def _creases(vertices: Floats, faces: Indices, edges: Edges) -> Indices:
+    """One side of each edge where the faces turn sharply or branch."""
+    first, second = (_border(vertices, faces, edges, sides, False).outward for sides in edges.pairs)
+    return np.r_[edges.pairs[0][dot(first, second) > -_CREASE], edges.order[edges.firsts[edges.counts > 2]]]
+
+
+class _Stitcher:
+    """`seams` are those closed so far where the patches meet at an angle, which a third may join."""
+
+    def __init__(self, vertices: Floats, border: Border, patch_areas: Floats) -> None:
+        self.areas = patch_areas
+        self.vertices, self.border, self.seams = vertices, border, border.at(np.empty(0, np.intp))
+        self.strips: list[Indices] = []
+        self.widths: list[Floats] = []
+
+    def close_to(self, creases: Border, widest: float) -> None:
+        self.border = self.border.joined(creases._replace(patch=-1 - creases.patch))
+        for share in _CREASE_STAGES:
+            self.close(share * widest, to_creases=True)
+
+    def close(self, gap: float, to_creases: bool) -> None:
+        active = self.border.free | to_creases
+        if not self.border.free.any():
+            return
+        border = self.border.at(active)
+        owner, stops, moves = _paths(self.vertices, border, gap)
+        strips, edge = _span(owner, stops)
         if len(strips):
-            kept = distinct(faces := np.concatenate([faces, strips]))
-            faces, patch = faces[kept], np.r_[patch, patch[sides[side] // 3]][kept]
-            widths, edges = np.r_[widths, width][kept[given:] - given], Edges(faces)
-    return Strips(faces[given:], widths)
+            self.strips.append(strips)
+            self.widths.append(moves[edge])
+            # A path's first and last steps may be rungs to its own old ends, which cancel with its neighbours'.
+            step = np.flatnonzero(owner[1:] == owner[:-1])
+            moved = border.at(owner[step])._replace(ends=np.column_stack([stops[step], stops[step + 1]]))
+            self._cancel(moved.joined(self.border.at(~active)), to_creases)
+        self.fill_slits(gap, to_creases)
+
+    def _cancel(self, border: Border, to_creases: bool) -> None:
+        """Edges that fall together cancel in pairs. An odd one out stays, so that its loop is whole."""
+        key = np.sort(border.ends, axis=1) @ [len(self.vertices), 1]
+        order = np.lexsort((border.patch, border.free, key))
+        _, firsts, counts = np.unique(key[order], return_index=True, return_counts=True)
+        first, last = border.at(order[firsts]), border.at(order[firsts + counts - 1])
+        first = first._replace(free=first.free & (counts == 1))
+        even = counts % 2 == 0
+        self.seams = self.seams.joined(first.at(even & (dot(first.outward, last.outward) > -_CREASE)))
+        self.border = first.at(~even | to_creases)
+
+    def fill_slits(self, gap: float, to_creases: bool) -> None:
+        """Fill the narrow loops. The outline of a narrow patch is not one."""
+        border, open_edges = self.border, np.ones(len(self.border.ends), bool)
+        for loop, sides in rims(self.vertices, border.ends, border.free):
+            points = self.vertices[loop] - self.vertices[loop[0]]
+            girth = np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1).sum()
+            if np.linalg.norm(np.cross(points, np.roll(points, 1, axis=0)).sum(axis=0)) > 1.5 * gap * girth:
+                continue
+            cap = fill_either_way(points)
+            longest = np.linalg.norm(points[cap] - points[np.roll(cap, 1, axis=1)], axis=2).max(axis=1)
+            widths = 2 * areas(points[cap]) / longest
+            patch = border.patch[sides]
+            is_outline = (patch == patch[0]).all() and self.areas[patch[0]] < 3 * areas(points[cap]).sum()
+            if widths.max() <= gap and not is_outline:
+                self.strips.append(loop[cap])
+                self.widths.append(widths)
+                open_edges[sides] ^= True
+        closed = border._replace(free=border.free & open_edges)
+        self.border = closed if to_creases else closed.at(open_edges)
 
 
-def _outward(vertices: Floats, faces: Indices, sides: Indices) -> Floats:
-    """The way that leads off each side's face, in its plane."""
-    face, k = np.divmod(sides, 3)
-    along = vertices[faces[face, (k + 1) % 3]] - vertices[faces[face, k]]
-    return unit(np.cross(along, normals(vertices[faces[face]])))
+def _paths(vertices: Floats, border: Border, gap: float) -> tuple[Indices, Indices, Floats]:
+    """For each edge, a path from its start along the line of its seam to its end.
 
-
-def _creases(vertices: Floats, faces: Indices, edges: Edges, given: int, gap: float) -> Indices:
-    """One side of each edge near a free one, where the given faces turn sharply or branch."""
-    first, second = edges.pairs
-    first, second = (sides[np.maximum(first, second) < 3 * given] for sides in (first, second))
-    sharp = dot(_outward(vertices, faces, first), _outward(vertices, faces, second)) > -_CREASE
-    sides = np.r_[first[sharp], edges.order[edges.firsts[edges.counts > 2]]]
-    near, _ = all_overlapping(boxes(vertices[edges.ends(sides)]), boxes(vertices[edges.ends(edges.free)], gap))
-    return np.asarray(sides[np.unique(near)])
-
-
-def _zip(
-    vertices: Floats, ends: Indices, free: int, patch: Indices, outward: Floats, gap: float
-) -> tuple[Indices, Indices, Floats]:
-    """Strips from both sides of a seam to one line through the vertices of both, with the edge and width of each.
-
-    The first `free` edges are free, and the rest are creases.
+    Returns the edge and the vertex of every stop, and how far each edge's path strays from it.
     """
-    is_free = np.zeros(len(vertices), bool)
-    is_free[ends[:free]] = True
-    loose, label = _clusters(vertices, ends, gap, sure=0)
+    ends, patch, outward, free = border
+    is_fixed = np.zeros(len(vertices), bool)
+    is_fixed[ends[~free]] = True
+    loose, label = clusters(vertices, ends, gap, sure=0)
     # A vertex on a crease stays, and the free ones come to it.
-    order = np.lexsort((*vertices[loose].T, is_free[loose], label))
+    order = np.lexsort((*vertices[loose].T, ~is_fixed[loose], label))
     target = np.arange(len(vertices))
-    target[loose] = np.where(is_free[loose], loose[order[np.unique(label[order], return_index=True)[1]]][label], loose)
+    target[loose] = np.where(is_fixed[loose], loose, loose[order[np.unique(label[order], return_index=True)[1]]][label])
     alone = np.bincount(target, minlength=len(vertices))[target] == 1
 
-    corner, edge = all_overlapping(boxes(vertices[ends.reshape(-1, 1)]), boxes(vertices[ends], gap))
-    vertex, own = ends.ravel()[corner], corner // 2
     along = vertices[ends[:, 1]] - vertices[ends[:, 0]]
+    reach = np.minimum(gap, _WIDEST * np.linalg.norm(along, axis=1))
+    corner, edge = all_overlapping(boxes(vertices[ends.reshape(-1, 1)]), boxes(vertices[ends], reach[:, None]))
+    vertex, own = ends.ravel()[corner], corner // 2
     arm = vertices[vertex] - vertices[ends[edge, 0]]
     share = dot(arm, along[edge]) / np.maximum(dot(along, along), 1e-300)[edge]
     off = arm - share[:, None] * along[edge]
     distance = np.linalg.norm(off, axis=1)
-    beside = alone[vertex] & (vertex[:, None] != ends[edge]).all(axis=1) & (abs(share - 0.5) <= 0.5) & (distance <= gap)
-    beside &= abs(dot(unit(along)[own], unit(along)[edge])) > _ALONGSIDE
+    beside = alone[vertex] & (vertex[:, None] != ends[edge]).all(axis=1) & (abs(share - 0.5) <= 0.5) & (distance <= reach[edge])
+    beside &= (abs(dot(unit(along)[own], unit(along)[edge])) > _ALONGSIDE) & (free[own] | free[edge])
     # The far side of a narrow patch is no seam.
     in_front = (dot(off, outward[edge]) >= -0.5 * distance) | (distance < 1e-3 * gap)
-    beside &= np.where(patch[own] == patch[edge], in_front & (np.maximum(own, edge) < free), np.minimum(own, edge) < free)
+    beside &= (patch[own] != -1 - patch[edge]) & ((patch[own] != patch[edge]) | in_front)
     found = np.flatnonzero(beside)
     found = found[np.lexsort((distance[found], vertex[found]))]
     found = found[np.unique(vertex[found], return_index=True)[1]]
 
-    # Each edge's path runs from its start, through the line of the seam, to its end.
     every = np.arange(len(ends))
     moves = np.linalg.norm(vertices[target[ends]] - vertices[ends], axis=2).max(axis=1)
     np.maximum.at(moves, edge[found], distance[found])
     owner = np.r_[every, every, edge[found], every, every]
     stops = np.r_[ends[:, 0], target[ends[:, 0]], vertex[found], target[ends[:, 1]], ends[:, 1]]
-    place = np.r_[np.repeat([-2, -1], len(ends)), share[found], np.repeat([2, 3], len(ends))]
-    order = np.lexsort((place, owner))
+    order = np.lexsort((np.r_[np.repeat([-2, -1], len(ends)), share[found], np.repeat([2, 3], len(ends))], owner))
     owner, stops = owner[order], stops[order]
     new = np.r_[True, (np.diff(owner) != 0) | (np.diff(stops) != 0)]
-    strips, edge = _span(owner[new], stops[new])
-    return strips, edge, moves[edge]
+    return owner[new], stops[new], moves
 
 
 def _span(owner: Indices, stops: Indices) -> tuple[Indices, Indices]:
@@ -160,45 +196,3 @@ def _span(owner: Indices, stops: Indices) -> tuple[Indices, Indices]:
         triangles.append(stops[ears[:, None] + [-1, 0, 1]])
         owners.append(owner[ears])
         owner, stops = np.delete(owner, ears), np.delete(stops, ears)
-
-
-def skirts(vertices: Floats, faces: Indices, edges: Edges, widest: float, least: float) -> tuple[Floats, Mask, float]:
-    """Carry on the free edges that stop at the face of another patch, so that they pass through it.
-
-    Returns the new triangles, which of the free edges have them, and the widest gap.
-    """
-    ends, patch = edges.ends(edges.free), edges.patch[edges.free // 3]
-    shares = np.linspace(0, 1, 5)[:, None]
-    samples = (vertices[ends[:, :1]] * (1 - shares) + vertices[ends[:, 1:]] * shares).reshape(-1, 3)
-    sample, face = all_overlapping(boxes(samples[:, None], widest), boxes(vertices[faces]))
-    other = edges.patch[face] != patch[sample // len(shares)]
-    sample, ways = sample[other], _to_triangles(samples[sample[other]], vertices[faces[face[other]]])
-    order = np.lexsort((dot(ways, ways), sample))
-    nearest = order[np.unique(sample[order], return_index=True)[1]]
-    towards = np.full((len(samples), 3), 2 * widest)
-    towards[sample[nearest]] = ways[nearest]
-    towards = towards.reshape(len(ends), -1, 3)
-    gaps = np.linalg.norm(towards, axis=2).max(axis=1)
-    butting = gaps <= widest
-    ends, patch, gaps, towards = ends[butting], patch[butting], gaps[butting], towards[butting][:, [0, -1]]
-    reach = np.zeros(patch.max(initial=0) + 1)
-    np.maximum.at(reach, patch, 3 * gaps + least)
-    # Edges that meet share one new vertex, at their mitre.
-    outward, push = _outward(vertices, faces, edges.free[butting]), np.zeros((2, *vertices.shape))
-    np.add.at(push[0], ends, outward[:, None])
-    lengths, counts = np.zeros(len(vertices)), np.bincount(ends.ravel(), minlength=len(vertices))
-    np.maximum.at(lengths, ends, reach[patch, None])
-    push[1, ends] = towards
-    mitre = push[0] * (counts / np.maximum(dot(push[0], push[0]), 0.25))[:, None]
-    moved = vertices + mitre * lengths[:, None] + 2 * push[1]
-    (a, b), (c, d) = vertices[ends.T], moved[ends.T]
-    return np.concatenate([np.stack([b, a, c], 1), np.stack([b, c, d], 1)]), butting, float(gaps.max(initial=0))
-
-
-def _to_triangles(points: Floats, triangles: Floats) -> Floats:
-    """The vector from each point to the nearest point of its triangle."""
-    following, normal = triangles[:, [1, 2, 0]], unit(normals(triangles))
-    to_sides = -from_segments(points[:, None], triangles, following)
-    to_border = to_sides[np.arange(len(points)), dot(to_sides, to_sides).argmin(axis=1)]
-    over = (dot(np.cross(following - triangles, points[:, None] - triangles), normal[:, None]) > 0).all(axis=1)
-    return np.where(over[:, None], dot(triangles[:, 0] - points, normal)[:, None] * normal, to_border)
