@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 from scipy.spatial import ConvexHull
 
 import sheerleg
+from sheerleg._geometry.build import build
 from support import ship_rotation
 
 
@@ -83,3 +84,26 @@ def rectangle_centroid(y0, y1, z0, z1, share, heel):
     area, heights = share * (y1 - y0) * (z1 - z0), corners @ up
     level = brentq(lambda level: clip_polygon(corners, up, level)[0] - area, heights.min(), heights.max(), xtol=1e-14)
     return clip_polygon(corners, up, level)[1], level
+
+
+def built(path, **keys):
+    return build(sheerleg.Hull(file=path, **keys))
+
+
+def volume_below(mesh, level):
+    """By trimesh's slicing and the divergence theorem, with the field (0, 0, z - level)."""
+    corners = mesh.triangles.reshape(-1, 3)
+    vertices, faces, _ = trimesh.intersections.slice_faces_plane(
+        corners, np.arange(len(corners)).reshape(-1, 3), np.array([0, 0, -1.0]), np.array([0, 0, level], float)
+    )
+    a, b, c = vertices[faces].swapaxes(0, 1)
+    return float(np.cross(b - a, c - a)[:, 2] @ ((a + b + c)[:, 2] / 3 - level) / 2)
+
+
+def saved(folder, name, data):
+    (folder / name).write_bytes(data if isinstance(data, bytes) else data.encode())
+    return folder / name
+
+
+def without(triangles, axis, value):
+    return triangles[~(triangles[..., axis] == value).all(axis=1)]

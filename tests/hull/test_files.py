@@ -7,7 +7,7 @@ import pytest
 import trimesh
 
 import sheerleg
-from meshes import box, hydrostatics, stl_text, write_stl
+from meshes import box, hydrostatics, saved, stl_text, write_stl
 from sheerleg import InputError
 from support import public_hull
 
@@ -59,11 +59,6 @@ SAME_BOX = {
 }
 
 
-def saved(folder, name, data):
-    (folder / name).write_bytes(data if isinstance(data, bytes) else data.encode())
-    return folder / name
-
-
 @pytest.mark.parametrize("name", SAME_BOX)
 def test_every_format_gives_the_same_box(name, tmp_path):
     result = hydrostatics(saved(tmp_path, name, SAME_BOX[name]), {"draft": [2, 6]}, draft=2)
@@ -84,7 +79,8 @@ def test_every_format_gives_the_same_box(name, tmp_path):
         ("a.obj", OBJ.replace("f 4 1 5 8", "f 4 1 5 99"), "three or more of its 8 vertices"),
         ("a.obj", "hello", "0 triangles"),
         ("a.ply", SAME_BOX["binary.ply"][:-30], "not a valid PLY"),
-        ("a.step", "x", "ends in .stl"),
+        ("a.3dm", "x", "ends in .stl.*from Rhino"),
+        ("a.step", "x", "cut off"),
         ("a.csv", OFFSETS.replace("15,1,0", "#N/A,1,0"), "line 5, column 1"),
         ("a.csv", "x,0,2,5\n0,4,4,\n9,4,4,\n", "column 4 needs both"),
         ("a.csv", "1,2,3\n", "no header"),

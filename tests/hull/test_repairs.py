@@ -4,16 +4,12 @@ import numpy as np
 import pytest
 import trimesh
 
-from meshes import box, hydrostatics, write_stl
+from meshes import box, hydrostatics, without, write_stl
 from sheerleg import InputError
 from support import public_hull
 
 BOX = box(splits=2)
 rng = np.random.default_rng(0)
-
-
-def without(triangles, axis, value):
-    return triangles[~(triangles[..., axis] == value).all(axis=1)]
 
 
 def mixed(triangles):
@@ -41,6 +37,7 @@ MENDED = {
     "pinhole": (with_pinhole(0.01), "can change a volume by"),
     "sliver on an edge": ([*BOX, (BOX[0, 0], BOX[0, 1], BOX[0, :2].mean(axis=0) + 1e-7)], "crack"),
     "two blocks face to face": ([*box(high=(20, 4, 5)), *(box(high=(20, 4, 5)) * [-1, 1, 1] + [40, 0, 0])], "repeated"),
+    "bulkhead": ([*BOX, *(BOX[(BOX[..., 0] == 0).all(axis=1)] + [20, 0, 0])], "40 m² of faces that the sea cannot"),
     "second skin": ([*BOX, *box((1, -3, 1), (39, 3, 4))], "second skin"),
     "second skin, facing in": ([*BOX, *box((0.01, -3.99, 0.01), (39.99, 3.99, 4.99))[:, ::-1]], "second skin"),
 }
@@ -98,8 +95,6 @@ def test_mirror_completes_a_half_hull(half, tmp_path):
         (without(BOX, 2, 0), "open underneath"),
         (HALF, "set `mirror = true`"),
         (without(HALF, 2, 5) + [0, 3, 0], "`mirror = true`, and move it by -3"),
-        ([*box(splits=1), *(box(splits=1)[(box(splits=1)[..., 0] == 0).all(axis=1)] + [20, 0, 0])], "bulkhead"),
-        ([*BOX, *box((30, -1, 1), (50, 1, 3))], "overlap by about (39|40|41)"),
         (BOX[(BOX[..., 2] == 5).all(axis=1)], "not closed"),
         (BOX * [1, 0, 0], "no volume|empty|one side"),
         (np.where(BOX == 40, np.nan, BOX), "not a finite number"),
@@ -129,16 +124,28 @@ GUNWALE = [
     ("triangles", "doubt"),
     [
         (VEE * 1000, "millimetres"),
-        (VEE[..., [1, 0, 2]], "longest along y"),
+        (VEE[..., [1, 0, 2]], "longer along y"),
         (VEE[..., [0, 2, 1]], "symmetric in z and not in y"),
         (VEE * [1, 1, -1], "upside down"),
         (VEE * [1, 1, -1] + [0, 0, 5], "upside down"),
         (np.where([False, True, False], VEE.clip(0), VEE), "mirror = true"),
-        ([*without(box(), 2, 5), *INNER, *GUNWALE], "thin shell"),
     ],
 )
 def test_a_doubtful_mesh_is_warned_of(triangles, doubt, tmp_path):
     assert doubt in hydrostatics(write_stl(tmp_path, triangles), draft=1).attrs["warnings"]
+
+
+def test_plating_with_a_thickness_is_dry_inside_unless_it_is_flooded(tmp_path):
+    path = write_stl(tmp_path, [*without(box(), 2, 5), *INNER, *GUNWALE])
+    assert hydrostatics(path, draft=1)["volume"] == pytest.approx(320)
+    assert "thin shell" in hydrostatics({"file": path, "holds": "flooded"}, draft=1).attrs["warnings"]
+
+
+def test_kvlcc2_is_stitched():
+    result = hydrostatics({"file": public_hull("kvlcc2-broken.stl"), "mirror": True}, draft=20.8)
+    # The published figures are of the fair hull, and this mesh is coarse.
+    assert result["volume"] == pytest.approx(312_622, rel=3e-3)
+    assert result["wetted_area"] == pytest.approx(27_194, rel=1.5e-2)
 
 
 def test_the_broken_half_of_kvlcc2_gives_no_number_silently(cli, tmp_path):

@@ -48,7 +48,9 @@ def arrange(vertices: Floats, faces: Indices) -> Arrangement:
     for axis in range(3):
         order = np.argsort(grid[:, axis])
         nearest = order[np.searchsorted(grid[order, axis], points[:, axis]).clip(max=len(order) - 1)]
-        points[:, axis] = np.where(grid[nearest, axis] == points[:, axis], vertices[nearest, axis], points[:, axis] * step)
+        points[:, axis] = np.where(
+            grid[nearest, axis] == points[:, axis], vertices[nearest, axis], points[:, axis] * step
+        )
     return Arrangement(points, pieces, source, rank)
 
 

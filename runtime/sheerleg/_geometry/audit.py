@@ -50,7 +50,7 @@ def _hits_each_way(triangles: Floats, first: Floats, step: Floats, axis: int, si
     """For each point of the grid, how many triangles lie before it and after it along an axis."""
     order = [(axis + 1) % 3, (axis + 2) % 3, axis]
     across, beside, along = _POINTS[order].tolist()
-    line, at, entering, _ = grid_hits(triangles[..., order], first[order[:2]], step[order[:2]], (across, beside))
+    line, at, entering, _ = grid_hits(triangles, first[order[:2]], step[order[:2]], (across, beside), order)
     slot = (line * (along + 1) + np.ceil((at - first[axis]) / step[axis]).clip(0, along)).astype(np.intp)
     hits = np.bincount(slot, entering if signed else None, across * beside * (along + 1))
     passed = hits.reshape(across, beside, -1).cumsum(axis=2)

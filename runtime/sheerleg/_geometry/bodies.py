@@ -44,7 +44,9 @@ def deduct(added: Sequence[Mesh], deducted: Sequence[Mesh]) -> Mesh:
     summed = sum(body.volume for body in added) - sum(body.volume for body in deducted)
     if mesh.volume > summed + 1e-4 * mesh.volume:
         extra = figure(mesh.volume - summed)
-        return replace(mesh, notes=(f"{extra} m³ of its deductions is outside it or deducted twice, and is not taken off",))
+        return replace(
+            mesh, notes=(f"{extra} m³ of its deductions is outside it or deducted twice, and is not taken off",)
+        )
     return replace(mesh, notes=tuple(_difference(summed, mesh.volume, "components", 1e-4)))
 
 

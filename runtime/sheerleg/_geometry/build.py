@@ -66,7 +66,9 @@ def _from_numbers(hull: Hull) -> Mesh:
 
     from sheerleg._geometry.bodies import combine
 
-    bodies = [body.model_copy(update={"holds": "flooded"}) if hull.holds == "flooded" else body for body in hull.body or ()]
+    bodies = [
+        body.model_copy(update={"holds": "flooded"}) if hull.holds == "flooded" else body for body in hull.body or ()
+    ]
     return combine([build(body, is_part=True) for body in bodies], hull.holds == "dry")
 
 
@@ -161,7 +163,9 @@ def moved(keys: Placed, triangles: Floats) -> Floats:
     order, signs = ["xyz".index(part[-1]) for part in parts], np.array([-1.0 if "-" in part else 1.0 for part in parts])
     # Left-handed axes turn a mesh inside out.
     handedness = round(np.linalg.det(np.eye(3)[order] * signs[:, None]))
-    result = triangles.copy() if order == [0, 1, 2] and handedness > 0 else np.take(triangles[:, ::handedness], order, 2)
+    result = (
+        triangles.copy() if order == [0, 1, 2] and handedness > 0 else np.take(triangles[:, ::handedness], order, 2)
+    )
     result *= signs * keys.scale
     result += keys.offset
     return result

@@ -15,7 +15,8 @@ from sheerleg._geometry.mesh import Mesh, MeshError, bounds_of
 from sheerleg._sweep.memory import Floats
 
 # How far a mesh may stand off the surface, as shares of the size, and the change in volume at which it is fine enough.
-_DEFLECTIONS, _SETTLED = (1e-4, 2.5e-5, 6e-6, 1.5e-6), 1e-3
+# The error goes with the deflection, so what is left of it is less than that change.
+_DEFLECTIONS, _SETTLED = (6e-5, 2.4e-5, 1e-5, 4e-6, 1.6e-6), 1e-3
 _MOST_TRIANGLES, _MOST_SECONDS = 2_000_000, 300
 # Open CASCADE prints to standard output, and a damaged file can crash it. So it has a process of its own.
 _MESHER = """
@@ -78,7 +79,9 @@ def _triangles(data: bytes, kind: str, deflection: float, angle: float) -> Float
         raise InputError(f"meshing it took more than the limit of {_MOST_SECONDS} s; export it as STL") from None
     if done.returncode or not done.stdout:
         reason = done.stderr.decode(errors="replace").strip().rpartition("\n")[2] if done.returncode == 1 else ""
-        raise InputError(f"Open CASCADE could not read it as {kind.upper()}" + (f" ({reason!r:.200})" if reason else ""))
+        raise InputError(
+            f"Open CASCADE could not read it as {kind.upper()}" + (f" ({reason!r:.200})" if reason else "")
+        )
     scene = trimesh.load_scene(io.BytesIO(done.stdout), "glb", process=False, skip_materials=True)
     parts = [part.triangles for part in scene.dump() if isinstance(part, trimesh.Trimesh) and len(part.faces)]
     if not parts:

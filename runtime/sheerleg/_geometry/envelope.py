@@ -1,5 +1,6 @@
 """From faces that may cross, branch or stop short, to faces that meet only at shared edges."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from sheerleg._geometry import solids
 from sheerleg._geometry.arrangement import MOST_FACES, Arrangement, arrange
 from sheerleg._geometry.contacts import gaskets, slit_between
 from sheerleg._geometry.flood import Flood
-from sheerleg._geometry.mesh import Indices
+from sheerleg._geometry.mesh import Indices, dot, normals, unit
 from sheerleg._geometry.pairs import boxes, overlapping
 from sheerleg._geometry.rays import miscounted
 from sheerleg._geometry.topology import Edges
@@ -37,7 +38,7 @@ def resolve(vertices: Floats, faces: Indices, kinds: Indices, edges: Edges) -> R
         flood = Flood(vertices, faces, edges)
         shell = edges.patch
         if (flood.wall[:, 0] != flood.wall[:, 1]).all() and _unfolded(flood, shell):
-            if not _any_near(flood.triangles, shell, TOUCHING * flood.size):
+            if next(_near_pairs(flood.triangles, shell, TOUCHING * flood.size), None) is None:
                 return Resolved(Arrangement(vertices, faces, np.arange(len(faces)), None), kinds, flood)
             if (kinds < 0).all():
                 summed = float(flood.volumes.clip(0).sum())
@@ -45,7 +46,9 @@ def resolve(vertices: Floats, faces: Indices, kinds: Indices, edges: Edges) -> R
                     return united
     width = TOUCHING * float(np.ptp(vertices, axis=0).max())
     given = vertices[faces[kinds == GIVEN]]
-    if len(faces) <= MOST_FACES and len(walls := gaskets(given[_beside_slits(given, width)], width)):
+    if len(faces) <= MOST_FACES and len(
+        walls := gaskets(given[_beside_slits(given, edges.patch[kinds == GIVEN], width)], width)
+    ):
         added = len(vertices) + np.arange(3 * len(walls)).reshape(-1, 3)
         vertices, faces = np.concatenate([vertices, walls.reshape(-1, 3)]), np.concatenate([faces, added])
         kinds = np.r_[kinds, np.full(len(walls), FILLER)]
@@ -61,40 +64,32 @@ def _unfolded(flood: Flood, shell: Indices) -> bool:
     return miscounted(flood.facing(outer), np.r_[shell[outer[:, 0]], shell[outer[:, 1]]]) <= _FOLDS
 
 
-def _any_near(triangles: Floats, shell: Indices, width: float) -> bool:
-    """Whether the boxes of any two faces of different shells overlap."""
-    if not shell.any():
-        return False
-    near = _near_others(box := boxes(triangles, width), shell)
-    return any((shell[near[i]] != shell[near[j]]).any() for i, j in overlapping(box[:, near]))
+def _near_pairs(triangles: Floats, patch: Indices, width: float) -> Iterator[tuple[Indices, Indices]]:
+    """Batches of the faces of different patches whose boxes overlap. The largest patch is not tried against itself."""
+    if patch.any():
+        box, lesser = boxes(triangles, width), np.flatnonzero(patch != np.bincount(patch).argmax())
+        # Of two bodies, neither is.
+        others = np.flatnonzero(patch != patch[lesser[0]]) if patch.max() == 1 else np.arange(len(patch))
+        for i, j in overlapping(box[:, lesser], box[:, others]):
+            if (apart := patch[lesser[i]] != patch[others[j]]).any():
+                yield lesser[i[apart]], others[j[apart]]
 
 
-def _near_others(box: Floats, shell: Indices) -> Indices:
-    """The faces that may be near another shell. Most of a hull is far from its rudder."""
-    is_main = shell == np.bincount(shell).argmax()
-    near = np.ones(len(shell), bool)
-    for these in (is_main, ~is_main):
-        low, high = box[:, near & ~these]
-        reach = (box[0] <= high.max(axis=0, initial=-np.inf)) & (box[1] >= low.min(axis=0, initial=np.inf))
-        if these is is_main or shell.max() == 1:
-            near &= ~these | np.logical_and.reduce(reach.T)
-    return np.flatnonzero(near)
-
-
-def _beside_slits(triangles: Floats, width: float) -> Indices:
-    found = [np.empty(0, np.intp)]
-    for i, j in overlapping(boxes(triangles, width)):
-        slit = slit_between(triangles[i], triangles[j], width)
-        found += [i[slit], j[slit]]
+def _beside_slits(triangles: Floats, patch: Indices, width: float) -> Indices:
+    found, normal = [np.empty(0, np.intp)], unit(normals(triangles))
+    for pairs in map(np.array, _near_pairs(triangles, patch, width)):
+        pairs = pairs[:, abs(dot(*normal[pairs])) > 0.999]
+        found.append(pairs[:, slit_between(triangles[pairs[0]], triangles[pairs[1]], width)].ravel())
     return np.unique(np.concatenate(found))
 
 
 def _united(flood: Flood, shell: Indices, kinds: Indices, summed: float) -> Resolved | None:
     """None if a shell is a sheet, or if the union would leave wet faces between bodies that touch."""
-    width = TOUCHING * flood.size
-    if (np.bincount(flood.group, abs(flood.volumes)).min() <= width * 1e-5 * flood.areas.sum()) or len(
-        _beside_slits(flood.triangles[_near_others(boxes(flood.triangles, width), shell)], width)
-    ):
+    width, thickness = (
+        TOUCHING * flood.size,
+        np.bincount(flood.group, abs(flood.volumes)) / np.bincount(flood.group[flood.wall[:, 0]], flood.areas),
+    )
+    if thickness.min() < width or len(_beside_slits(flood.triangles, shell, width)):
         return None
     outward = np.where(flood.outer[:, :1], flood.faces, flood.faces[:, ::-1])
     members = np.split(outward[np.argsort(shell)], np.cumsum(np.bincount(shell))[:-1])

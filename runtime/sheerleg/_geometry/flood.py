@@ -78,7 +78,9 @@ class Flood:
         near = outward != 0
         for along, at in ((x, points[:, 0]), (y, points[:, 1])):
             at = np.sort(at)
-            near &= np.searchsorted(at, np.minimum.reduce(along)) < np.searchsorted(at, np.maximum.reduce(along), "right")
+            near &= np.searchsorted(at, np.minimum.reduce(along)) < np.searchsorted(
+                at, np.maximum.reduce(along), "right"
+            )
         solid = np.flatnonzero(near)
         sheared = self.triangles[solid] @ _SHEAR
         point, face, z = point_hits(sheared, points)

@@ -167,7 +167,11 @@ def _members(
     """A part that lists one name n times has the last n components of that name."""
     found = []
     for name, count in Counter(names).items():
-        same = [one for one, own in records if (one.mark, own) == ("**", name) and one.line < part.line] if count > 1 else []
+        same = (
+            [one for one, own in records if (one.mark, own) == ("**", name) and one.line < part.line]
+            if count > 1
+            else []
+        )
         found += [(name, one) for one in same[-count:] or [named["**", name]]]
     return found
 
@@ -214,7 +218,9 @@ def _lofted(stations: list[Station], side: float) -> Floats:
     if all(points[:, 0].max() <= hair for _, points in stations):
         stations = [(x, points * [-1, 1]) for x, points in stations]
     whole = [points[:, 0].min() < -hair for _, points in stations]
-    if all(is_whole or np.ptp(points[:, 0]) <= hair for is_whole, (_, points) in zip(whole, stations, strict=True)) and any(whole):
+    if all(
+        is_whole or np.ptp(points[:, 0]) <= hair for is_whole, (_, points) in zip(whole, stations, strict=True)
+    ) and any(whole):
         return loft_outlines(stations)
     halves = [
         (x, _half(x, points, hair) if is_whole else np.column_stack([points[:, 0].clip(0), points[:, 1]]))
@@ -239,13 +245,18 @@ def _opened(points: Floats) -> Floats:
 def _half(x: float | Floats, points: Floats, hair: float) -> Floats:
     """The starboard half of a whole section among halves."""
     following = np.roll(points, -1, axis=0)
-    leaves, returns = (np.flatnonzero((a[:, 0] <= 0) & (b[:, 0] > 0)) for a, b in ((points, following), (following, points)))
+    leaves, returns = (
+        np.flatnonzero((a[:, 0] <= 0) & (b[:, 0] > 0)) for a, b in ((points, following), (following, points))
+    )
     if len(leaves) != 1 or abs(points[:, 0].min() + points[:, 0].max()) > hair:
         raise InputError(
             f"the section at {x:g} reaches {-points[:, 0].min():g} to port, so it is neither a half nor a symmetric "
             "whole, and others of its shape are halves"
         )
     first, last = (
-        points[k] + points[k, 0] / (points[k, 0] - following[k, 0]) * (following[k] - points[k]) for k in (*leaves, *returns)
+        points[k] + points[k, 0] / (points[k, 0] - following[k, 0]) * (following[k] - points[k])
+        for k in (*leaves, *returns)
     )
-    return np.array([first * [0, 1], *np.roll(points, -leaves[0] - 1, axis=0)[: (points[:, 0] > 0).sum()], last * [0, 1]])
+    return np.array(
+        [first * [0, 1], *np.roll(points, -leaves[0] - 1, axis=0)[: (points[:, 0] > 0).sum()], last * [0, 1]]
+    )

@@ -54,7 +54,9 @@ def _tree(mesh: Floats, origin: Floats) -> tuple[Floats, Floats]:
     # Every leaf is filled to the same size, with triangles shrunk to a point.
     spare = np.linspace(0, len(mesh) - 1, leaves * size - len(mesh)).astype(np.intp)
     source = np.r_[np.arange(len(mesh)), spare]
-    order = median_order(((mesh[:, 0] + mesh[:, 1] + mesh[:, 2] - 3 * origin) / _STRETCH).astype(np.float32)[source], leaves)
+    order = median_order(
+        ((mesh[:, 0] + mesh[:, 1] + mesh[:, 2] - 3 * origin) / _STRETCH).astype(np.float32)[source], leaves
+    )
     corners = mesh[source[order]]
     corners[order >= len(mesh)] = corners[order >= len(mesh), :1]
     triangles = np.empty((len(order), 14))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheerleg._geometry.mesh import Mesh, cones
+from sheerleg._geometry.mesh import Mesh, areas, cones
 from sheerleg._geometry.rays import SHIFT, grid_hits
 from sheerleg._sweep.memory import Floats
 
@@ -32,7 +32,7 @@ def frame_hints(mesh: Mesh) -> Iterator[str]:
         yield f"it is {size.max():,.0f} m long; if the file is in millimetres set `scale = 0.001`, or 0.3048 for feet"
     side, plan = _view(mesh, 1), _view(mesh, 2)
     # An open top shows which way is up, and a float may be of any proportions.
-    is_upright, is_round = len(mesh.deck) > 0, abs(length - breadth) < 0.2 * breadth
+    is_upright, is_round = areas(mesh.deck).sum() > 0.2 * length * breadth, abs(length - breadth) < 0.2 * breadth
     if breadth > 1.2 * length:
         yield "it is longer along y than along x; if it is a ship, x should point forward, so check `axes`"
     elif depth > 1.2 * length and not (is_upright and is_round):
@@ -53,8 +53,7 @@ def frame_hints(mesh: Mesh) -> Iterator[str]:
 def _view(mesh: Mesh, axis: int) -> _View:
     (low, high), order = mesh.bounds, [0, 3 - axis, axis]
     step = (high - low)[order[:2]] / _LINES
-    triangles = mesh.triangles if axis == 2 else mesh.triangles[..., ::-1][..., [2, 0, 1]]
-    line, at, *_ = grid_hits(triangles, low[order[:2]] + step * SHIFT[:2], step, _LINES)
+    line, at, *_ = grid_hits(mesh.triangles, low[order[:2]] + step * SHIFT[:2], step, _LINES, order)
     share, which = (at - low[axis]) / (high - low)[axis], np.unique(line, return_inverse=True)[1]
     gaps = np.ones((2, which.max(initial=0) + 1))
     np.minimum.at(gaps[0], which, share)
@@ -67,13 +66,11 @@ def _is_flat(gaps: Floats) -> bool:
 
 
 def _is_upside_down(plan: _View) -> bool:
-    """A deck has steps, where a bottom has slopes: so the top falls away through many heights, and the underside not."""
+    """A bottom falls away through many heights towards her ends and sides. A deck does not, or only in steps."""
 
-    def sloping(gaps: Floats) -> float:
-        _, counts = np.unique(gaps[gaps > 0.03].round(2), return_counts=True)
-        return float(counts[counts < 0.045 * len(gaps)].sum() / len(gaps))
+    def falls_away(gaps: Floats) -> float:
+        _, counts = np.unique((gaps[gaps > np.median(gaps) + 0.03] * 40).round(), return_counts=True)
+        is_sloping = counts[counts < 0.06 * len(gaps)].sum() > 0.06 * len(gaps)
+        return float(np.quantile(gaps, 0.97) - np.median(gaps)) if is_sloping else 0.0
 
-    # Sheer and camber tilt a deck a little, and deckhouses stand on it.
-    deck_below = np.quantile(plan.low, 0.9) - np.median(plan.low) < 0.1
-    spread = np.quantile(plan.high, 0.97) - np.median(plan.high)
-    return bool(deck_below and spread > 0.25 and sloping(plan.high) > 0.08 and np.quantile(plan.high, 0.02) < 0.03)
+    return falls_away(plan.high) > max(0.25, 3 * falls_away(plan.low))

@@ -44,7 +44,9 @@ def lidded(flood: Flood, least_volume: float, least_depth: float) -> Lidded | No
     under = np.flatnonzero(lowest < spill[basin])
     below, parent = _clip(triangles[under], spill[basin[under], None] - z[under])
     parent = under[parent]
-    volumes = np.bincount(hollow[basin[parent]], _plan_areas(below) * (spill[basin[parent]] * step - below[..., 2].mean(1)))
+    volumes = np.bincount(
+        hollow[basin[parent]], _plan_areas(below) * (spill[basin[parent]] * step - below[..., 2].mean(1))
+    )
     for one in np.flatnonzero(volumes > least_volume):
         members = under[hollow[basin[under]] == one]
         top = spill[basin[members[0]]]
@@ -133,7 +135,9 @@ def _landings(triangles: Floats, upward: Floats, points: Floats) -> Indices:
 def _spills(links: Floats, sea: int) -> tuple[Floats, Indices]:
     """From links of two basins and a height: where each basin first joins the sea, and which others it has met below."""
     links = links[:, np.argsort(links[2], kind="stable")]
-    links = links[:, np.sort(np.unique(links[:2].min(axis=0) * (sea + 1) + links[:2].max(axis=0), return_index=True)[1])]
+    links = links[
+        :, np.sort(np.unique(links[:2].min(axis=0) * (sea + 1) + links[:2].max(axis=0), return_index=True)[1])
+    ]
     first, second = links[:2].astype(np.intp)
     spill, pool = np.full(sea + 1, -np.inf), list(range(sea + 1))
     members = {basin: [basin] for basin in pool}

@@ -23,7 +23,9 @@ _NAMES = {
 }
 _MARKS = {"station": _STATION, "waterline": _WATERLINE, "x": "x", "z": "z"}
 _MARK = "|".join(_MARKS.values())
-_LABEL = re.compile(rf"(?:({_MARK})(?:[\s_.:=#]+(?=[-\d])|-?))?([-+]?[\d.,][\d.,/ '\"+-]*?(?:e[-+]?\d+)?) ?[\[(]?({_UNIT})?[\])]? ?({_MARK})?")
+_LABEL = re.compile(
+    rf"(?:({_MARK})(?:[\s_.:=#]+(?=[-\d])|-?))?([-+]?[\d.,][\d.,/ '\"+-]*?(?:e[-+]?\d+)?) ?[\[(]?({_UNIT})?[\])]? ?({_MARK})?"
+)
 _EIGHTHS = re.compile(r"(\d+) ?- ?(\d\d?) ?- ?(\d\d?) ?([+-]?)")
 
 
@@ -53,7 +55,9 @@ def unit_in(cell: Cell) -> str | None:
 def label(cell: Cell) -> Label | None:
     if not isinstance(cell, str):
         return Label("", cell, "")
-    text = unicodedata.normalize("NFKC", re.sub("([¼-¾⅛-⅞])", r" \1", cell)).replace("\u2044", "/").replace("\u2212", "-")
+    text = (
+        unicodedata.normalize("NFKC", re.sub("([¼-¾⅛-⅞])", r" \1", cell)).replace("\u2044", "/").replace("\u2212", "-")
+    )
     if len(text) > 40 or not (match := _LABEL.fullmatch(" ".join(text.casefold().replace("w.l.", "wl").split()))):
         return None
     mark, number = match[1] or match[4] or "", match[2].strip()

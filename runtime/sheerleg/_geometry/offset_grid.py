@@ -86,11 +86,17 @@ def read_grid(sheet: Sheet, hull: Hull) -> list[Station]:
     if odd := used ^ set(wide):
         raise InputError(f"column {min(odd) + 1} needs both a heading and some half-breadths")
 
-    bare = [Row(line, [*[""] * index, one.number]) for one, (_, line, index) in zip(top.labels, top.cells, strict=True) if one]
+    bare = [
+        Row(line, [*[""] * index, one.number])
+        for one, (_, line, index) in zip(top.labels, top.cells, strict=True)
+        if one
+    ]
     bare += [Row(row.line, [*[""] * side, one.number]) for row in rows if (one := label(row.at(side)))]
     lengths = Lengths(sheet._replace(rows=[*rows, *bare]), [side, *wide], hull.decimal)
     unit = units.get(side, unit)
-    down = Scale([(row.at(side), row.line, side) for row in rows], names[0] if len(names) == 1 else "", unit, header.at(side))
+    down = Scale(
+        [(row.at(side), row.line, side) for row in rows], names[0] if len(names) == 1 else "", unit, header.at(side)
+    )
     if down.meaning == "y":
         down = down._replace(meaning="", unit="")
     breadths = np.full((len(rows), len(wide)), np.nan)
@@ -141,14 +147,22 @@ def _unplaced(cell: Cell, line: int, index: int) -> InputError:
 
 def _stations_on_top(down: Scale, top: Scale, breadths: Floats, lengths: Lengths, hull: Hull) -> bool:
     # A corner cell may name either direction, so the labels' own marks come first.
-    for of_rows, of_columns in ((down._replace(meaning="").meanings, top.meanings), (down.meanings & {"x", "z"}, set())):
+    for of_rows, of_columns in (
+        (down._replace(meaning="").meanings, top.meanings),
+        (down.meanings & {"x", "z"}, set()),
+    ):
         on_top, at_side = of_rows & _UP or of_columns & _ALONG, of_rows & _ALONG or of_columns & _UP
         if bool(on_top) != bool(at_side):
             return bool(on_top)
     spans = [np.ptp(_numbers(scale, lengths, None)) for scale in (down, top)]
     if hull.station_spacing is None and hull.waterline_spacing is None and max(spans) > 2.5 * min(spans):
         on_top_by_size = bool(spans[1] > spans[0])
-        if down.meaning and on_top_by_size == (down.meaning in _UP) or not down.meaning and max(spans) < 50 * min(spans):
+        if (
+            (down.meaning
+            and on_top_by_size == (down.meaning in _UP))
+            or (not down.meaning
+            and max(spans) < 50 * min(spans))
+        ):
             return on_top_by_size
     if down.meaning:
         return down.meaning in _UP
@@ -172,7 +186,7 @@ def _numbers(scale: Scale, lengths: Lengths, unit: str | None) -> Floats:
     numbers = np.array(values)
     if np.isnan(numbers).all():
         raise InputError("it has no numbered station")
-    if np.isnan(numbers).any() or (numbers == 0).sum() > 1 and "ap" in [one and one.number for one in scale.labels]:
+    if np.isnan(numbers).any() or ((numbers == 0).sum() > 1 and "ap" in [one and one.number for one in scale.labels]):
         # The perpendiculars are stations 0 and 10 or 20, if the numbers run forward.
         forward = numbers[::-1] if np.isnan(numbers).argmax() < np.nanargmin(abs(numbers)) else numbers
         after = forward[np.isnan(forward).argmax() - 1]
@@ -195,7 +209,11 @@ def positions(scale: Scale, kind: str, spacing: float | None, lengths: Lengths, 
         numbers = np.unique(_numbers(scale, lengths, None))
         steps = np.diff(numbers)
         is_frames = any(str(cell).casefold().startswith("fr") for cell in (scale.heading, scale.cells[-1][0]))
-        counts = len(steps) and steps.max() <= 1 and np.median(steps) in (0.5, 1) if kind == "station" else (steps == 1).all()
+        counts = (
+            len(steps) and steps.max() <= 1 and np.median(steps) in (0.5, 1)
+            if kind == "station"
+            else (steps == 1).all()
+        )
         written_whole = all(one and not re.search(r"[.,]\d", str(one.number)) for one in scale.labels)
         shown = f"its {kind}s run from {numbers[0]:g} to {numbers[-1]:g}"
         if is_frames or (counts and (kind == "station" or written_whole)):

@@ -43,7 +43,9 @@ def read_offsets(path: Path, hull: Hull) -> Floats:
         if len(points) > MOST_POINTS:
             raise InputError(f"the station at x = {np.mean(x):g} has more than {MOST_POINTS:,} points")
         if whole and points[:, 0].max() > 0.2 * high and points[:, 0].min() >= 0 and low > -0.5 * high:
-            raise InputError(f"a half-breadth of {low:g} is negative, but the station at x = {np.mean(x):g} has only one side")
+            raise InputError(
+                f"a half-breadth of {low:g} is negative, but the station at x = {np.mean(x):g} has only one side"
+            )
         outline = points if whole else np.array([[0, points[0, 1]], *points, [0, points[-1, 1]]])
         if (near := crossing(outline)) is not None:
             raise InputError(
@@ -63,6 +65,8 @@ def _sheet(path: Path, hull: Hull) -> Sheet:
 
     def is_header(cells: list[Cell]) -> bool:
         shares.extend(cell for cell in cells if re.fullmatch(r"(?i)[xyz]\s*(/|_over_)\s*(l|b|t|d)\w{0,3}", str(cell)))
+        if shares and not {"x", "y", "z"} <= {column(cell)[0] for cell in cells}:
+            return False
         return _lists_points(cells) or (first_label(cells) is not None and is_marked(cells))
 
     def is_plain_header(cells: list[Cell]) -> bool:
@@ -74,7 +78,9 @@ def _sheet(path: Path, hull: Hull) -> Sheet:
         if "no header" not in str(error):
             raise
     if shares:
-        raise InputError(f"the column {shares[0]!r} holds shares of her size; multiply them out, and head them x, y and z")
+        raise InputError(
+            f"the column {shares[0]!r} holds shares of her size; multiply them out, and head them x, y and z"
+        )
     return read_sheet(path, is_plain_header, _WANTED, hull)
 
 
@@ -90,7 +96,9 @@ def _from_points(sheet: Sheet, hull: Hull) -> list[Station]:
         raise InputError(f"line {sheet.header.line}: two columns have the same meaning")
     listed = units_of(sheet.rows[0])
     units, rows = {index: unit for _, index, unit in named} | listed, sheet.rows[bool(listed) :]
-    x, y, z = (columns.get(name, columns.get(other, 0)) for name, other in (("x", "station"), ("y", ""), ("z", "waterline")))
+    x, y, z = (
+        columns.get(name, columns.get(other, 0)) for name, other in (("x", "station"), ("y", ""), ("z", "waterline"))
+    )
     lengths = Lengths(sheet, [x, y, z], hull.decimal)
     # A station's name may stand on its first row alone.
     names = list(accumulate((row.at(columns["station"]) if "station" in columns else "" for row in rows), _or_above))
@@ -98,11 +106,17 @@ def _from_points(sheet: Sheet, hull: Hull) -> list[Station]:
     if not given:
         raise InputError(f"there are no half-breadths under the header in line {sheet.header.line}")
     places = []
-    for index, axis, kind, spacing in ((x, "x", "station", hull.station_spacing), (z, "z", "waterline", hull.waterline_spacing)):
+    for index, axis, kind, spacing in (
+        (x, "x", "station", hull.station_spacing),
+        (z, "z", "waterline", hull.waterline_spacing),
+    ):
         if axis in columns and spacing is None:
             places.append([lengths.read(row.at(index), row.line, index, units[index]) for row, _ in given])
         else:
-            cells = [(name if (kind, index) == ("station", columns.get(kind)) else row.at(index), row.line, index) for row, name in given]
+            cells = [
+                (name if (kind, index) == ("station", columns.get(kind)) else row.at(index), row.line, index)
+                for row, name in given
+            ]
             scale = Scale(cells, axis if axis in columns else kind, units[index], sheet.header.at(index))
             places.append(positions(scale, kind, spacing, lengths, "").tolist())
     breadths = [lengths.read(row.at(y), row.line, y, units[y]) for row, _ in given]
@@ -172,5 +186,7 @@ def _by_position(points: Floats, runs: list[list[int]]) -> list[list[int]]:
             climb = 0 if level else None
     for one in stations:
         if (x := points[one, 0]).max() - x.min() > wobble:
-            note(f"the points from x = {x.min():g} to {x.max():g} are read as one raked station; a `station` column can say otherwise")
+            note(
+                f"the points from x = {x.min():g} to {x.max():g} are read as one raked station; a `station` column can say otherwise"
+            )
     return stations

@@ -6,7 +6,7 @@ import numpy as np
 
 from sheerleg._geometry.envelope import Resolved
 from sheerleg._geometry.flood import Flood
-from sheerleg._geometry.mesh import Indices, Mask, bounds_of, normals
+from sheerleg._geometry.mesh import Indices, Mask, areas, bounds_of, normals
 from sheerleg._geometry.topology import Edges
 from sheerleg._sweep.memory import Floats
 
@@ -57,6 +57,7 @@ def choose_caps(resolved: Resolved, caps: Caps, barred: Mask | None = None) -> C
     removed = gaping = np.zeros(count := len(caps.triangles), bool)
     level = np.array([is_level(cap) for cap in caps.triangles], bool) & caps.is_rim
     bottom = np.array([cap[..., 2].min() for cap in caps.triangles])
+    middle = np.array([mean_height(cap) for cap in caps.triangles])
     volume, plan = resolved.flood.volume, np.ptp(resolved.flood.bounds, axis=0)[:2].prod()
     level = level if barred is None else level & ~barred
     while True:
@@ -74,7 +75,11 @@ def choose_caps(resolved: Resolved, caps: Caps, barred: Mask | None = None) -> C
         leaks = np.minimum(area**1.5, space)
         is_sheet = (space < 1e-3 * area**1.5) & (space < MATERIAL * volume)
         small = ~is_sheet & (area**1.5 <= LEAK_LIMIT * volume)
-        decks = (area > 0) & ~is_sheet & level & (bottom > low + _HIGH * (high - low)) & ((area > _WIDE * plan) | ~small)
+        # A deck's rim may run down round a missing transom.
+        is_high = (bottom > low + _HIGH * (high - low)) | (
+            (middle > low + 0.7 * (high - low)) & (bottom > low + 0.1 * (high - low))
+        )
+        decks = (area > 0) & ~is_sheet & level & is_high & ((area > _WIDE * plan) | ~small)
         in_hull = small & ~decks & (space > MATERIAL * volume) & np.isinf(caps.stand_off)
         if leaks[in_hull].sum() > LEAK_LIMIT * volume:
             small &= ~in_hull
@@ -93,6 +98,10 @@ def is_level(cap: Floats) -> bool:
     return bool(abs(total[2]) > max(0.7 * np.linalg.norm(normal, axis=1).sum(), 0.97 * np.linalg.norm(total)))
 
 
+def mean_height(triangles: Floats) -> float:
+    return float(np.average(triangles[..., 2].mean(axis=1), weights=areas(triangles) + 1e-300))
+
+
 def hint(hole: Floats, rim: Floats, triangles: Floats) -> str:
     """What a hole that cannot be closed may mean. `rim` is the ends of every free edge."""
     low, high = bounds_of(triangles)
@@ -106,7 +115,7 @@ def hint(hole: Floats, rim: Floats, triangles: Floats) -> str:
     if not len(hole):
         return ""
     facing, (start, stop) = abs(normals(hole).sum(axis=0)) / 2, bounds_of(hole)
-    if is_level(hole) and facing[2] > 0.4 * size[0] * size[1] and start[2] < low[2] + _HIGH * size[2]:
+    if is_level(hole) and facing[2] > 0.4 * size[0] * size[1] and mean_height(hole) < low[2] + _HIGH * size[2]:
         return "It is open underneath: if the file has z down, set `axes`"
     if facing[1] > 0.4 * size[0] * size[2] and abs(start + stop - low - high)[2] < 0.02 * size[2] < size[2] - size[1]:
         return "It is open on one side: if that is its deck and the file has y up, set `axes`"

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheerleg._geometry.rays import cast_rays
 from sheerleg._geometry.columns import winding_numbers
 from sheerleg._geometry.mesh import Mesh, bounds_of, distance_to_segments, mirrored, normals
+from sheerleg._geometry.rays import cast_rays
 from sheerleg._sweep.memory import Floats
 
 # With the grid of lines turned, each lies at its own x and y, so a thin slice along a side is measured well.

@@ -21,10 +21,12 @@ def boxes(shapes: Floats, margin: float | Floats = 0.0) -> Floats:
 
 def overlapping(first: Floats, second: Floats | None = None) -> Iterator[tuple[Indices, Indices]]:
     """Batches of pairs that overlap or touch. With one set of boxes, each pair within it comes once."""
-    if not first.shape[1] or (second is not None and not second.shape[1]):
+    near = np.arange(first.shape[1]) if second is None else _within_reach(first, second)
+    if not first.shape[1] or not len(near):
         return
     order_a, levels_a = _tree(first)
-    order_b, levels_b = (order_a, levels_a) if second is None else _tree(second)
+    order_b, levels_b = (order_a, levels_a) if second is None else _tree(second[:, near])
+    order_b = near[order_b]
     stack = [(0, np.zeros(1, np.intp), np.zeros(1, np.intp))]
     while stack:
         depth, i, j = stack.pop()
@@ -48,6 +50,15 @@ def overlapping(first: Floats, second: Floats | None = None) -> Iterator[tuple[I
 def all_overlapping(first: Floats, second: Floats) -> tuple[Indices, Indices]:
     i, j = np.concatenate([np.empty((2, 0), np.intp), *map(np.array, overlapping(first, second))], axis=1)
     return i, j
+
+
+def _within_reach(first: Floats, second: Floats) -> Indices:
+    """Those of the second boxes that overlap some of the first along every axis. It saves building a large tree."""
+    near = np.arange(second.shape[1])
+    for axis in (2, 1, 0):
+        low, high = np.sort(first[..., axis])
+        near = near[np.searchsorted(low, second[1, near, axis], "right") > np.searchsorted(high, second[0, near, axis])]
+    return near
 
 
 def _tree(given: Floats) -> tuple[Indices, list[Floats]]:

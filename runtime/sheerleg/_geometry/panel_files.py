@@ -20,7 +20,9 @@ def read_gdf(data: bytes) -> tuple[Floats, None]:
     """The first line is a title. ULEN only scales WAMIT's results, and not the panels."""
     lines = [line for line in _lines(data) if line[0] > 1]
     if len(lines) < 4 or min(len(lines[0][1]), len(lines[1][1])) < 2:
-        raise InputError("it is cut off, or not a WAMIT file, which has a title, ULEN GRAV, ISX ISY, and a count of panels")
+        raise InputError(
+            "it is cut off, or not a WAMIT file, which has a title, ULEN GRAV, ISX ISY, and a count of panels"
+        )
     (_, gravity, *_), (in_x, in_y, *_), (count, *method) = (numbers for _, numbers in lines[:3])
     if method and (method[0] or len(lines[3][1]) < 3):
         raise InputError("it is a higher-order WAMIT file; give the low-order one that WAMIT writes with ILOWGDF")
@@ -29,7 +31,9 @@ def read_gdf(data: bytes) -> tuple[Floats, None]:
     rows = [numbers[: len(numbers) // 3 * 3] if len(numbers) > 3 else numbers for _, numbers in lines[3:]]
     values = np.array([value for row in rows for value in row])
     if count < 1 or len(values) != 12 * count:
-        raise InputError(f"it counts {count:,.0f} panels and holds {len(values) / 12:,.6g}, so it is cut off or damaged")
+        raise InputError(
+            f"it counts {count:,.0f} panels and holds {len(values) / 12:,.6g}, so it is cut off or damaged"
+        )
     name = next((name for name, size in _UNITS.items() if abs(gravity * size / _GRAVITY - 1) < 0.03), None)
     if name != "metres":
         note(f"its gravity is {gravity:g}, so it is read in {name or 'metres for want of a unit'}")

@@ -9,7 +9,7 @@ from sheerleg._geometry.mesh import Indices, bounds_of, normals
 from sheerleg._geometry.pairs import boxes, overlapping
 from sheerleg._sweep.memory import Floats
 
-_LINES, _BATCH = (61, 29), 2**15
+_LINES, _BATCH = (61, 29), 2**13
 # An irrational shift keeps the lines off the edges of a regular mesh.
 SHIFT = np.sqrt([0.5, 0.2, 0.3])
 
@@ -39,22 +39,29 @@ def miscounted(triangles: Floats, shell: Indices) -> float:
     return float(lengths @ np.where(depth > 0, depth - 1, -depth) / max(lengths @ abs(depth), 1e-300))
 
 
-def grid_hits(triangles: Floats, first: Floats, step: Floats, lines: tuple[int, int]) -> Floats:
-    """For each crossing of a line and a triangle: the line, z, +1 going in or -1 coming out, and the triangle."""
+def grid_hits(
+    triangles: Floats, first: Floats, step: Floats, lines: tuple[int, int], axes: Sequence[int] = (0, 1, 2)
+) -> Floats:
+    """For each crossing of a line and a triangle: the line, z, +1 going in or -1 coming out, and the triangle.
+
+    `axes` are those of the triangles that serve as x, y and z.
+    """
     found = [np.empty((4, 0))]
     for start in range(0, len(triangles), _BATCH):
         batch, low, spans = triangles[start : start + _BATCH], [], []
         for axis in range(2):
-            a, b, c = (batch[..., axis].T - first[axis]) / step[axis]
+            a, b, c = (batch[..., axes[axis]].T - first[axis]) / step[axis]
             low.append(np.ceil(np.minimum(np.minimum(a, b), c)).clip(0, lines[axis]).astype(np.intp))
             high = (np.floor(np.maximum(np.maximum(a, b), c)) + 1).clip(0, lines[axis]).astype(np.intp)
             spans.append(high - low[axis])
         face, index = ranges(np.zeros(len(batch), np.intp), spans[0] * spans[1])
         i, j = np.divmod(index, spans[1][face])
         cell = np.column_stack([low[0][face] + i, low[1][face] + j])
-        inside, z = _pierce(batch[face], first + cell * step)
+        inside, z = _pierce(crossed := batch[face][..., axes], first + cell * step)
         face = face[inside]
-        found.append(np.array([cell[inside] @ [lines[1], 1], z, -np.sign(normals(batch[face])[:, 2]), face + start]))
+        found.append(
+            np.array([cell[inside] @ [lines[1], 1], z, -np.sign(normals(crossed[inside])[:, 2]), face + start])
+        )
     return np.concatenate(found, axis=1)
 
 

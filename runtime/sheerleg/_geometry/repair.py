@@ -24,8 +24,8 @@ from sheerleg._geometry.polygon import fill_either_way
 from sheerleg._geometry.rims import rims
 from sheerleg._geometry.seams import Border, stitch
 from sheerleg._geometry.skirts import skirts, stand_off
-from sheerleg._geometry.weld import weld
 from sheerleg._geometry.topology import Edges, components, distinct, indexed, proper
+from sheerleg._geometry.weld import weld
 from sheerleg._sweep.memory import Floats
 
 # Shares of the hull's size: the widest seam unless a case says otherwise, and the widest gap that is welded.
@@ -180,7 +180,9 @@ class _Repair:
             entered = np.zeros(len(whole.volumes), bool)
             entered[whole.wall[capped.kept][flood.wet & ~whole.wet[capped.kept]]] = True
             large = entered & (-whole.volumes >= 0.1 * (-whole.volumes[entered]).max(initial=0))
-            to_blame = np.intersect1d(resolved.kinds[large[whole.wall].any(axis=1)], np.flatnonzero(capped.gaping & self.caps.is_rim))
+            to_blame = np.intersect1d(
+                resolved.kinds[large[whole.wall].any(axis=1)], np.flatnonzero(capped.gaping & self.caps.is_rim)
+            )
             holes = sorted((self.caps.triangles[cap] for cap in to_blame), key=lambda cap: -areas(cap).sum())
             low = entered & (whole.heights()[0] < _middle_height(whole.skin()))
             if holes and -whole.volumes[low].sum() > MATERIAL * whole.volume:

@@ -51,5 +51,3 @@ def _shortest_path(onward: _Graph, start: int, goal: int) -> tuple[list[int], li
     while loop[-1] != start:
         loop.append(came[loop[-1]][0])
     return loop, [came[vertex][1] for vertex in loop[:-1]]
-
-

@@ -49,7 +49,9 @@ class Stitched(NamedTuple):
 
 def stitch(vertices: Floats, faces: Indices, edges: Edges, widest: float) -> Stitched:
     """Join each free edge to those that run beside it, and failing that to a crease."""
-    work = _Stitcher(vertices, _border(vertices, faces, edges, edges.free, True), np.bincount(edges.patch, areas(vertices[faces])))
+    work = _Stitcher(
+        vertices, _border(vertices, faces, edges, edges.free, True), np.bincount(edges.patch, areas(vertices[faces]))
+    )
     for share in _STAGES:
         work.close(share * widest, to_creases=False)
     if work.border.free.any():
@@ -165,7 +167,12 @@ def _paths(vertices: Floats, border: Border, gap: float) -> tuple[Indices, Indic
     share = dot(arm, along[edge]) / np.maximum(dot(along, along), 1e-300)[edge]
     off = arm - share[:, None] * along[edge]
     distance = np.linalg.norm(off, axis=1)
-    beside = alone[vertex] & (vertex[:, None] != ends[edge]).all(axis=1) & (abs(share - 0.5) <= 0.5) & (distance <= reach[edge])
+    beside = (
+        alone[vertex]
+        & (vertex[:, None] != ends[edge]).all(axis=1)
+        & (abs(share - 0.5) <= 0.5)
+        & (distance <= reach[edge])
+    )
     beside &= (abs(dot(unit(along)[own], unit(along)[edge])) > _ALONGSIDE) & (free[own] | free[edge])
     # The far side of a narrow patch is no seam.
     in_front = (dot(off, outward[edge]) >= -0.5 * distance) | (distance < 1e-3 * gap)

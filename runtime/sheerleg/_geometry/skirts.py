@@ -49,11 +49,15 @@ def stand_off(caps: list[Floats], triangles: Floats, widest: float) -> Floats:
     own, patch = np.zeros(len(samples), np.intp), np.ones(len(triangles), np.intp)
     ways = _shortest_ways(samples, np.full((len(samples), 1), widest), own, triangles, patch, 2 * widest)
     farthest = np.zeros(len(caps))
-    np.maximum.at(farthest, np.repeat(np.arange(len(caps)), [3 * len(cap) for cap in caps]), np.linalg.norm(ways, axis=1))
+    np.maximum.at(
+        farthest, np.repeat(np.arange(len(caps)), [3 * len(cap) for cap in caps]), np.linalg.norm(ways, axis=1)
+    )
     return np.where(farthest <= widest, farthest, np.inf)
 
 
-def _shortest_ways(points: Floats, reach: Floats, own: Indices, triangles: Floats, patch: Indices, none: float) -> Floats:
+def _shortest_ways(
+    points: Floats, reach: Floats, own: Indices, triangles: Floats, patch: Indices, none: float
+) -> Floats:
     """From each point to the nearest triangle in its reach that is not of its own patch."""
     towards, asked = np.full((len(points), 3), none), np.flatnonzero(reach[:, 0] > 0)
     for index, face in overlapping(boxes(points[asked, None], reach[asked]), boxes(triangles)):

@@ -53,5 +53,7 @@ def clusters(vertices: Floats, ends: Indices, gap: float, sure: float = 0.03) ->
     distance, near = KDTree(points).query(points, k=8, distance_upper_bound=gap)
     one, column = np.nonzero(np.isfinite(distance))
     other = np.asarray(near)[one, column]
-    same = np.asarray(distance)[one, column] <= np.maximum(_SAME * np.minimum(shortest[one], shortest[other]), sure * gap)
+    same = np.asarray(distance)[one, column] <= np.maximum(
+        _SAME * np.minimum(shortest[one], shortest[other]), sure * gap
+    )
     return loose, components(len(loose), one[same], other[same])
