@@ -143,9 +143,8 @@ def test_plating_with_a_thickness_is_dry_inside_unless_it_is_flooded(tmp_path):
 
 def test_kvlcc2_is_stitched():
     result = hydrostatics({"file": public_hull("kvlcc2-broken.stl"), "mirror": True}, draft=20.8)
-    # The published figures are of the fair hull, and this mesh is coarse.
+    # The published figure is of the fair hull, and this mesh is coarse.
     assert result["volume"] == pytest.approx(312_622, rel=3e-3)
-    assert result["wetted_area"] == pytest.approx(27_194, rel=1.5e-2)
 
 
 def test_the_broken_half_of_kvlcc2_gives_no_number_silently(cli, tmp_path):

@@ -16,7 +16,7 @@ from sheerleg._sweep.memory import Floats
 
 # How far a mesh may stand off the surface, as shares of the size, and the change in volume at which it is fine enough.
 # The error goes with the deflection, so what is left of it is less than that change.
-_DEFLECTIONS, _SETTLED = (6e-5, 2.4e-5, 1e-5, 4e-6, 1.6e-6), 1e-3
+_DEFLECTIONS, _SETTLED = (1.5e-4, 6e-5, 2.4e-5, 1e-5, 4e-6, 1.6e-6), 1e-3
 _MOST_TRIANGLES, _MOST_SECONDS = 2_000_000, 300
 # Open CASCADE prints to standard output, and a damaged file can crash it. So it has a process of its own.
 _MESHER = """
@@ -56,7 +56,7 @@ def read_cad(data: bytes, kind: str, repair: Callable[[Floats], Mesh]) -> Mesh:
             return replace(mesh, notes=(note, *mesh.notes))
         before = mesh.volume
     raise InputError(
-        f"its volume does not settle to {_SETTLED:.1%} within {_MOST_TRIANGLES:,} triangles; export the hull alone, or as STL"
+        f"its volume does not settle to {_SETTLED:.1%} in {_MOST_TRIANGLES:,} triangles; export the hull alone"
     )
 
 
@@ -91,7 +91,7 @@ def _triangles(data: bytes, kind: str, deflection: float, angle: float) -> Float
 
 @cache
 def _iges_unit() -> float:
-    """The metres in one unit of cascadio's mesh. For IGES that is not the metre of glTF, so a known square measures it."""
+    """The metres in one unit of cascadio's mesh. For IGES that is not glTF's metre, so a known square shows it."""
     settings = ",,,,,,32,308,15,308,15,,1.,6,1HM,1,0.,,1E-6,1.;"
     square = ["128,1,1,1,1,0,0,1,0,0,0,0,1,1,0,0,1,1,1,1,1,1,", "0,0,0,1,0,0,0,1,0,1,1,0,0,1,0,1;"]
     sections = {

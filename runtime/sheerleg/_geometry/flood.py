@@ -22,7 +22,7 @@ class Flood:
 
     def __init__(self, vertices: Floats, faces: Indices, edges: Edges) -> None:
         self.vertices, self.faces, self.edges = vertices, faces, edges
-        self.triangles = vertices[faces]
+        self.triangles = np.take(vertices, faces, axis=0)
         self.bounds = bounds_of(vertices)
         self.size = float(np.ptp(self.bounds, axis=0).max())
         each = cones(self.triangles, self.bounds.mean(axis=0))

@@ -7,7 +7,10 @@ from sheerleg._input.tables.keys import KINDS
 
 _READ = {
     **{kind: kind for kind in ("stl", "obj", "ply", "step", "iges", "gdf", "mar", "gf")},
-    "stp": "step", "igs": "iges", "gf1": "gf", "gf2": "gf",
+    "stp": "step",
+    "igs": "iges",
+    "gf1": "gf",
+    "gf2": "gf",
     **dict.fromkeys(KINDS, "offsets"),
 }
 _CONVERSIONS = {

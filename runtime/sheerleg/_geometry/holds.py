@@ -1,6 +1,6 @@
 """Find the hollows that the rising sea cannot enter until it is over their rim, and put a level lid on each.
 
-Water runs down the wetted surface to a lowest point. There it either stays, or drips to the surface below or to the sea.
+Water runs down the wetted surface to a lowest point. There it stays, or drips to the surface below or to the sea.
 A hollow's lid is at the least height at which a path leads from it to the sea.
 """
 
@@ -133,7 +133,7 @@ def _landings(triangles: Floats, upward: Floats, points: Floats) -> Indices:
 
 
 def _spills(links: Floats, sea: int) -> tuple[Floats, Indices]:
-    """From links of two basins and a height: where each basin first joins the sea, and which others it has met below."""
+    """From links of two basins and a height: where each basin first joins the sea, and which others it met below."""
     links = links[:, np.argsort(links[2], kind="stable")]
     links = links[
         :, np.sort(np.unique(links[:2].min(axis=0) * (sea + 1) + links[:2].max(axis=0), return_index=True)[1])

@@ -24,7 +24,8 @@ _NAMES = {
 _MARKS = {"station": _STATION, "waterline": _WATERLINE, "x": "x", "z": "z"}
 _MARK = "|".join(_MARKS.values())
 _LABEL = re.compile(
-    rf"(?:({_MARK})(?:[\s_.:=#]+(?=[-\d])|-?))?([-+]?[\d.,][\d.,/ '\"+-]*?(?:e[-+]?\d+)?) ?[\[(]?({_UNIT})?[\])]? ?({_MARK})?"
+    rf"(?:({_MARK})(?:[\s_.:=#]+(?=[-\d])|-?))?"
+    rf"([-+]?[\d.,][\d.,/ '\"+-]*?(?:e[-+]?\d+)?) ?[\[(]?({_UNIT})?[\])]? ?({_MARK})?"
 )
 _EIGHTHS = re.compile(r"(\d+) ?- ?(\d\d?) ?- ?(\d\d?) ?([+-]?)")
 
@@ -41,7 +42,7 @@ def column(cell: Cell) -> tuple[str, str]:
     """What a heading names, if anything, and its unit."""
     name, unit = heading(re.sub(rf"(?i)[_ ]({_UNIT})$", r" [\1]", str(cell)))
     meaning = next((meaning for meaning, pattern in _NAMES.items() if re.fullmatch(pattern, name)), "")
-    if meaning and unit and unit_in(unit) is None and meaning in "xyz":
+    if meaning in ("x", "y", "z") and unit_in(unit) is None:
         return meaning, unit
     return meaning, unit_in(unit) or ""
 

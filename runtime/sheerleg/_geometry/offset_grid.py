@@ -157,11 +157,8 @@ def _stations_on_top(down: Scale, top: Scale, breadths: Floats, lengths: Lengths
     spans = [np.ptp(_numbers(scale, lengths, None)) for scale in (down, top)]
     if hull.station_spacing is None and hull.waterline_spacing is None and max(spans) > 2.5 * min(spans):
         on_top_by_size = bool(spans[1] > spans[0])
-        if (
-            (down.meaning
-            and on_top_by_size == (down.meaning in _UP))
-            or (not down.meaning
-            and max(spans) < 50 * min(spans))
+        if (down.meaning and on_top_by_size == (down.meaning in _UP)) or (
+            not down.meaning and max(spans) < 50 * min(spans)
         ):
             return on_top_by_size
     if down.meaning:

@@ -43,14 +43,12 @@ def read_offsets(path: Path, hull: Hull) -> Floats:
         if len(points) > MOST_POINTS:
             raise InputError(f"the station at x = {np.mean(x):g} has more than {MOST_POINTS:,} points")
         if whole and points[:, 0].max() > 0.2 * high and points[:, 0].min() >= 0 and low > -0.5 * high:
-            raise InputError(
-                f"a half-breadth of {low:g} is negative, but the station at x = {np.mean(x):g} has only one side"
-            )
+            raise InputError(f"a half-breadth of {low:g} is negative, and the station at x = {np.mean(x):g} is a half")
         outline = points if whole else np.array([[0, points[0, 1]], *points, [0, points[-1, 1]]])
         if (near := crossing(outline)) is not None:
             raise InputError(
-                f"the station at x = {np.mean(x):g} crosses itself after y = {near[0]:g}, z = {near[1]:g}; list its points in "
-                "order from keel to deck, and tell two stations at one x apart with a `station` column"
+                f"the station at x = {np.mean(x):g} crosses itself after y = {near[0]:g}, z = {near[1]:g}; list its "
+                "points in order from keel to deck, and tell two stations at one x apart with a `station` column"
             )
     return loft_outlines(stations) if whole else loft_halves(stations)
 
@@ -186,7 +184,5 @@ def _by_position(points: Floats, runs: list[list[int]]) -> list[list[int]]:
             climb = 0 if level else None
     for one in stations:
         if (x := points[one, 0]).max() - x.min() > wobble:
-            note(
-                f"the points from x = {x.min():g} to {x.max():g} are read as one raked station; a `station` column can say otherwise"
-            )
+            note(f"the points from x = {x.min():g} to {x.max():g} are read as one raked station, for want of names")
     return stations

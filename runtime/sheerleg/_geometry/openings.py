@@ -12,8 +12,8 @@ from sheerleg._sweep.memory import Floats
 
 # Holes together may leave this share of the volume in doubt.
 LEAK_LIMIT = 1e-4
-# Shares, all assumed: of the depth under it, the least height of an open deck; of her plan, the least that is a hatch and
-# not a crack; and of her volume, the least space that is a part of the hull and not a fitting.
+# Shares, all assumed: of the depth under it, the least height of an open deck; of her plan, the least that is a hatch
+# and not a crack; and of her volume, the least space that is a part of the hull and not a fitting.
 _HIGH, _WIDE, MATERIAL = 0.3, 1e-3, 0.01
 
 

@@ -85,6 +85,6 @@ def _reflected(triangles: Floats, axis: int, flag: float) -> Floats:
     low, high = triangles[..., axis].min(), triangles[..., axis].max()
     if min(-low, high) > 0.01 * (high - low):
         raise InputError(
-            f"it says that it is a half, symmetric in {'xy'[axis]} = 0, but runs from {low:g} to {high:g}; set that flag to 0"
+            f"its flag of symmetry says that it is a half, but {'xy'[axis]} runs from {low:g} to {high:g}; set it to 0"
         )
     return np.concatenate([triangles, triangles[:, ::-1] * np.where(np.arange(3) == axis, -1, 1)])

@@ -1,4 +1,4 @@
-"""Read PLY, as text or binary. It is read here because trimesh takes every face to have as many corners as the first."""
+"""Read PLY, as text or binary. Trimesh would take every face to have as many corners as the first."""
 
 import re
 import struct
@@ -13,9 +13,22 @@ from sheerleg._input.text import decode, marked_encoding
 from sheerleg._sweep.memory import Floats
 
 _TYPES = {
-    "char": "b", "uchar": "B", "short": "h", "ushort": "H", "int": "i", "uint": "I", "float": "f", "double": "d",
-    "int8": "b", "uint8": "B", "int16": "h", "uint16": "H", "int32": "i", "uint32": "I",
-    "float32": "f", "float64": "d",
+    "char": "b",
+    "uchar": "B",
+    "short": "h",
+    "ushort": "H",
+    "int": "i",
+    "uint": "I",
+    "float": "f",
+    "double": "d",
+    "int8": "b",
+    "uint8": "B",
+    "int16": "h",
+    "uint16": "H",
+    "int32": "i",
+    "uint32": "I",
+    "float32": "f",
+    "float64": "d",
 }
 _ORDERS = {"binary_little_endian": "<", "binary_big_endian": ">", "ascii": "="}
 

@@ -27,7 +27,7 @@ def cast_rays(meshes: Sequence[Floats], box: Floats) -> Floats:
 
 
 def miscounted(triangles: Floats, shell: Indices) -> float:
-    """The share of their volume that closed, outward shells enclose twice or inside out, where one folds over itself."""
+    """The share of their volume that closed, outward shells enclose twice or inside out, where one is folded."""
     box = bounds_of(triangles)
     if not (step := np.ptp(box, axis=0)[:2] / _LINES).all():
         return 0.0

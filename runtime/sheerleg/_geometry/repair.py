@@ -30,6 +30,8 @@ from sheerleg._sweep.memory import Floats
 
 # Shares of the hull's size: the widest seam unless a case says otherwise, and the widest gap that is welded.
 _SEAM, _WELD = 2e-3, 3e-5
+# A hollow that is shallower than this share of her size is only an uneven deck.
+_SHALLOWEST = 1e-3
 _MOST_FREE_EDGES, _MOST_RIMS = 200_000, 20_000
 # A closed hull with this share of the volume has a well on its deck, and not a double bottom under an open hold.
 _DECKED = 0.7
@@ -114,8 +116,8 @@ class _Repair:
             area = areas(self.vertices[strips.faces])
             self.leak += float(area @ strips.widths)
             self.notes.append(
-                f"stitched seams and cracks up to {_mm(strips.widths.max())} wide with {area.sum():.2g} m² of strips; "
-                f"`seam` allows {_mm(self.seam)}"
+                f"stitched seams and cracks up to {_mm(strips.widths.max())} wide with {figure(area.sum())} m² of "
+                f"strips, which add to the wetted area; `seam` allows {_mm(self.seam)}"
             )
         return strips.border
 
@@ -123,12 +125,13 @@ class _Repair:
         fillers, butting, gap = skirts(self.vertices, given, patch, border, self.seam, TOUCHING * self.size)
         still_open = border.free & ~butting
         self.free = self.vertices[border.ends[still_open]]
-        loops = rims(self.vertices, border.ends, border.free)
+        loops = rims(self.vertices, border.ends, border.free, last=butting)
         if len(loops) > _MOST_RIMS:
             self._refuse(f"it has {len(loops):,} holes or loose pieces, and the limit is {_MOST_RIMS:,}")
         caps = [loop[fill_either_way(self.vertices[loop])] for loop, _ in loops]
         triangles = [self.vertices[cap] for cap in caps]
-        is_rim = np.array([border.free[sides].mean() > 0.9 and still_open[sides].any() for _, sides in loops], bool)
+        lengths = np.linalg.norm(np.diff(self.vertices[border.ends], axis=1)[:, 0], axis=1)
+        is_rim = np.array([np.average(still_open[sides], weights=lengths[sides]) > 0.95 for _, sides in loops], bool)
         gaps = np.full(len(caps), np.inf)
         gaps[~is_rim] = stand_off(list(compress(triangles, ~is_rim)), given, self.seam)
         self.caps = Caps(triangles, is_rim, gaps)
@@ -154,21 +157,21 @@ class _Repair:
         deck = flood.facing(flood.wet & ~flood.wet[:, ::-1] & on_deck[:, None])
         bare = Mesh(undecked.skin()) if is_well else None
         least = LEAK_LIMIT * max(flood.volume, 0.1 * np.ptp(flood.bounds, axis=0).prod() * bool(len(sheets)))
-        if dry_holds and (found := lidded(flood, least, _SEAM * self.size)):
+        if dry_holds and (found := lidded(flood, least, _SHALLOWEST * self.size)):
             lids, held = np.concatenate([hold.lid for hold in found.holds]), sum(hold.volume for hold in found.holds)
             is_solid = not len(sheets) or flood.volume > _DECKED * (flood.volume + held)
             bare = bare or (Mesh(skin) if is_solid else None)
             skin, deck, sheets = found.skin, np.concatenate([deck, lids]), found.sheets if len(sheets) else sheets
             self.findings.append(
-                f"took {counted(len(found.holds), 'open hold')} to be dry up to the coaming at {place(lids)}, which adds "
-                f"{figure(held)} m³ and counts as an opening. {_FLOODED}"
+                f"took {counted(len(found.holds), 'open hold')} to be dry up to the coaming at {place(lids)}, which "
+                f"adds {figure(held)} m³ and counts as an opening. {_FLOODED}"
             )
         if not len(skin):
             self._refuse_open(sheets)
         mesh = Mesh(np.ascontiguousarray(skin), deck, self.leak, bare=bare)
         self._tell_of_sheets(sheets, mesh)
         if self.leak:
-            self.notes.append(f"the cracks can change a volume by {self.leak:.2g} m³ at most")
+            self.notes.append(f"the cracks can change a volume by {figure(self.leak)} m³ at most")
         if self.notes or self.findings or resolved.mesh.rank is not None or resolved.summed:
             self.findings += audit(self.raw, mesh, max(self.seam, _WELD * self.size))
         return replace(mesh, leak=self.leak, notes=(*self.notes, *self.findings))
@@ -195,12 +198,12 @@ class _Repair:
                 )
             if holes:
                 self.findings.append(
-                    f"left out about {figure(lost)} m³ that is open to the sea, mostly through the hole at {place(holes[0])}"
+                    f"left out about {figure(lost)} m³ that is open to the sea, as by the hole at {place(holes[0])}"
                 )
         if capped.decks.any():
             decks = np.concatenate([self.caps.triangles[cap] for cap in np.flatnonzero(capped.decks)])
             self.findings.append(
-                f"closed the open deck at {place(decks)}, which keeps {figure(under_decks)} m³ dry and counts as an opening"
+                f"closed the open deck at {place(decks)}, which keeps {figure(under_decks)} m³ dry and is an opening"
                 + (f". There is a closed deck under it. {_FLOODED}" if is_well else "")
             )
         if capped.holes.any():
@@ -208,7 +211,7 @@ class _Repair:
             exposed = np.r_[capped.holes, False][resolved.kinds[capped.kept].clip(-1)] & flood.wet.any(axis=1)
             area = flood.areas[exposed].sum()
             self.notes.append(
-                f"closed {counted(int(capped.holes.sum()), 'crack')}, with {area:.2g} m² in all and most at "
+                f"closed {counted(int(capped.holes.sum()), 'crack')}, with {figure(area)} m² in all and most at "
                 f"{place(self.caps.triangles[capped.leaks.argmax()])}"
             )
 
@@ -220,8 +223,8 @@ class _Repair:
         inner = ~front & ~back & given
         if (area := flood.areas[inner].sum()) > 1e-6 * flood.areas.sum():
             self.notes.append(
-                f"left out {figure(area)} m² of faces that the sea cannot reach, such as bulkheads, a second skin or the "
-                f"parts of bodies that overlap, at {place(flood.triangles[inner])}. The space on both sides counts once"
+                f"left out {figure(area)} m² of faces that the sea cannot reach, such as bulkheads, a second skin or "
+                f"overlaps, at {place(flood.triangles[inner])}. The space on both sides counts once"
             )
         if resolved.summed and abs(change := flood.volume - resolved.summed) > 1e-6 * flood.volume:
             self.notes.append(
@@ -234,6 +237,8 @@ class _Repair:
         """Sheets are left out, unless they are so much of a vessel that they must be plating with a leak."""
         area = areas(sheets)
         if area.sum() <= 1e-7 * self.size**2:
+            if len(sheets) or (self.caps.triangles and not self.notes and not self.findings):
+                self.notes.append("dropped some stray slivers at cracks")
             return
         vertices, faces = indexed(sheets)
         piece = components(len(vertices), faces[:, :2].ravel(), faces[:, 1:].ravel())[faces[:, 0]]

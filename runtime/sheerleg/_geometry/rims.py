@@ -13,14 +13,21 @@ from sheerleg._sweep.memory import Floats
 _Graph = dict[int, list[tuple[int, float, int]]]
 
 
-def rims(vertices: Floats, ends: Indices, free: Mask) -> list[tuple[Indices, Indices]]:
-    """The vertices and the edges of each loop that has a `free` edge. Where rims branch, every loop is a sum of these."""
+def rims(vertices: Floats, ends: Indices, free: Mask, last: Mask | None = None) -> list[tuple[Indices, Indices]]:
+    """The vertices and the edges of each loop that has a `free` edge.
+
+    Where rims branch, every loop is a sum of these. They keep to free edges that are not `last`, where they can.
+    """
     if not free.any():
         return []
     # The same edge may be listed twice.
     once = np.unique(np.sort(ends, axis=1) @ [len(vertices), 1], return_index=True)[1]
     lengths = np.linalg.norm(vertices[ends[:, 0]] - vertices[ends[:, 1]], axis=1)
-    order = once[np.lexsort((*vertices[ends[once]].sum(axis=1).T, lengths[once], ~free[once]))]
+    order = once[
+        np.lexsort(
+            (*vertices[ends[once]].sum(axis=1).T, lengths[once], (~free if last is None else ~free | last)[once])
+        )
+    ]
     # With each edge's place in that order for its weight, the tree names its own edges.
     graph = coo_array((np.arange(1.0, len(order) + 1), tuple(ends[order].T)), shape=(len(vertices), len(vertices)))
     in_tree = np.zeros(len(order), bool)

@@ -1,5 +1,7 @@
 """Carry on the free edges that stop at another face, as a skeg's or a deckhouse's do, so that they pass through it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from sheerleg._geometry.mesh import Indices, Mask, dot, from_segments, normals, unit
@@ -14,7 +16,7 @@ def skirts(
     vertices: Floats, triangles: Floats, patch: Indices, border: Border, widest: float, least: float
 ) -> tuple[Floats, Mask, float]:
     """The new triangles, which edges of the border have them, and the widest gap. A skirt is at least `least` wide."""
-    towards = _to_other_patches(vertices, triangles, patch, border, widest)
+    towards = _to_other_faces(vertices, triangles, patch, border, widest)
     gaps = np.linalg.norm(towards, axis=2)
     along = unit(vertices[border.ends[:, 1]] - vertices[border.ends[:, 0]])[:, None]
     # A face that is behind an edge, or off its end, is only its neighbour.
@@ -33,21 +35,25 @@ def skirts(
     return np.concatenate([np.stack([b, a, c], 1), np.stack([b, c, d], 1)]), butting, float(gaps.max(initial=0))
 
 
-def _to_other_patches(vertices: Floats, triangles: Floats, patch: Indices, border: Border, widest: float) -> Floats:
-    """The shortest way to another patch from some points along each edge. It is over `widest` if there is none."""
+def _to_other_faces(vertices: Floats, triangles: Floats, patch: Indices, border: Border, widest: float) -> Floats:
+    """The shortest way to another face from some points along each edge. It is over `widest` if there is none."""
     samples = (vertices[border.ends[:, :1]] * (1 - _SAMPLES) + vertices[border.ends[:, 1:]] * _SAMPLES).reshape(-1, 3)
     lengths = np.linalg.norm(np.diff(vertices[border.ends], axis=1), axis=2)
     # Short edges belong to fine detail, where very many faces are within the widest gap.
-    reach = np.where(border.free[:, None] & patch.any(), (2 * lengths).clip(widest / 64, widest), 0)
-    reach, own = (np.repeat(one, len(_SAMPLES), axis=0) for one in (reach, border.patch))
-    return _shortest_ways(samples, reach, own, triangles, patch, 2 * widest).reshape(-1, len(_SAMPLES), 3)
+    reach = np.where(border.free[:, None], (2 * lengths).clip(widest / 64, widest), 0)
+    reach, own, outward = (np.repeat(one, len(_SAMPLES), axis=0) for one in (reach, border.patch, border.outward))
+
+    def counts(sample: Indices, face: Indices) -> Mask:
+        """A face of the edge's own patch counts if it stands across the edge's way, as a side does to a bulkhead."""
+        return (patch[face] != own[sample]) | (abs(dot(unit(normals(triangles[face])), outward[sample])) > 0.7)
+
+    return _shortest_ways(samples, reach, triangles, 2 * widest, counts).reshape(-1, len(_SAMPLES), 3)
 
 
 def stand_off(caps: list[Floats], triangles: Floats, widest: float) -> Floats:
     """How far each cap is from the faces, at three points of each of its triangles. It is infinite past `widest`."""
     samples = ((np.eye(3) + 1) / 4 @ np.concatenate([triangles[:0], *caps])).reshape(-1, 3)
-    own, patch = np.zeros(len(samples), np.intp), np.ones(len(triangles), np.intp)
-    ways = _shortest_ways(samples, np.full((len(samples), 1), widest), own, triangles, patch, 2 * widest)
+    ways = _shortest_ways(samples, np.full((len(samples), 1), widest), triangles, 2 * widest)
     farthest = np.zeros(len(caps))
     np.maximum.at(
         farthest, np.repeat(np.arange(len(caps)), [3 * len(cap) for cap in caps]), np.linalg.norm(ways, axis=1)
@@ -56,12 +62,12 @@ def stand_off(caps: list[Floats], triangles: Floats, widest: float) -> Floats:
 
 
 def _shortest_ways(
-    points: Floats, reach: Floats, own: Indices, triangles: Floats, patch: Indices, none: float
+    points: Floats, reach: Floats, triangles: Floats, none: float, counts: Callable[..., Mask] | None = None
 ) -> Floats:
-    """From each point to the nearest triangle in its reach that is not of its own patch."""
+    """From each point to the nearest triangle in its reach that counts."""
     towards, asked = np.full((len(points), 3), none), np.flatnonzero(reach[:, 0] > 0)
     for index, face in overlapping(boxes(points[asked, None], reach[asked]), boxes(triangles)):
-        other = patch[face] != own[asked[index]]
+        other = counts(asked[index], face) if counts else slice(None)
         point = asked[index[other]]
         ways = _to_triangles(points[point], triangles[face[other]])
         nearer = np.flatnonzero(dot(ways, ways) < dot(towards[point], towards[point]))

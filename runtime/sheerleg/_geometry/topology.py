@@ -28,13 +28,11 @@ def proper(faces: Indices) -> Indices:
 def distinct(faces: Indices) -> Indices:
     """Which faces are proper, and the first with their corners, whichever way round."""
     kept = proper(faces)
-    firsts, which = same_rows(np.sort(faces[kept], axis=1))
-    np.minimum.at(firsts, which, np.arange(len(kept)))
-    return kept[np.sort(firsts)]
+    return kept[same_rows(np.sort(faces[kept], axis=1))[0]]
 
 
 def same_rows(rows: Floats | Indices) -> tuple[Indices, Indices]:
-    """One index for each distinct row of three, and which of them each row is. Sorting a hash is ten times faster."""
+    """The first of each distinct row of three, and which of them each row is. Sorting a hash is ten times faster."""
     key, part = np.zeros(len(rows), np.uint64), np.empty(len(rows), np.uint64)
     for axis in range(3):
         # Adding zero makes -0.0 the same as 0.0.
@@ -42,15 +40,20 @@ def same_rows(rows: Floats | Indices) -> tuple[Indices, Indices]:
         key ^= part
         key ^= np.right_shift(key, np.uint64(31), out=part)
         key *= _HASH_FACTORS[axis]
-    order = np.argsort(key)
-    new = np.zeros(len(rows), bool)
-    new[:1] = True
-    for axis in range(3):
-        column = rows[order, axis]
-        new[1:] |= column[1:] != column[:-1]
-    which = np.empty(len(rows), np.intp)
-    which[order] = np.cumsum(new) - 1
-    return order[new], which
+    # With its index in the low bits of each hash, a plain sort does what a slower argsort would.
+    bits = np.uint64(len(rows).bit_length())
+    key = np.sort(key >> bits << bits | np.arange(len(rows), dtype=np.uint64))
+    order = (key & ((np.uint64(1) << bits) - np.uint64(1))).view(np.intp)
+    key >>= bits
+    starts = np.flatnonzero(np.r_[True, key[1:] != key[:-1]][: len(rows)])
+    first = np.empty(len(rows), np.intp)
+    first[order] = np.repeat(order[starts], np.diff(starts, append=len(rows)))
+    differs = np.take(rows, first, axis=0) != rows
+    if len(clashes := np.flatnonzero(differs[:, 0] | differs[:, 1] | differs[:, 2])):
+        _, index, inverse = np.unique(rows[clashes] + 0, axis=0, return_index=True, return_inverse=True)
+        first[clashes] = clashes[index][inverse.ravel()]
+    is_first = first == np.arange(len(rows))
+    return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[first]
 
 
 def components(count: int, first: Indices, second: Indices) -> Indices:
