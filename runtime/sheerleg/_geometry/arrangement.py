@@ -134,7 +134,7 @@ class _Cutter:
         polygons = [(face, piece) for face in changed.tolist() for piece in self._polygons(face, shuffler)]
         number = {self.point(vertex): vertex for vertex in np.unique(self.faces[changed]).tolist()}
         places: list[list[float]] = []
-        triangles, source = [], []
+        triangles, source = [], list[int]()
         for (face, piece), border in zip(polygons, _conforming([piece for _, piece in polygons]), strict=True):
             for point in border:
                 if point not in number:

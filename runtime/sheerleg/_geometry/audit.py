@@ -20,7 +20,7 @@ _WARNED, _REFUSED = 0.01, 0.25
 def audit(raw: Floats, mesh: Mesh, tolerance: float) -> Iterator[str]:
     """Warnings of a difference in extent or volume."""
     box = bounds_of(raw)
-    for axis in np.flatnonzero((abs(box - mesh.bounds) > tolerance).any(axis=0)):
+    for axis in np.flatnonzero((abs(box - mesh.bounds) > tolerance).any(axis=0)).tolist():
         (a, b), (c, d) = box[:, axis], mesh.bounds[:, axis]
         yield f"the file runs from {'xyz'[axis]} = {a:z.6g} to {b:z.6g}, but what floats runs from {c:z.6g} to {d:z.6g}"
     step = np.ptp(box, axis=0) / _POINTS
@@ -34,7 +34,7 @@ def audit(raw: Floats, mesh: Mesh, tolerance: float) -> Iterator[str]:
     under_deck = first[2] + step[2] * np.arange(_POINTS[2]) < mesh.deck[..., 2].min() if len(mesh.deck) else False
     shut_in = np.all(stopped[:5], axis=0) & (stopped[5] | under_deck)
     lost, gained = shut_in & ~inside, inside & (np.sum(stopped, axis=0) < 3)
-    total = max(np.count_nonzero(inside | shut_in), 1)
+    total = int(np.count_nonzero(inside | shut_in)) or 1
     for wrong, text in (
         (lost, "the file's faces surround about {} m³ that does not count as hull, since the sea has a way in, at {}"),
         (gained, "about {} m³ counts as hull that the file's faces do not surround, at {}"),

@@ -56,7 +56,7 @@ class Flood:
         order = np.lexsort((-self.volumes, self.group))
         outermost = np.zeros(len(order), bool)
         outermost[order[np.unique(self.group[order], return_index=True)[1]]] = True
-        return outermost[self.wall]
+        return np.asarray(outermost[self.wall])
 
     @cached_property
     def wet(self) -> Mask:

@@ -108,6 +108,9 @@ def read_grid(sheet: Sheet, hull: Hull) -> list[Station]:
         down, top, breadths = top, down._replace(meaning=down.meaning if down.meaning in _UP else ""), breadths.T
     else:
         down = down._replace(meaning=down.meaning if down.meaning in _ALONG else "x" if "x" in names else "")
+    if not top.meanings and (hull.station_spacing or "waterline" in names):
+        # Beside numbered stations, bare numbers may be those of waterlines.
+        top = top._replace(meaning="waterline")
     x = positions(down, "station", hull.station_spacing, lengths, unit)
     z = positions(top, "waterline", hull.waterline_spacing, lengths, unit)
     if len(set(z.tolist())) < len(z):

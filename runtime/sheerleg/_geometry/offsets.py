@@ -59,7 +59,7 @@ def _middle(x: float | Floats) -> float:
 
 def _sheet(path: Path, hull: Hull) -> Sheet:
     """A title may look like a grid's header, so one that names its stations or waterlines comes first."""
-    shares = []
+    shares: list[Cell] = []
 
     def is_header(cells: list[Cell]) -> bool:
         shares.extend(cell for cell in cells if re.fullmatch(r"(?i)[xyz]\s*(/|_over_)\s*(l|b|t|d)\w{0,3}", str(cell)))

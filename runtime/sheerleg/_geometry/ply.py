@@ -34,11 +34,11 @@ _ORDERS = {"binary_little_endian": "<", "binary_big_endian": ">", "ascii": "="}
 
 
 class _Property(NamedTuple):
-    """A list has the type of its `count` too."""
+    """A list has the type of its `counter` too."""
 
     name: str
     type: str
-    count: str = ""
+    counter: str = ""
 
 
 def read_ply(data: bytes) -> tuple[Floats, int]:
@@ -68,7 +68,7 @@ def _header(data: bytes) -> tuple[str, dict[str, tuple[int, list[_Property]]], A
     end = re.search(rb"(?m)(?<![^\r\n])end_header[ \t]*(\r\n|\r|\n)", data[:65536])
     if not end or data.lstrip()[:3].lower() != b"ply":
         raise ValueError
-    order, elements, properties = "", {}, list[_Property]()
+    order, elements, properties = "", dict[str, tuple[int, list[_Property]]](), list[_Property]()
     for word, *rest in filter(None, map(str.split, data[: end.start()].decode("latin-1").splitlines())):
         if word == "format":
             order = _ORDERS[rest[0]]
@@ -89,12 +89,12 @@ def _element(body: Any, at: int, order: str, rows: int, properties: list[_Proper
     sizes = _list_sizes(body, at, order, min(rows, 1), properties)
     fields: list[Any] = []
     for one, size in zip(properties, sizes.max(axis=0, initial=0), strict=True):
-        fields += [(f"{one.name} count", order + one.count)] if one.count else []
+        fields += [(f"{one.name} count", order + one.counter)] if one.counter else []
         fields.append((one.name, order + one.type, (size,)))
     record = np.dtype(fields)
     if at + rows * record.itemsize <= len(body):
         table = np.frombuffer(body, record, rows, at)
-        if all((table[f"{one.name} count"] == table[one.name].shape[1]).all() for one in properties if one.count):
+        if all((table[f"{one.name} count"] == table[one.name].shape[1]).all() for one in properties if one.counter):
             alike = {one.name: (table[one.name].ravel(), np.full(rows, table[one.name].shape[1])) for one in properties}
             return alike, at + rows * record.itemsize
     sizes = _list_sizes(body, at, order, rows, properties)
@@ -109,7 +109,7 @@ def _element(body: Any, at: int, order: str, rows: int, properties: list[_Proper
 
 def _list_sizes(body: Any, at: int, order: str, rows: int, properties: list[_Property]) -> Any:
     """How many values each property has in each row. Each row must be measured to find the next."""
-    steps = [(struct.Struct(order + one.count), struct.calcsize(order + one.type)) for one in properties]
+    steps = [(struct.Struct(order + one.counter), struct.calcsize(order + one.type)) for one in properties]
     sizes = []
     for _ in range(rows):
         for count, width in steps:

@@ -102,10 +102,12 @@ class _Repair:
 
     def _weld(self) -> None:
         welded = weld(self.vertices, self.faces, self.edges, min(_WELD * self.size, self.seam))
-        if welded.count and len(welded.faces):
+        if welded.merged and len(welded.faces):
             self.vertices, self.faces, self.leak = welded.vertices, welded.faces, welded.swept
             self.edges, self.kinds = Edges(self.faces), np.full(len(self.faces), GIVEN)
-            self.notes.append(f"welded {counted(welded.count, 'vertex')} across cracks of up to {_mm(welded.farthest)}")
+            self.notes.append(
+                f"welded {counted(welded.merged, 'vertex')} across cracks of up to {_mm(welded.farthest)}"
+            )
         if len(self.edges.free) > _MOST_FREE_EDGES:
             self._refuse(f"it has {len(self.edges.free):,} free edges, and at most {_MOST_FREE_EDGES:,} can be joined")
 

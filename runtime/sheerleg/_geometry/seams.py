@@ -50,7 +50,9 @@ class Stitched(NamedTuple):
 def stitch(vertices: Floats, faces: Indices, edges: Edges, widest: float) -> Stitched:
     """Join each free edge to those that run beside it, and failing that to a crease."""
     work = _Stitcher(
-        vertices, _border(vertices, faces, edges, edges.free, True), np.bincount(edges.patch, areas(vertices[faces]))
+        vertices,
+        _border(vertices, faces, edges, edges.free, True),
+        np.bincount(edges.patch, areas(vertices[faces])).astype(float),
     )
     for share in _STAGES:
         work.close(share * widest, to_creases=False)
@@ -79,7 +81,8 @@ def _border(vertices: Floats, faces: Indices, edges: Edges, sides: Indices, free
 def _creases(vertices: Floats, faces: Indices, edges: Edges) -> Indices:
     """One side of each edge where the faces turn sharply or branch."""
     first, second = (_border(vertices, faces, edges, sides, False).outward for sides in edges.pairs)
-    return np.r_[edges.pairs[0][dot(first, second) > -_CREASE], edges.order[edges.firsts[edges.counts > 2]]]
+    branching = edges.order[edges.firsts[edges.counts > 2]]
+    return np.concatenate([edges.pairs[0][dot(first, second) > -_CREASE], branching])
 
 
 class _Stitcher:
@@ -200,6 +203,6 @@ def _span(owner: Indices, stops: Indices) -> tuple[Indices, Indices]:
         ears = np.flatnonzero((position % 2 == 1) & (np.r_[owner[1:], -1] == owner))
         if not len(ears):
             return np.concatenate(triangles), np.concatenate(owners)
-        triangles.append(stops[ears[:, None] + [-1, 0, 1]])
+        triangles.append(stops[ears[:, None] + np.arange(-1, 2)])
         owners.append(owner[ears])
         owner, stops = np.delete(owner, ears), np.delete(stops, ears)

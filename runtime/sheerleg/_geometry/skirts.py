@@ -41,13 +41,14 @@ def _to_other_faces(vertices: Floats, triangles: Floats, patch: Indices, border:
     lengths = np.linalg.norm(np.diff(vertices[border.ends], axis=1), axis=2)
     # Short edges belong to fine detail, where very many faces are within the widest gap.
     reach = np.where(border.free[:, None], (2 * lengths).clip(widest / 64, widest), 0)
-    reach, own, outward = (np.repeat(one, len(_SAMPLES), axis=0) for one in (reach, border.patch, border.outward))
+    edge = np.arange(len(samples)) // len(_SAMPLES)
 
     def counts(sample: Indices, face: Indices) -> Mask:
         """A face of the edge's own patch counts if it stands across the edge's way, as a side does to a bulkhead."""
-        return (patch[face] != own[sample]) | (abs(dot(unit(normals(triangles[face])), outward[sample])) > 0.7)
+        across = abs(dot(unit(normals(triangles[face])), border.outward[edge[sample]])) > 0.7
+        return np.asarray((patch[face] != border.patch[edge[sample]]) | across)
 
-    return _shortest_ways(samples, reach, triangles, 2 * widest, counts).reshape(-1, len(_SAMPLES), 3)
+    return _shortest_ways(samples, reach[edge], triangles, 2 * widest, counts).reshape(-1, len(_SAMPLES), 3)
 
 
 def stand_off(caps: list[Floats], triangles: Floats, widest: float) -> Floats:
@@ -82,4 +83,4 @@ def _to_triangles(points: Floats, triangles: Floats) -> Floats:
     to_sides = -from_segments(points[:, None], triangles, following)
     to_border = to_sides[np.arange(len(points)), dot(to_sides, to_sides).argmin(axis=1)]
     over = (dot(np.cross(following - triangles, points[:, None] - triangles), normal[:, None]) > 0).all(axis=1)
-    return np.where(over[:, None], dot(triangles[:, 0] - points, normal)[:, None] * normal, to_border)
+    return np.where(np.reshape(over, (-1, 1)), dot(triangles[:, 0] - points, normal)[:, None] * normal, to_border)

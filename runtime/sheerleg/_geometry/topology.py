@@ -82,7 +82,7 @@ class Edges:
     @cached_property
     def free(self) -> Indices:
         """The sides that are alone on their edge."""
-        return self.order[self.firsts[self.counts == 1]]
+        return np.asarray(self.order[self.firsts[self.counts == 1]])
 
     @cached_property
     def pairs(self) -> tuple[Indices, Indices]:

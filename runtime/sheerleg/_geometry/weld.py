@@ -16,7 +16,7 @@ _SAME = 0.3
 class Welded(NamedTuple):
     vertices: Floats
     faces: Indices
-    count: int
+    merged: int
     farthest: float
     swept: float
 
