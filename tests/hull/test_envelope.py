@@ -219,6 +219,12 @@ def test_faces_that_touch_are_not_wetted_even_after_rounding(seed):
     assert [mesh.volume, area_of(mesh)] == pytest.approx([3480, 2016 + 200], rel=1e-4)
 
 
+def test_plates_that_were_not_trimmed_still_enclose_their_box():
+    corners = (-1, -1), (11, -1), (11, 11), (-1, 11)
+    plates = [quad(*(np.roll([at, *one], axis) for one in corners)) for axis in range(3) for at in (0, 10)]
+    assert repair(np.concatenate(plates)).volume == pytest.approx(1000)
+
+
 def test_bodies_are_united():
     mesh = build(sheerleg.Hull(body=[{"box": [60, 12, 4]}, {"box": [10, 2, 3], "offset": [5, 0, -1]}]))
     assert [mesh.volume, area_of(mesh)] == pytest.approx([2900, 2016 + 24])

@@ -234,6 +234,7 @@ def test_step_in_its_own_unit(tmp_path):
         ("a.csv", "Station,0,1,4\n0,5,6,6\n1,5,6,6\n2,5,6,6", "set `station_spacing`"),
         ("a.csv", "Frame,0,1,4\n0,5,6,6\n40,5,6,6", "set `station_spacing`"),
         ("a.csv", "x,WL1,WL2,WL3\n0,5,6,6\n60,5,6,6", "set `waterline_spacing`"),
+        ("a.csv", "x,WL 0.0,WL 1.5\n,5,6\n30,5,6\n60,5,6", "line 2, column 1"),
         ("a.csv", "x,0,1,Deck\n0,5,6,6\n60,5,6,6", "'Deck' is not a station or a level waterline"),
         ("a.csv", "x,0,1\n0,5-0-0,6-13-0\n60,5-0-0,6-0-0", "inches up to 11"),
         ("a.csv", "x,y,z\n0,6,0\n0,6,4\n30,6,0\n30,6,2\n31,6,4\n60,6,0\n60,6,4", "alone at its x"),

@@ -72,7 +72,7 @@ def read_grid(sheet: Sheet, hull: Hull) -> list[Station]:
         row = rows[0]
         if found := units_of(row):
             units |= found
-        elif all(label(row.at(index)) for index in wide) and (top.meanings or max(map(column, row.cells[:first]))[0]):
+        elif _is_second_heading(row, top, side, first):
             # A second row of headings places what the first names.
             meaning, own = max(map(column, row.cells[:first]))
             meaning = meaning if meaning in ("x", "z") else "x" if top.meanings & _ALONG else "z"
@@ -122,6 +122,19 @@ def read_grid(sheet: Sheet, hull: Hull) -> list[Station]:
         given = given[np.argsort(z[given])]
         stations.append((float(along), np.column_stack([row_of_breadths[given], z[given]])))
     return stations
+
+
+def _is_second_heading(row: Row, top: Scale, side: int, first: int) -> bool:
+    """A row of half-breadths that has lost its station must not pass for one."""
+    labels = [label(row.at(index)) for *_, index in top.cells]
+    if not all(labels) or len(set(labels)) < len(labels):
+        return False
+    if any(column(cell)[0] for cell in row.cells[:first]):
+        return True
+    if row.at(side) != "" or not top.meanings or any(one and "." in str(one.number) for one in top.labels):
+        return False
+    note(f"line {row.line} has no label, and is read as the positions of the columns")
+    return True
 
 
 def units_of(row: Row) -> dict[int, str]:

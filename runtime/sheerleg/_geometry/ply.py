@@ -57,7 +57,7 @@ def read_ply(data: bytes) -> tuple[Floats, int]:
         corners, sizes = found["face"].get("vertex_indices") or found["face"]["vertex_index"]
     except InputError:
         raise
-    except (ValueError, LookupError, OverflowError, struct.error):
+    except (ValueError, LookupError, TypeError, OverflowError, struct.error):
         raise InputError("it is cut off, or not a valid PLY file") from None
     with np.errstate(invalid="ignore"):
         return from_polygons(vertices, corners.astype(np.intp), sizes)

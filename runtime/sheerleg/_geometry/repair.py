@@ -18,9 +18,10 @@ from sheerleg._geometry.audit import audit
 from sheerleg._geometry.envelope import FILLER, GIVEN, STRIP, TOUCHING, Resolved, resolve
 from sheerleg._geometry.flood import Flood
 from sheerleg._geometry.holds import lidded
-from sheerleg._geometry.mesh import Indices, Mesh, MeshError, areas, bounds_of, cones, counted, figure, place
+from sheerleg._geometry.mesh import Indices, Mesh, MeshError, areas, bounds_of, cones, counted, figure, normals, place
 from sheerleg._geometry.openings import LEAK_LIMIT, MATERIAL, Capped, Caps, choose_caps, flood_without, hint
 from sheerleg._geometry.polygon import fill_either_way
+from sheerleg._geometry.rays import SHIFT, point_hits
 from sheerleg._geometry.rims import rims
 from sheerleg._geometry.seams import Border, stitch
 from sheerleg._geometry.skirts import skirts, stand_off
@@ -116,6 +117,9 @@ class _Repair:
         if len(strips.faces):
             self._add(strips.faces, STRIP)
             area = areas(self.vertices[strips.faces])
+            if strips.widths.max() < 1e-9 * self.size:
+                self.notes.append("closed cracks of no width, where a vertex lay part way along an edge")
+                return strips.border
             self.leak += float(area @ strips.widths)
             self.notes.append(
                 f"stitched seams and cracks up to {_mm(strips.widths.max())} wide with {figure(area.sum())} m² of "
@@ -247,7 +251,7 @@ class _Repair:
         middle = _middle_height(mesh.triangles)
         for one in np.argsort(-np.bincount(piece, area))[:20]:
             own = sheets[piece == one]
-            if own[..., 2].min() < middle and _embraced(own) > 5 * MATERIAL * mesh.volume:
+            if own[..., 2].min() < middle and _embraced(own, mesh) > 5 * MATERIAL * mesh.volume:
                 self._refuse_open(own)
         self.findings.append(
             f"left out {figure(area.sum())} m² of sheets with the sea on both sides, at {place(sheets)}. They hold no "
@@ -282,7 +286,12 @@ def _middle_height(triangles: Floats) -> float:
     return float(origin[2] + moment / volume)
 
 
-def _embraced(sheet: Floats) -> float:
-    """About the volume that a bent sheet wraps round: that of the cones from its centre. A flat one has none."""
-    weights = areas(sheet)
-    return float(abs(cones(sheet, weights @ sheet.mean(axis=1) / weights.sum())[:, 0]).sum())
+def _embraced(sheet: Floats, hull: Mesh) -> float:
+    """About the volume that a bent sheet wraps round: that of the cones from its centre.
+
+    A flat one has none, and nor has a fringe round the hull, such as the ends of plates that were not trimmed.
+    """
+    centre = np.average(sheet.mean(axis=1), axis=0, weights=areas(sheet))
+    _, face, z = point_hits(hull.triangles, centre[None] + TOUCHING * SHIFT * np.ptp(hull.bounds, axis=0))
+    is_inside = np.sign(normals(hull.triangles[face[z > centre[2]]])[:, 2]).sum() > 0
+    return 0.0 if is_inside else float(abs(cones(sheet, centre)[:, 0]).sum())
