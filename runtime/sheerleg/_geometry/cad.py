@@ -11,6 +11,7 @@ from functools import cache
 import numpy as np
 
 from sheerleg._errors import InputError
+from sheerleg._geometry.clip import volume_under
 from sheerleg._geometry.mesh import Mesh, MeshError, bounds_of
 from sheerleg._sweep.memory import Floats
 
@@ -50,11 +51,13 @@ def read_cad(data: bytes, kind: str, repair: Callable[[Floats], Mesh]) -> Mesh:
                 raise
             refused = True
             continue
-        change = abs(mesh.volume / before - 1) if before else np.inf
+        # Only what is under the lowest opening is the file's own: a cap changes with the mesh.
+        volume = volume_under(mesh.triangles, mesh.deck[..., 2].min()) if len(mesh.deck) else mesh.volume
+        change = abs(volume / before - 1) if before else np.inf
         if change < _SETTLED:
             note = f"meshed to within {deflection:.4%} of its size; the volume moved {change:.3%} from the coarser mesh"
             return replace(mesh, notes=(note, *mesh.notes))
-        before = mesh.volume
+        before = volume
     raise InputError(
         f"its volume does not settle to {_SETTLED:.1%} in {_MOST_TRIANGLES:,} triangles; export the hull alone"
     )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sheerleg._geometry.clip import clip, plan_areas, zero_between
 from sheerleg._geometry.flood import Flood
 from sheerleg._geometry.mesh import Indices, Mask
 from sheerleg._geometry.rays import point_hits
@@ -35,17 +36,17 @@ def lidded(flood: Flood, least_volume: float, least_depth: float) -> Lidded | No
     # Heights in whole steps, so that rounding makes no hollows in a flat.
     step = flood.size * 2.0**-36
     z = np.rint(triangles[..., 2] / step)
-    upward = _plan_areas(triangles)
+    upward = plan_areas(triangles)
     lowest = np.minimum.reduce(z.T)
     if not len(z) or not _has_pit(corners, z, lowest, upward > 0):
         return None
     basin, spill, hollow = _basins(triangles, corners, z, upward)
     level, holds = np.full(len(z), -np.inf), []
     under = np.flatnonzero(lowest < spill[basin])
-    below, parent = _clip(triangles[under], spill[basin[under], None] - z[under])
+    below, parent = clip(triangles[under], spill[basin[under], None] - z[under])
     parent = under[parent]
     volumes = np.bincount(
-        hollow[basin[parent]], _plan_areas(below) * (spill[basin[parent]] * step - below[..., 2].mean(1))
+        hollow[basin[parent]], plan_areas(below) * (spill[basin[parent]] * step - below[..., 2].mean(1))
     )
     for one in np.flatnonzero(volumes > least_volume):
         members = under[hollow[basin[under]] == one]
@@ -62,17 +63,11 @@ def lidded(flood: Flood, least_volume: float, least_depth: float) -> Lidded | No
     other = np.where(twin < 0, np.inf, level[twin])
     bottom, top = (one.clip(z.min() - 1, z.max() + 1) for one in (level, other))
     kept = np.flatnonzero(bottom < top)
-    tagged, parent = _clip(np.dstack([triangles, z])[kept], z[kept] - bottom[kept, None], or_on=True)
-    skin, _ = _clip(tagged, top[kept[parent], None] - tagged[..., 3])
+    tagged, parent = clip(np.dstack([triangles, z])[kept], z[kept] - bottom[kept, None], or_on=True)
+    skin, _ = clip(tagged, top[kept[parent], None] - tagged[..., 3])
     loose = np.flatnonzero(twin > np.arange(len(twin)))
-    sheets, _ = _clip(triangles[loose], z[loose] - np.maximum(bottom, top)[loose, None])
+    sheets, _ = clip(triangles[loose], z[loose] - np.maximum(bottom, top)[loose, None])
     return Lidded(np.concatenate([skin[..., :3], *(hold.lid for hold in holds)]), holds, sheets)
-
-
-def _plan_areas(triangles: Floats) -> Floats:
-    """Positive where a triangle faces up."""
-    (xa, xb, xc), (ya, yb, yc) = triangles[..., 0].T, triangles[..., 1].T
-    return np.asarray(((xb - xa) * (yc - ya) - (yb - ya) * (xc - xa)) / 2)
 
 
 def _has_pit(corners: Indices, z: Floats, lowest: Floats, faces_up: Mask) -> bool:
@@ -105,8 +100,8 @@ def _basins(triangles: Floats, corners: Indices, z: Floats, upward: Floats) -> t
 
     # Just above its lowest point, the surface of a pit faces up on the whole.
     at_sink = np.flatnonzero(sinks[basin] == flat[rows, foot])
-    sliver, parent = _clip(triangles[at_sink] - triangles[at_sink, foot[at_sink], None], 0.5 - rise[at_sink])
-    area, owner = _plan_areas(sliver), basin[at_sink[parent]]
+    sliver, parent = clip(triangles[at_sink] - triangles[at_sink, foot[at_sink], None], 0.5 - rise[at_sink])
+    area, owner = plan_areas(sliver), basin[at_sink[parent]]
     is_pit = np.bincount(owner, area, sea) > 1e-9 * np.bincount(owner, abs(area), sea)
     drips = at_sink[np.unique(basin[at_sink], return_index=True)[1]][~is_pit]
     landing = _landings(triangles, upward, triangles[drips, foot[drips]])
@@ -153,30 +148,6 @@ def _spills(links: Floats, sea: int) -> tuple[Floats, Indices]:
     return spill, components(sea + 1, first[below], second[below])
 
 
-def _crossing(p: Floats, q: Floats, at_p: Floats, at_q: Floats) -> Floats:
-    """Where the height is zero between two points. It is the same to the last bit from either end."""
-    swap = (abs(at_p) > abs(at_q)) | ((abs(at_p) == abs(at_q)) & (at_p > at_q))
-    near, far = np.where(swap[:, None], q, p), np.where(swap[:, None], p, q)
-    return np.asarray(near + (np.minimum(abs(at_p), abs(at_q)) / abs(at_p - at_q))[:, None] * (far - near))
-
-
-def _clip(triangles: Floats, heights: Floats, or_on: bool = False) -> tuple[Floats, Indices]:
-    """The parts of triangles where a height is positive, and the triangle that each is from."""
-    inside = heights > 0
-    count = inside.sum(axis=1)
-    whole = np.flatnonzero((heights >= 0).all(axis=1) & ((count > 0) | or_on))
-    pieces, parents = [triangles[whole]], [whole]
-    for corners_in in (1, 2):
-        cut = np.flatnonzero((count == corners_in) & (heights < 0).any(axis=1))
-        lone = (inside[cut] == (corners_in == 1)).argmax(axis=1)
-        (a, at_a), (b, at_b), (c, at_c) = ((triangles[cut, k], heights[cut, k]) for k in (lone, lone - 2, lone - 1))
-        ab, ca = _crossing(a, b, at_a, at_b), _crossing(c, a, at_c, at_a)
-        for piece in [(a, ab, ca)] if corners_in == 1 else [(ab, b, c), (ab, c, ca)]:
-            pieces.append(np.stack(piece, axis=1))
-            parents.append(cut)
-    return np.concatenate(pieces), np.concatenate(parents)
-
-
 def _lid(triangles: Floats, corners: Indices, heights: Floats) -> Floats:
     """Fill the outline where a hollow's surface reaches a height of zero."""
     from manifold3d import triangulate
@@ -184,7 +155,7 @@ def _lid(triangles: Floats, corners: Indices, heights: Floats) -> Floats:
     below = heights < 0
     after = below[:, [1, 2, 0]]
     (face, up), (_, down) = np.nonzero(below & ~after), np.nonzero(~below & after)
-    points = _crossing(triangles[face, up], triangles[face, up - 2], heights[face, up], heights[face, up - 2])
+    points = zero_between(triangles[face, up], triangles[face, up - 2], heights[face, up], heights[face, up - 2])
     starts = zip(corners[face, up].tolist(), corners[face, up - 2].tolist(), strict=True)
     stops = list(zip(corners[face, down - 2].tolist(), corners[face, down].tolist(), strict=True))
     onward = defaultdict(list)
