@@ -222,7 +222,20 @@ def test_faces_that_touch_are_not_wetted_even_after_rounding(seed):
 def test_plates_that_were_not_trimmed_still_enclose_their_box():
     corners = (-1, -1), (11, -1), (11, 11), (-1, 11)
     plates = [quad(*(np.roll([at, *one], axis) for one in corners)) for axis in range(3) for at in (0, 10)]
-    assert repair(np.concatenate(plates)).volume == pytest.approx(1000)
+    assert repair(np.concatenate(plates), dry_holds=False).volume == pytest.approx(1000)
+
+
+def test_a_missing_transom_is_plated_flat_and_is_an_opening():
+    def shell(x, turn):
+        return x, 6 * np.cos(turn), -(2 + x / 30) * np.sin(turn)
+
+    hull = patch(shell, (0, 60), (0, np.pi), (31, 21))
+    bow = hull[..., 0] == 60
+    hull[bow] = hull[bow] * [1, 0, 1]
+    section = 10 * 6 * np.sin(np.pi / 20)
+    mesh = repair(hull)
+    assert mesh.volume == pytest.approx(section * (58 * (2 + 29 / 30) + 2 + 58 / 30 + 2 / 90), rel=1e-6)
+    assert mesh.deck[..., 2].min() == pytest.approx(-2)
 
 
 def test_bodies_are_united():

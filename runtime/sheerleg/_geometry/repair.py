@@ -20,9 +20,8 @@ from sheerleg._geometry.flood import Flood
 from sheerleg._geometry.holds import lidded
 from sheerleg._geometry.mesh import Indices, Mesh, MeshError, areas, bounds_of, cones, counted, figure, normals, place
 from sheerleg._geometry.openings import LEAK_LIMIT, MATERIAL, Capped, Caps, choose_caps, flood_without, hint
-from sheerleg._geometry.polygon import fill_either_way
 from sheerleg._geometry.rays import SHIFT, point_hits
-from sheerleg._geometry.rims import rims
+from sheerleg._geometry.rims import cap_of, rims
 from sheerleg._geometry.seams import Border, stitch
 from sheerleg._geometry.skirts import skirts, stand_off
 from sheerleg._geometry.topology import Edges, components, distinct, indexed, proper
@@ -134,7 +133,7 @@ class _Repair:
         loops = rims(self.vertices, border.ends, border.free, last=butting)
         if len(loops) > _MOST_RIMS:
             self._refuse(f"it has {len(loops):,} holes or loose pieces, and the limit is {_MOST_RIMS:,}")
-        caps = [loop[fill_either_way(self.vertices[loop])] for loop, _ in loops]
+        caps = [loop[cap_of(self.vertices[loop])] for loop, _ in loops]
         triangles = [self.vertices[cap] for cap in caps]
         lengths = np.linalg.norm(np.diff(self.vertices[border.ends], axis=1)[:, 0], axis=1)
         is_rim = np.array([np.average(still_open[sides], weights=lengths[sides]) > 0.95 for _, sides in loops], bool)

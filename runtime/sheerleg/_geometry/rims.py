@@ -1,4 +1,4 @@
-"""Find the loops of free edges, each of which may be the rim of a hole or of an open deck."""
+"""Find the loops of free edges, each of which may be the rim of a hole or of an open deck, and span them."""
 
 import heapq
 from collections import defaultdict
@@ -8,8 +8,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from sheerleg._geometry.mesh import Indices, Mask
+from sheerleg._geometry.polygon import fill_either_way
 from sheerleg._sweep.memory import Floats
 
+# The share of a rim's length that is taken for its end.
+_END = 0.005
 _Graph = dict[int, list[tuple[int, float, int]]]
 
 
@@ -42,6 +45,19 @@ def rims(vertices: Floats, ends: Indices, free: Mask, last: Mask | None = None) 
         onward[a].append((b, lengths[edge], edge))
         onward[b].append((a, lengths[edge], edge))
     return found
+
+
+def cap_of(loop: Floats) -> Indices:
+    """Triangles that span a rim. Where it runs down round a missing transom, that part gets a flat plate of its own."""
+    left, plates, length = np.arange(len(loop)), [], np.ptp(loop[:, 0])
+    for sign in (-1, 1):
+        left = np.roll(left, -(sign * loop[left, 0]).argmin())
+        at_end = np.flatnonzero(sign * loop[left, 0] > (sign * loop[:, 0]).max() - _END * length)
+        run = left[at_end]
+        if 2 < len(run) == np.ptp(at_end) + 1 and np.ptp(loop[run, 2]) > 3 * np.ptp(loop[run, 0]):
+            plates.append(run[fill_either_way(loop[run])])
+            left = np.delete(left, at_end[1:-1])
+    return np.concatenate([*plates, left[fill_either_way(loop[left])]])
 
 
 def _shortest_path(onward: _Graph, start: int, goal: int) -> tuple[list[int], list[int]]:
