@@ -58,6 +58,8 @@ def weather_deck(hull: Mesh) -> WeatherDeck:
         on_deck, middle = hull.triangles[..., 2] == hull.bounds[1, 2], hull.bounds[:, 1].mean()
         rim = np.unique(hull.triangles[on_deck & ~on_deck.all(axis=1, keepdims=True)], axis=0)
         return WeatherDeck(rim[rim[:, 1] < middle], rim[rim[:, 1] > middle], True)
+    # A lid on a well would lift the deck to the top of its bulwark.
+    hull = hull.bare or hull
     x, breadth = _stations(hull), float(np.ptp(hull.bounds[:, 1]))
     solid = columns(hull.triangles, x, _GAP * breadth)
     flats = _flats(solid, x, breadth)

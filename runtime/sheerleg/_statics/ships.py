@@ -72,7 +72,7 @@ def _explained(case: ShipCase, grid: Grid, flags: int) -> dict[int, str]:
     tank_contents(ship, tanks[0], contents := np.empty((2, len(case.tank))))
     (capacities, masses), problems = contents, []
     for tank, capacity, row in zip(case.tank, capacities, tanks[0], strict=True):
-        depth = np.ptp(tank_mesh(tank).bounds[:, 2])
+        depth = np.ptp(tank_mesh(tank, case.hull).bounds[:, 2])
         if flags & OVERFULL and (row["mass"] > capacity or row["sounding"] > depth or row["fill"] > 1):
             gauge = f"an ullage of {tank.ullage:g} m" if tank.sounding is None and not tank.mass else ""
             given = gauge or (f"{tank.mass:g} t" if tank.mass else f"a sounding of {tank.sounding:g} m")

@@ -15,7 +15,7 @@ from sheerleg._case.ship import Filling, ShipCase, Tank, Weight
 from sheerleg._errors import InputError
 from sheerleg._geometry import forms
 from sheerleg._geometry.bend import SLICES, sliced
-from sheerleg._geometry.build import build, moved
+from sheerleg._geometry.build import build, moved, part_as_tank
 from sheerleg._geometry.deck_edge import deck_edge, weather_deck
 from sheerleg._geometry.hierarchy import Hierarchy, build_hierarchy
 from sheerleg._geometry.immerse import Three
@@ -71,7 +71,8 @@ class Vessel:
 
 def vessel_of(case: ShipCase) -> Vessel:
     """Its notes tell of repairs to the meshes, and of what the case puts off the hull."""
-    hull, tanks, positions = build(case.hull), tuple(map(tank_mesh, case.tank)), tuple(case._positions())
+    hull, positions = build(case.hull), tuple(case._positions())
+    tanks = tuple(tank_mesh(tank, case.hull) for tank in case.tank)
     vessel = _vessel(hull, tanks, case._bends())
     notes = [
         *tank_notes(hull, tuple(zip(case.tank, tanks, strict=True))),
@@ -126,7 +127,7 @@ def gauged(case: ShipCase, tanks: Record) -> Record:
                 with _naming(tank):
                     contents["fill"][given] = fill_at(tank.soundings, key, contents[key][given])
             else:
-                sounding = np.ptp(tank_mesh(tank).bounds[:, 2]) - contents[key][given]
+                sounding = np.ptp(tank_mesh(tank, case.hull).bounds[:, 2]) - contents[key][given]
                 contents["sounding"][given] = np.where(sounding < -1e-9, np.inf, sounding.clip(0))
             contents[key] = np.nan
     return tanks
@@ -140,9 +141,12 @@ def _naming(tank: Tank) -> Iterator[None]:
         raise InputError(f"tank.{tank.name}: {error}") from None
 
 
-def tank_mesh(tank: Tank) -> Mesh:
+def tank_mesh(tank: Tank, hull: Hull) -> Mesh:
+    if tank.part is not None:
+        return part_as_tank(hull, tank.part)
     if tank.file:
-        return build(Hull(file=tank.file, axes=tank.axes, scale=tank.scale, offset=tank.offset), is_part=True)
+        shape = Hull(file=tank.file, axes=tank.axes, scale=tank.scale, offset=tank.offset, holds="flooded")
+        return build(shape, is_part=True)
     return _plain_tank(tank)
 
 
