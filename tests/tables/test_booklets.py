@@ -171,3 +171,29 @@ def test_a_list_of_tanks_names_their_sounding_tables_which_use_the_hulls_perpend
     (tmp_path / "tanks.csv").write_text("Tank,Soundings,SG,Sounding (cm)\nDB 1,db.csv,1.025,120\n")
     (tank,) = sheerleg.Hydrostatics(hull={"box": [100, 20, 10]}, tank=str(tmp_path / "tanks.csv")).tank
     assert (tank.sounding, tank.soundings.row[1].lcg) == (pytest.approx(1.2), 40)
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "told"),
+    [
+        (HEAD + BODY.replace("52,49", "48,51").replace("51,48", "49,52"), {}, True),
+        (HEAD + "5,10000,49,52,21,180,9\n", {}, True),
+        (HEAD + MID_AFT, {"x_from": "midships"}, True),
+        (HEAD + MID_AFT, {"x_positive": "forward"}, False),
+        ("Minus sign denotes forward of midships\n" + HEAD + MID_AFT, {}, False),
+        ("LCB, LCF from midships, positive aft\n" + HEAD + MID_AFT, {}, False),
+        (HEAD + MID, {}, False),
+    ],
+)
+def test_a_table_with_no_stated_sign_is_checked_against_what_ships_are_like(text, keys, told, tmp_path):
+    assert ("looks reversed" in booklet(tmp_path, text, **keys)[1]) == told
+
+
+@pytest.mark.parametrize(("head", "mct"), [('MCT 1"', 100 * LT * FT / 2.54), ("MCT 1 m", 1)])
+def test_the_trim_that_a_moment_is_for(head, mct, tmp_path):
+    assert booklet(tmp_path, f"Draft (m),Displ (t),{head}\n4,800,100\n")[0][0]["mct"] == pytest.approx(mct)
+
+
+def test_two_tanks_side_by_side_are_not_one(tmp_path):
+    with pytest.raises(InputError, match="different headings"):
+        read(tmp_path, sheerleg.Soundings, "DB 1,,DB 2,\nSounding,Volume,Sounding,Volume\n0,0,0.5,9\n1,20,2,40\n")

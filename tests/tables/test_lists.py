@@ -295,3 +295,110 @@ def test_readings_of_ropes_that_are_named_like_units_with_a_row_of_totals(tmp_pa
     (path := tmp_path / "cells.csv").write_text("No,N,S\n1,80,20\nTotal,80,20\n")
     (reading,) = sheerleg.LoadCells(error=2, reading=str(path)).reading
     assert reading.tensions == {"N": 80, "S": 20}
+
+
+@pytest.mark.parametrize(
+    ("line", "cells", "told"),
+    [
+        ("Positive TCG is to starboard", "100,20,2,3", "converted"),
+        ("Negative TCG is to port", "100,20,2,3", "converted"),
+        ("Y axis points to starboard", "100,20,2,3", "converted"),
+        ("Zero point is amidships", "100,-10,-2,3", "from midships"),
+        ("LCG: minus sign denotes forward of midships", "100,10,-2,3", "positive aft"),
+        ("Sign convention: aft of midships (+) forward (-); starboard (+) port (-)", "100,10,2,3", "positive aft"),
+        ("LCG from AP; LCF from midships positive aft", "100,20,-2,3", ""),
+        ("Units: kg/cm", "100000,2000,-200,300", "gives the unit"),
+        ("Containers are 40 ft; lashing weights in kg are on sheet 2", "100,20,-2,3", "names a unit"),
+        ("Levers as per midship section", "100,20,-2,3", "names a side or a datum"),
+        ("Right hand = starboard", "100,20,-2,3", "names a side or a datum"),
+        ("Heights above main deck", "100,20,-2,3", "names a side or a datum"),
+        ("Port of Busan; 20 ft boxes; draft fwd 4.1 m", "100,20,-2,3", ""),
+    ],
+)
+def test_a_line_of_text_is_used_or_told(line, cells, told, read):
+    (one,), notes = read(f"{line}\n{HEAD}a,{cells}\n")
+    assert ((one.mass, *one.cog), is_told(told, notes)) == (pytest.approx((100, 20, -2, 3)), True), notes
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"{HEAD}{SHIP}{FUEL}{CARGO}Loaded ship,2602,30.46,0,2.92\n", "all the other rows"),
+        (f"{HEAD}As sailed,2550,30,0,3\n{SHIP}{FUEL}{CARGO}", "all the other rows"),
+        (f"{HEAD}{SHIP}{FUEL}Total,1100\nArrival\n{SHIP}FO 1,6,10,2,1\nTotal,1006\n", "lightship again"),
+        (f"{HEAD}{SHIP}{FUEL}Light ship,1000,30,0,3\n", "lightship again"),
+        (f"{HEAD}{SHIP}Bunkers{ALL_FUEL}HFO 1{ALL_FUEL}Cargo{ALL_CARGO}Hold 1{ALL_CARGO}", "group of one row"),
+        (f"{HEAD}{SHIP}Crane,-50,10,0,9\n", "cannot deduct"),
+        (f"{HEAD}{SHIP}Weights to deduct\nCrane,50,10,0,9\n", "cannot deduct"),
+        (f"{HEAD}{SHIP}Gear (weights in kg)\nPump,800,10,0,9\n", "a unit for some rows"),
+        (f"Units: English\n{HEAD}{SHIP}", "does not say which"),
+        (f"Starboard levers carry a positive sign\n{HEAD}{FUEL}", "set `y_positive`"),
+        (HEAD.replace("LCG", "LCG (+ aft)") + SHIP, "set `x_from`"),
+        (HEAD.replace("LCG", "LCG (Fr.)") + SHIP, "unknown unit 'Fr'"),
+        (HEAD.replace("Weight", "Weight (x10 t)") + SHIP, "a factor"),
+        ("Item,Weight,LCG,TCG port,TCG stbd,VCG\na,1,2,3,,4\nb,1,2,,3,4\n", "make them one column"),
+        (f"{HEAD[:-1]},FSM\n{SHIP}FO,50,10,0,1,80\nFree surface,,,,,95\n", "may be a total"),
+    ],
+)
+def test_what_could_be_grossly_wrong_is_refused(text, message, read):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("body", "mass", "told"),
+    [
+        (f"{SHIP}Fore hold,500,40,0,4\nAft hold,500,20,0,4\nMain hold,1000,30,0,4\n", 3000, ""),
+        ("Pontoon,1000,30,0,3\nBallast fwd,500,50,0,3\nBallast aft,500,10,0,3\n", 2000, "may be a total"),
+        (f"{SHIP}Total containers 20ft,500,30,0,9\nTotal containers 40ft,500,30,0,9\n", 2000, "may be a total"),
+        (f"{SHIP}Fuel,100,10,0,3\nCoils,1100,28,0,3\nTotal,2200\n", 2200, ""),
+        (f"{SHIP}FO P,50,10,4,1\nFO S,50,10,-4,1\nFuel oil,100,10,0,1\n", 1100, "the sum of other rows"),
+        (f"{SHIP}{FUEL}Brennstoff,102,12,0,1\n", 1202, "may be a total"),
+        (f"{SHIP}Deck cargo (discharged),300,10,0,9\n", 1300, "says 'discharged'"),
+    ],
+)
+def test_rows_that_are_close_to_a_sum(body, mass, told, read):
+    found, notes = read(HEAD + body)
+    assert (sum(one.mass for one in found), is_told(told, notes)) == (mass, True), notes
+
+
+@pytest.mark.parametrize(
+    ("head", "row"),
+    [("FSM", "Free surface correction,,,,0.03,80"), ("FSM", ",,,,,80"), ("Max FSM", "WB 1,0,50,0,1,900")],
+)
+def test_a_free_surface_counts_once(head, row, read):
+    found, notes = read(f"{HEAD[:-1]},{head}\n{SHIP}FO,50,10,0,1,80\n{row}\n")
+    assert (sum(one.fsm or 0 for one in found), "left out" in notes) == (80, True)
+
+
+def test_a_merged_centre_or_a_ditto_is_repeated(read, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (HEAD.strip().split(","), ["F1", 100, 20, 2, 1], ["F2", 100, "do."]):
+        book.active.append(row)
+    for cells in ("D2:D3", "E2:E3"):
+        book.active.merge_cells(cells)
+    book.save(path := tmp_path / "sheet.xlsx")
+    assert [one.cog for one in read(path)[0]] == [(20, 2, 1)] * 2
+
+
+def test_a_fill_or_a_capacity_of_doubtful_unit_is_refused(read):
+    with pytest.raises(InputError, match="may be a share"):
+        read(text := TANK + "SG,% full\nA,10,20,-4,-1,0,2,1.025,0.98\n", "tank")
+    assert read(text, "tank", units={"fill": "%"})[0][0].fill == pytest.approx(0.0098)
+    with pytest.raises(InputError, match="'SWL' has no unit, beside"):
+        read("Rope,x,y,z,MBL (kN),SWL\nA,10,0,5,9000,1961\n", "rope")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "No,A,B,Heel\nZero,0.1,0.2,0\n1,80,20,-2\nAverage,80,20,-2\n",
+        "A,B,Unit,Heel (+ port)\n784.532,196.133,kN,2\n",
+        "A,B,Heel\n80,20,2 P\n",
+        "Heel is positive to port\nA,B,Heel\n80,20,2\n",
+    ],
+)
+def test_one_reading_in_many_forms(text, tmp_path):
+    (path := tmp_path / "cells.csv").write_text(text)
+    (reading,) = sheerleg.LoadCells(error=2, reading=str(path)).reading
+    assert (reading.tensions, reading.heel) == (pytest.approx({"A": 80, "B": 20}), -2)

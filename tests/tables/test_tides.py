@@ -6,6 +6,7 @@ import sheerleg
 from sheerleg import InputError
 from support import ROOT
 
+BLOCKS = "Time,Height,Time,Height\n05:00,1,05:50,1\n11:00,4,11:50,4\n"
 HOURLY = "Time,Height\n2026-12-21 22:00,1\n2026-12-21 23:00,2\n2026-12-22 00:00,4\n"
 
 
@@ -74,7 +75,9 @@ def test_the_tables_that_were_misread(name, hours, told, read):
         "Date,Time,Height\n20261221,17.5,4\n20261222,0.1,1\n20261222,6.25,5\n".replace("Time", "Hours"),
         "Time,Height\n2026-12-22 06:15,5\n2026-12-22 00:06,1\n2026-12-21 17:30,4\n",
         "Date,Time,Zone,Height\n2026-10-31,17:30,EDT,4\n2026-11-01,00:06,EDT,1\n2026-11-01,05:15,EST,5\n",
-        "단위: cm\n날짜,고조,저조\n2026-12-21,17:30 (400) ▲,\n2026-12-22,06:15 (500) ▲,00:06 (100) ▼\n",
+        "Time,Height\n211730Z,4\n220006Z,1\n220615Z,5\n",
+        "Time,Height\n1730Z,4\n0006Z,1\n0615Z,5\n",
+        "Time (hh.mm),Height\n17.3,4\n0.06,1\n6.15,5\n",
         "Date,Time,Tide,Height\nDec 21,5:30p,High,4\nDec 22,12:06a,Low,1\nDec 22,6:15a,High,5\n",
         "Time,Height\nMon Dec 21 17:30:00 2026,4\n22 DEC 0006,1\n6:15 22 Dec 2026,5\n",
         "Time,17:30,00:06,06:15\nHeight (m),4,1,5\n",
@@ -84,10 +87,7 @@ def test_three_tides_in_many_styles(text, read):
     assert read(text)[:2] == ([17.5, 24.1, 30.25], [4, 1, 5])
 
 
-def test_a_day_in_each_row_and_a_time_that_looks_like_a_year(read):
-    hours = ",".join(map(str, range(24)))
-    found = read(f"Levels in cm\nDate,{hours}\n2026-12-21,{hours}\n2026-12-22,{hours}\n")
-    assert found[:2] == (list(range(48)), [hour / 100 for hour in range(24)] * 2)
+def test_a_time_that_looks_like_a_year(read):
     for gap in (",", " "):
         assert read(f"Date{gap}Time,Height\n21 Dec{gap}2030,1\n21 Dec{gap}2130,2\n")[0] == [20.5, 21.5]
 
@@ -120,8 +120,48 @@ def test_the_time_of_the_survey_gives_its_level(moment, read):
         (HOURLY.replace(",4", ",400"), {}, 'level = "cm"'),
         ("Time,Height\n10:00 GMT,1\n12:00 XYZ,2\n", {}, "'XYZ' is not known"),
         ("Date,Time,Height\n2026-12-21,10.25,1\n2026-12-21,10.50,2\n", {}, "hours or a time of day"),
+        ("5 Jan,,6 Jan,\n" + BLOCKS, {}, "different headings, '5 Jan' and '6 Jan'"),
+        ("1,,2,\n" + BLOCKS, {}, "different headings"),
+        ("Dover,,Calais,\n" + BLOCKS, {}, "different headings"),
+        ("Date,AM,,PM,\n,Time,Height,Time,Height\n5 Jan,5:00,4,5:30,4\n", {}, "24-hour time"),
+        (BLOCKS, {}, "no order without dates"),
+        ("Date,Time,Height,Date,Time,Height\n5 Jan,5:00,1,6 Jan,5:50,1\n,11:00,4,,11:50,4\n", {}, "has no date"),
+        ("Date,Dover,Calais\n2026-12-21,17:30 (4.0),18:00 (5.0)\n", {}, "one time in each cell"),
     ],
 )
 def test_a_tide_table_is_refused_with_its_cause(text, keys, message, read):
     with pytest.raises(InputError, match=message):
         read(text, **keys)
+
+
+@pytest.mark.parametrize(
+    ("text", "hours", "told"),
+    [
+        ("Day,Time,Height\nSun,06:00,1\nMon,07:00,2\nWed,08:00,1\n", [6, 31, 80], "gap"),
+        ("Time,Height\nMon 06:00,1\nMon 12:00,2\nTue 13:00,1\n", [6, 12, 37], ""),
+        ("Time,Height\nFriday\n06:00,1\n12:00,2\nSaturday\n13:00,1\n", [6, 12, 37], ""),
+        ("DOW,Time,Height\nThu,0600,1\n,1200,2\nFri,1300,1\n", [6, 12, 37], ""),
+        ("Time,Height\n1200,1\n1800,2\n2400,1\n", [12, 18, 24], ""),
+        ("Time,Height\n6 am,1\nnoon,2\nmidnight,1\n", [6, 12, 24], ""),
+        ("Time,Height\n0.25,1\n0.5,2\n", [0.25, 0.5], "share of a day"),
+        ("Time,Height\n06:00,1\n12:00,-9.99\n", [6, 12], "missing one"),
+        ("Time (LST/LDT),Height\n2026-03-08 00:00,1\n2026-03-08 06:00,2\n", [0, 6], "set `zone`"),
+    ],
+)
+def test_weekdays_and_bare_times(text, hours, told, read):
+    found, _, notes = read(text)
+    assert (found, told in notes if told else not notes) == (hours, True), notes
+
+
+@pytest.mark.parametrize(
+    ("line", "level", "told"),
+    [
+        ("Feet above MLLW", 0.3048, "gives the unit"),
+        ("Datum: MLLW (ft)", 0.3048, "gives the unit"),
+        ("MLLW feet", 1, "names a unit"),
+        ("Chart datum is 10 ft below ODN", 1, ""),
+    ],
+)
+def test_a_unit_in_a_line_of_text(line, level, told, read):
+    _, found, notes = read(line + "\nTime,Height\n06:00,0\n07:00,1\n")
+    assert (found, told in notes if told else not notes) == ([0, level], True), notes

@@ -11,13 +11,12 @@ from sheerleg._input.tables.positions import Ship
 from sheerleg._input.tables.series import MOST_ROWS, in_order, on_even_keel, read_rows
 from sheerleg._input.tables.spelling import measures
 from sheerleg._input.tables.table import Table
-from sheerleg._input.tables.vocabulary import (
-    LENGTH,
-)
+from sheerleg._input.tables.vocabulary import LENGTH
 from sheerleg._input.units import Unit
 
 _SEA_WATER = 1.025
 _SIZE = Unit("m", least=0)
+_PER_CM = "mtc mctc mtcm mct1cm mctcm mt1cm mtc1cm momenttochangetrim1cm momenttotrim1cm"
 _PER_INCH = "mti mt1 mt1in mt1inch mct1in mct1inch mcti mtinch momenttotrim1in momenttotrim1inch momenttotrimoneinch"
 _HYDROSTATICS = Layout(
     "booklet",
@@ -49,28 +48,14 @@ _HYDROSTATICS = Layout(
         "tpc": Column(
             Unit("t/cm", least=0),
             "tpc tpcm=t/cm tpc=t/cm tp1cm=t/cm tonnespercm=t/cm tonspercm=t/cm immersion weightcm=t/cm "
-            "tpi=LT/in tp1=LT/in tonsperinch=LT/in",
+            "tpi=LT/in tp1=LT/in tp1in=LT/in tonsperinch=LT/in",
             also="immersion",
         ),
         "mct": Column(
             Unit("t m/cm", least=0),
-            "mct momenttochangetrim momenttotrim trimmoment "
-            + " ".join(
-                f"{name}=t*m/cm"
-                for name in [
-                    "mtc",
-                    "mctc",
-                    "mtcm",
-                    "mct1cm",
-                    "mctcm",
-                    "mt1cm",
-                    "mtc1cm",
-                    "momenttochangetrim1cm",
-                    "momenttotrim1cm",
-                ]
-            )
-            + " "
-            + " ".join(f"{name}=ft*LT/in" for name in _PER_INCH.split()),
+            "mct momenttochangetrim momenttotrim trimmoment mct1m=t*m/m mtc1m=t*m/m "
+            + " ".join(f"{name}=t*m/cm" for name in _PER_CM.split())
+            + "".join(f" {name}=ft*LT/in" for name in _PER_INCH.split()),
         ),
         "km": Column(
             LENGTH,
@@ -117,8 +102,25 @@ def hydrostatics(source: Source, ship: Ship) -> list[dict[str, Any]]:
                 f"{table.title(key)} comes to x = {off[0]:g} m, far from midships at {(aft + forward) / 2:g} m; check "
                 "`length`, or set `x_from`, `x_positive` or `units`"
             )
+    if ship.perpendiculars:
+        _check_way_round(table, found, *ship.perpendiculars)
     table.finish(found, f"drafts from {found[0]['draft']:.6g} to {found[-1]['draft']:.6g} m")
     return found
+
+
+def _check_way_round(table: Table, found: list[dict[str, Any]], aft: float, forward: float) -> None:
+    """A mirrored ship fits as well. But as a real one sinks, her stern fills out: LCF moves aft, and LCB follows."""
+    for key in [key for key in ("lcf", "lcb") if key in table.unsigned][:1]:
+        xs = [one[key] for one in found if key in one]
+        # One row shows no trend. A loaded ship's LCF is aft of her LCB, and seldom forward of midships.
+        before = xs[0] if xs[1:] else found[-1].get("lcb", (aft + forward) / 2)
+        if xs and xs[-1] - before > 0.002 * (forward - aft):
+            table.guess(
+                "{} looks reversed, since in most ships it moves aft as the draft rises, to lie aft of LCB; if the "
+                'table is from the FP or positive aft, set x_from = "forward" or x_positive = "aft", and if it is '
+                'right, x_positive = "forward"',
+                table.title(key),
+            )
 
 
 def _require_sea_water(table: Table, found: list[dict[str, Any]]) -> None:

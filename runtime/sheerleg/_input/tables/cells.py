@@ -11,6 +11,13 @@ _INVISIBLE = re.compile("[\u200b-\u200f\ufeff\x1a]")
 BLANKS = ("", "-", "--", "---", "\u2013", "\u2014", "n/a", "N/A", "nil", "Nil", "NIL")
 
 
+class _Merged(str):
+    """A blank that a workbook has merged with the cell above it."""
+
+
+MERGED = _Merged()
+
+
 class Row(NamedTuple):
     line: int
     cells: list[Cell]

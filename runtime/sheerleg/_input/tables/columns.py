@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 
-from sheerleg._input.tables.cells import BLANKS, Cell, Row, as_text, is_numeric, with_suffix
+from sheerleg._errors import InputError
+from sheerleg._input.tables.cells import BLANKS, MERGED, Cell, Row, as_text, is_comment, is_numeric, with_suffix
 from sheerleg._input.tables.header import Header, Layout
-from sheerleg._input.tables.headings import Meaning, Vocabulary, squashed
+from sheerleg._input.tables.headings import Column, Meaning, Vocabulary, squashed
 from sheerleg._input.tables.spelling import SIDES, is_unit, measures
 
 _SIDE_WORDS = "|".join(SIDES)
@@ -14,6 +16,11 @@ _SIDED = re.compile(
     rf"|\(?(?P<first>{_SIDE_WORDS})\.?\)? ?(?P<then>[\d.].*)"
 )
 _NUMBER_AND_REST = re.compile(r"[-+\u2212(]?[\d.,' ]*\d(?:e[-+]?\d+)?\)? ?(.*)")
+# Words that may differ between the blocks of one table.
+_WATERS = re.compile(
+    r"(?i)\b((1st|2nd|3rd|4th|first|second) )?(high|low|[hl]w|[pb]m|water|tide|time|height|고조|저조)s?( ?[1-4])?\b"
+)
+_DITTO = re.compile(r"(?i)do\.?|ditto|[\"\u3003\u201d]")
 
 
 def in_one_block(header: Header, rows: list[Row], layout: Layout) -> tuple[Header, list[Row]]:
@@ -36,12 +43,27 @@ def in_one_block(header: Header, rows: list[Row], layout: Layout) -> tuple[Heade
     ]
     if any(a != b for block in said for a, b in zip(said[0], block, strict=False)):
         return header, rows
+    _require_one_heading(header, starts)
     stacked = []
     for row in rows:
         blocks = [[row.at(column) for column in range(at, at + step)] for at in starts]
         filled = [block for block in blocks if any(map(is_numeric, block))]
+        if "date" in keys[first:] and any(block[keys.index("date", first) - first] == "" for block in filled):
+            raise InputError(f"line {row.line}: a block has no date; in blocks side by side, every row needs its own")
         stacked += [Row(row.line, [*map(row.at, range(first)), *block]) for block in filled] or [row]
     return header._replace(titles=header.titles[: first + step], meanings=header.meanings[: first + step]), stacked
+
+
+def _require_one_heading(header: Header, starts: range) -> None:
+    """Blocks under different days, ports, tanks or halves of the day are not one series."""
+    for row in header.grid.rows[max(header.start - 3, 0) : header.end]:
+        heads = [" ".join(as_text(row.at(at)) for at in range(one, one + starts.step)).strip() for one in starts]
+        if any(heads[1:]) and not is_comment(row) and len({squashed(_WATERS.sub("", one)) for one in heads}) > 1:
+            raise InputError(
+                f"line {row.line}: blocks side by side have different headings, {heads[0]!r:.40} and "
+                f"{next(one for one in heads if one != heads[0])!r:.40}; keep those that you need, one under another"
+                + (", with the date and the 24-hour time in each row" if "time" in header.found else "")
+            )
 
 
 def choose(header: Header, rows: list[Row], layout: Layout, words: Vocabulary) -> tuple[dict[str, int], dict[str, str]]:
@@ -54,6 +76,20 @@ def choose(header: Header, rows: list[Row], layout: Layout, words: Vocabulary) -
     needed = {key for keys in layout.required if not sure & set(keys.split()) for key in keys.split()}
     places, rivalries = {}, {}
     for key, found in rivals.items():
+        titles = [header.titles[at] for at, _ in found]
+        ways = {SIDES[word] for one in titles for word in re.findall(r"\w{3,}", one.casefold()) if word in SIDES}
+        is_halved = all(sum(row.at(at) not in (*BLANKS, "0", 0) for at, _ in found) < 2 for row in rows[:1])
+        if (
+            key.startswith(("cog", "moment"))
+            and found[1:]
+            and min(one.rank for _, one in found) >= 0
+            and ways
+            and is_halved
+        ):
+            raise InputError(
+                f"{titles[0]!r} and {titles[1]!r} each hold one side; make them one column, with a sign or a letter "
+                "as in 2.5 P or 12 A"
+            )
         if key not in sure | needed or key in ("label", "moment"):
             continue
         if key == "name":
@@ -72,7 +108,8 @@ def choose(header: Header, rows: list[Row], layout: Layout, words: Vocabulary) -
             ):
                 rivalries[key] = (
                     f"line {header.sheet.header.line}: {header.titles[at]!r} and {header.titles[other]!r} mean the "
-                    f'same; choose one, as in columns = {{ {words.label(key)} = "its heading" }}'
+                    f'same; if one is spare, choose the other, as in columns = {{ {words.label(key)} = "its heading" }}'
+                    "; if both count, put them in one column"
                 )
         places[key] = at
     # A column that is headed only "Moment" belongs to the centre on its left.
@@ -129,14 +166,20 @@ def split_side(cell: Cell, axis: str) -> tuple[Cell, int | None]:
 def fold_in(header: Header, rows: list[Row], layout: Layout, places: dict[str, int]) -> dict[int, str]:
     """Move units, sides and inches from columns of their own into the cells that they qualify. Returns those."""
     folded: dict[int, str] = {}
-    quantities = {key: unit for key in places if (unit := layout.columns[key].unit if key in layout.columns else None)}
+    known = {key: layout.columns.get(key, Column(layout.others, "")) for key in places}
+    quantities = {key: one.unit for key, one in known.items() if one.unit}
+    # A merged cell or a ditto repeats a centre or a density. A merged mass is shared, and counts once.
+    for at in (places[key] for key, unit in quantities.items() if unit.symbol in ("m", "t/m^3")):
+        for above, row in pairwise(rows):
+            if row.at(at) is MERGED or _DITTO.fullmatch(as_text(row.at(at))):
+                row.cells[at] = above.at(at)
     spare = [at for at in range(len(header.titles)) if at not in places.values()]
     unit_columns = [at for at in spare if squashed(header.titles[at]) in ("unit", "units", "uom", "단위")]
     for at in spare:
         cells = Counter(as_text(row.at(at)) for row in rows if row.at(at) not in BLANKS)
         title = squashed(header.titles[at])
         for key, quantity in quantities.items() if cells else ():
-            column, axis, is_next = places[key], layout.columns[key].axis, places[key] == at - 1
+            column, axis, is_next = places[key], known[key].axis, places[key] == at - 1
             is_unit_column = (is_next and (not title or at in unit_columns)) or unit_columns == [at]
             if is_unit_column and any(measures(cell, quantity.symbol) for cell in list(cells)[:20]):
                 # A unit that fits none of the columns goes to its neighbour, to be refused there.

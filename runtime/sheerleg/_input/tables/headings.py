@@ -98,7 +98,7 @@ class Vocabulary:
                         f"over {_MOST_TRIED:,} headings were tried, the limit; delete other text, or set `sheet`"
                     )
                 if text not in self._known:
-                    self._known[text] = self._parse(unicodedata.normalize("NFKC", text))
+                    self._known[text] = self._parse(re.sub(r'(?<!\d)1 ?"', "1 in", unicodedata.normalize("NFKC", text)))
                 if meaning := self._known[text]:
                     found.append(self._under(lines[:start], meaning))
         return min(found, key=lambda one: (one.rank >= 0, one.doubt), default=None)

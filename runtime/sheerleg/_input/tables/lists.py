@@ -5,6 +5,7 @@ from bisect import bisect
 from collections import Counter
 from collections.abc import Sequence
 
+from sheerleg._errors import InputError
 from sheerleg._input.tables.cells import Row, as_text, is_numeric, words_of
 from sheerleg._input.tables.headings import squashed
 from sheerleg._input.tables.summaries import TOTAL, Item, find_summaries
@@ -57,6 +58,11 @@ def names(table: Table, rows: Sequence[Row], given: Sequence[str]) -> list[str]:
 def without_summaries(table: Table, rows: Sequence[Row], items: Sequence[Item]) -> tuple[list[int], int]:
     """The indices of the rows that count, and that of the last summary."""
     found = find_summaries(items)
+    for at, cause in found.grave.items():
+        raise InputError(
+            f"{table.where(rows[at])}: {items[at].name!r:.50} {cause}; delete the rows that do not count, or if they "
+            "all do, end the sheet with a row Total that has their sum"
+        )
     for at in sorted(found.summaries):
         item = items[at]
         if at in found.wrong:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sheerleg._errors import InputError
 from sheerleg._input.tables.cells import Row
 from sheerleg._input.tables.table import Table
-from sheerleg._input.tables.wording import Datum, in_note
+from sheerleg._input.tables.wording import Datum, about, in_note, unread
 
 _NAMES = {"aft": "the aft perpendicular", "midships": "midships", "forward": "the forward perpendicular"}
 _SHARES = {"aft": 0.0, "midships": 0.5, "forward": 1.0}
@@ -31,6 +31,8 @@ def positions(
     numbers = [one for one in values if one is not None and math.isfinite(one)]
     origin, sign = _stated(table, key, axis)
     guessed = []
+    if not (sign or any(sides) or origin not in ("", "midships")):
+        table.unsigned.add(key)
     # Japanese and Korean yards write MID.G, with minus for forward.
     is_minus_forward = bool(re.match(r"(?i)\W(mid\W?|[⊗⦻])[gbf]\b", table.title(key)))
     if is_minus_forward and origin == "":
@@ -41,6 +43,9 @@ def positions(
         elif any(sides):
             origin = _likely_side_origin(numbers, sides, ship)
         guessed += ["`x_from`"] if origin else []
+    is_at_stern = ship.perpendiculars and abs(ship.perpendiculars[0]) < abs(sum(ship.perpendiculars)) / 2
+    if axis == "x" and origin == "" and sign < 0 and is_at_stern and not table.source.x_positive:
+        raise InputError(f"{table.title(key)} is positive aft, but nothing says from where; set `x_from`")
     for row, value, side in zip(rows, values, sides, strict=True) if any(sides) and not sign else ():
         if value and not side and (value < 0 or 1 in sides):
             table.complain(
@@ -76,16 +81,22 @@ def _stated(table: Table, key: str, axis: str) -> tuple[str | float, int]:
     word = {"x": source.x_positive, "y": source.y_positive, "z": None}[axis]
     own = table.meanings[key].datum
     beside = [one.datum for other, one in table.meanings.items() if other in columns and columns[other].axis == axis]
-    noted = [in_note(text, axis, key) for text in dict.fromkeys(table.notes[:400])]
+    notes = {text: about(text, key) for text in table.notes[:400]}
+    noted = [in_note(text, axis) for text in notes.values()]
     origins = {one.origin for one in beside if one.origin} or {one.origin for one in noted if one.origin}
     origin = given if given is not None else own.origin or _single(table, key, origins, f"{axis}_from")
 
     def signs(datums: list[Datum]) -> set[int]:
         return {one.sign for one in datums if one.sign and (one.origin in ("", origin) or given is not None)}
 
-    if word:
-        return origin, 1 if word in ("forward", "port") else -1
-    found = signs([own]) or signs(beside) or signs(noted)
+    found = {1 if word in ("forward", "port") else -1} if word else signs([own]) or signs(beside) or signs(noted)
+    keys = {"x": "`x_from` and `x_positive`", "y": "`y_positive`", "z": "`z_from`"}[axis]
+    for line, text in notes.items() if not word or (axis == "x" and given is None) else ():
+        point, side, signed = unread(text, axis)
+        if signed and not found and (axis != "z" or given is None):
+            raise InputError(f"cannot tell what {line!r:.80} says of the sign of {table.title(key)}; set {keys}")
+        if (point and given is None and not own.origin) or (side and not found and given is None):
+            table.guess(f"{{}} names a side or a datum, and is not used; if it applies, set {keys}", f"{line!r:.80}")
     return origin, int(_single(table, key, set(map(str, found)), f"{axis}_positive") or 0)
 
 

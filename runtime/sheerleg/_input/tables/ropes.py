@@ -1,6 +1,7 @@
 """Read a list of ropes, or the readings of their load cells."""
 
 import math
+import re
 from typing import Any
 
 from sheerleg._input.tables import lists
@@ -11,9 +12,11 @@ from sheerleg._input.tables.positions import Ship, read_positions
 from sheerleg._input.tables.summaries import TOTAL
 from sheerleg._input.tables.table import Table
 from sheerleg._input.tables.vocabulary import LENGTH, NAMES
+from sheerleg._input.tables.wording import in_heading
 from sheerleg._input.units import Unit
 
 _ANGLE, _LOAD = Unit("deg", least=-360, most=360), Unit("tf", above=0)
+_NO_READING = re.compile(r"(?i)(av(era)?ge?|mean|median|(max|min)(imum)?|peak|st(d|andard)|zero|tare|평균)\b")
 _LIMITS = ("capacity", "swl", "wll")
 _ROPES = Layout(
     "ropes",
@@ -44,9 +47,9 @@ _ROPES = Layout(
 _READINGS = Layout(
     "readings",
     {
-        "heel": Column(_ANGLE, "heel"),
+        "heel": Column(_ANGLE, "heel", "y"),
         "trim": Column(_ANGLE, "trim"),
-        "label": Column(None, "reading no time date remarks notes"),
+        "label": Column(None, "reading no time date remarks notes unit units"),
     },
     [],
     "a column for each rope",
@@ -85,7 +88,13 @@ def ropes(source: Source, ship: Ship) -> list[dict[str, Any]]:
 
 def readings(source: Source, ship: Ship) -> list[dict[str, Any]]:
     table, found = Table(source, _READINGS), []
-    for row in table.rows:
+    noted = (in_heading(one, "y")[0].sign for text in table.notes[:400] for one in re.findall("(?i)heel[^;]*", text))
+    to_port = "heel" in table.places and (table.meanings["heel"].datum.sign or next(filter(None, noted), 0)) > 0
+    others = [any(_NO_READING.match(str(cell)) for cell in row.cells[:2]) for row in table.rows]
+    for row, is_other in zip(table.rows, others, strict=True):
+        if is_other and not all(others):
+            table.leave_out(row, "not a reading, and not taken off the others")
+            continue
         if TOTAL.fullmatch(next(str(cell) for cell in row.cells if cell != "")):
             table.leave_out(row, "a total", told=False)
             continue
@@ -95,6 +104,10 @@ def readings(source: Source, ship: Ship) -> list[dict[str, Any]]:
             if not math.isclose(stated := tensions.pop(name), total := sum(tensions.values()), rel_tol=5e-3):
                 table.guess("{}", f"a total is {stated:,.6g} tf, and its row has {total:,.6g} tf")
         angles = {key: table.value(row, key) for key in ("heel", "trim") if table.text(row, key)}
+        # Her heel is positive to starboard.
+        if heel := angles.get("heel"):
+            side = table.side(row, "heel")
+            angles["heel"] = -side * abs(heel) if side else -heel if to_port else heel
         found.append({**angles, "tensions": tensions})
     table.finish(found)
     return found

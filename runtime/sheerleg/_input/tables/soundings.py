@@ -12,18 +12,7 @@ from sheerleg._input.tables.series import MOST_ROWS, in_order, on_even_keel, rea
 from sheerleg._input.tables.sheet import TITLE_ROWS
 from sheerleg._input.tables.spelling import measures
 from sheerleg._input.tables.table import Table
-from sheerleg._input.tables.vocabulary import (
-    FSM,
-    INERTIA,
-    LCG,
-    LENGTH,
-    SOUNDING,
-    TCG,
-    ULLAGE,
-    VCG,
-    VOLUME,
-    sort_out_inertia,
-)
+from sheerleg._input.tables.vocabulary import FSM, INERTIA, LCG, LENGTH, SOUNDING, TCG, ULLAGE, VCG, VOLUME
 
 
 def _with_trim_headings(rows: list[Row]) -> list[Row]:
@@ -79,7 +68,7 @@ _SOUNDINGS = Layout(
 
 def soundings(source: Source, ship: Ship) -> list[dict[str, Any]]:
     table = Table(source, _SOUNDINGS)
-    sort_out_inertia(table)
+    table.sort_out_inertia()
     rows, depth = on_even_keel(table), "sounding" if "sounding" in table.places else "ullage"
     for row in rows:
         table.value(row, depth, required=True)

@@ -12,7 +12,7 @@ SIDES = {
     for words, side in {
         "f fwd forward fore ford": ("x", 1),
         "a aft abaft": ("x", -1),
-        "p ps port 좌현": ("y", 1),
+        "p ps bb port 좌현": ("y", 1),
         "s sb stb stbd starboard 우현": ("y", -1),
         "c cl ctr centre center": ("y", 0),
     }.items()
@@ -24,8 +24,8 @@ _PHRASES = [
     (re.compile(rf"(?i)(?<![a-z_])(?:{written})(?![a-z_])"), meant)
     for written, meant in {
         r"long[ -]?tons?|l[. -]{0,2}tons?|l\.t\.?|l/t|lts": "LT",
-        r"short[ -]?tons?|s[. -]{0,2}tons?|s\.t\.?": "ST",
-        r"metric[ -]?ton(?:ne)?s?|tons? metric|톤": "t",
+        r"(?:short|u\.?s\.?)[ -]?tons?|s[. -]{0,2}tons?|s\.t\.?": "ST",
+        r"metric[ -]?ton(?:ne)?s?|tons? metric|톤|(?:x ?)?1,?000 ?kg": "t",
         r"u\.?s\.? ?gal(?:lon)?s?|gal(?:lon)?s? u\.?s\.?|usg": "US_gal",
         r"(?:imp(?:erial|\.)?|uk) ?gal(?:lon)?s?": "imp_gal",
         r"cu(?:b|bic)?\.? ?(?:m|met(?:re|er)s?)|cbm": "m^3",
@@ -33,7 +33,8 @@ _PHRASES = [
         r"cc|ml": "cm^3",
         r"ltrs?": "L",
         r"pounds?": "lb",
-        r"kgs|kilos?|kilograms?": "kg",
+        r"kgs|kilos?|kilograms?|кг": "kg",
+        r"pieds?": "ft",
         r"mtrs?|mètres?": "m",
         r"centimet(?:re|er)s?": "cm",
         r"millimet(?:re|er)s?": "mm",
@@ -89,6 +90,8 @@ def spelled(text: str, symbol: str, tons: str = "tons") -> tuple[str, str]:
                 return one, wanted
             except ValueError as error:
                 failure = failure or error
+    if re.search(r"\d\d|%.|.%", text) and not re.search(r"(?i)\bfr", text):
+        failure = ValueError(f"{text!r:.40} is a factor or a share, and no unit; give the whole values")
     raise ValueError(re.sub("expected one of .*", "if it is none, give the column's unit in `units`", str(failure)))
 
 

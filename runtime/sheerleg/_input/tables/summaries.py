@@ -23,8 +23,12 @@ _TOTAL_OF = re.compile(
 _WHOLE = re.compile(r"(?i)\W*(total |loaded |full load )?(displacement|displ?|all[ -]up weight|배수량)( ?\(.*\))?\W*")
 _DEADWEIGHT = re.compile(r"(?i)\W*(total )?(dead ?weight|d\.?w\.?t?|재화 ?중량)( ?\(.*\))?\W*")
 _LIGHTSHIP = re.compile(r"(?i)light ?(ship|weight|$)|경하")
-_SERIAL = re.compile(rf"(?i)\d+|(?<![a-z])(?:{'|'.join(SIDES)}|mid|middle|upper|lower|[a-z])(?![a-z])")
+_SERIAL = re.compile(rf"(?i)\d+|(?<![a-z])(?:{'|'.join(SIDES)}|mid|middle|main|upper|lower|inner|outer|[a-z])(?![a-z])")
 _AMIDST = re.compile(r"(?i)\b(c|ctr|cent(re|er|ral))\b")
+_GROUP = re.compile(
+    r"(?i)(all )?(cargo(es)?|payload|bunkers|consumables|liquids|stores|holds|(fuel|diesel|lub\w*)( oil)?"
+    r"|[hm]?[fdl]\.?o\.?|(water )?ballast( water)?|fresh ?water|.*tanks|화물|연료)\W*"
+)
 # Tolerances: on a mass, as a share; on a centre, in metres; and on a total that is out of date, as a share.
 _MASS, _CENTRE, _STALE = 5e-4, 0.06, 0.1
 _MOST_TRIED, _MOST_STEPS = 8, 500_000
@@ -46,11 +50,15 @@ class Proof(IntEnum):
 
 
 class Findings(NamedTuple):
-    """By the index of each row: the summaries; the totals that are off, with the sum of the rows; and the doubts."""
+    """By the index of each row: the summaries; the totals that are off, with the sum of the rows; and the doubts.
+
+    `grave` doubts, each with its cause, would count much of the ship twice.
+    """
 
     summaries: set[int]
     wrong: dict[int, float]
     doubts: set[int]
+    grave: dict[int, str]
 
 
 def is_named_total(name: str) -> bool:
@@ -80,21 +88,58 @@ class _Sums:
             if self.masses[end] - self.masses[start] >= mass - slack:
                 yield start
 
-    def has_centre(self, item: Item, start: int, end: int) -> bool:
+    def has_centre(self, item: Item, start: int, end: int, slack: float = _CENTRE) -> bool:
         mass = self.masses[end] - self.masses[start]
         moments = zip(item.centre, self.moments[start], self.moments[end], strict=True)
-        return all(arm is None or abs((last - first) - arm * mass) <= _CENTRE * mass for arm, first, last in moments)
+        return all(arm is None or abs((last - first) - arm * mass) <= slack * mass for arm, first, last in moments)
 
 
 def find_summaries(items: Sequence[Item]) -> Findings:
     usual = _search(items, Proof.NUMBERS)
     others = (_search(items, least) for least in (Proof.CHANCE, Proof.NAMED))
     # A total that agrees only without our guesses, or only with bolder ones, settles them.
-    return next((one for one in others if not one.wrong), usual) if usual.wrong else usual
+    found = next((one for one in others if not one.wrong), usual) if usual.wrong else usual
+    counted = [at for at, item in enumerate(items) if at not in found.summaries and item.mass > 0]
+    mass = math.fsum(items[at].mass for at in counted)
+    if any(_is_whole(items[at].name) and math.isclose(items[at].mass, mass, rel_tol=_MASS) for at in found.summaries):
+        return found._replace(doubts=set(), grave={})
+    _repeats(items, counted, found)
+    # A total that is out of date is about half of all that counts.
+    for at in (at for at in counted if counted[2:] and abs(mass / items[at].mass - 2) < 0.05):
+        item, rest = items[at], _Sums()
+        for other in (other for other in counted if other != at):
+            rest.add(items[other])
+        has_ship, end = any(_LIGHTSHIP.search(one.name) for one in rest.items), len(rest.items)
+        if item.is_real or _LIGHTSHIP.search(item.name) or not (has_ship or (at == counted[-1] and end > 2)):
+            continue
+        x, _, z = item.centre
+        is_near = math.isclose(mass, 2 * item.mass, rel_tol=_MASS) or rest.has_centre(
+            Item("", 0, (x, None, None)), 0, end, 2
+        )
+        if is_near and rest.has_centre(Item("", 0, (None, None, z)), 0, end, 0.5) and not _GROUP.fullmatch(item.name):
+            found.grave[at] = "has nearly the mass and the centre of all the other rows"
+        elif not _GROUP.fullmatch(item.name):
+            found.doubts.add(at)
+    return found
+
+
+def _repeats(items: Sequence[Item], counted: list[int], found: Findings) -> None:
+    """A second condition, or a recap, gives the same rows again."""
+    seen: dict[object, int] = {}
+    total = min((at for at in found.summaries if _is_whole(items[at].name)), default=len(items))
+    for at, item in enumerate(items):
+        is_ship = bool(_LIGHTSHIP.match(item.name))
+        first = seen.setdefault((is_ship, item.mass, item.centre[0]), at)
+        if first == at or item.is_real or not item.mass:
+            continue
+        if is_ship and counted and counted[-1] >= at and first not in found.summaries:
+            found.grave[at] = "gives the lightship again, as a second condition or a recap would"
+        elif first < total < at and at not in found.summaries:
+            found.doubts.add(at)
 
 
 def _search(items: Sequence[Item], least: Proof) -> Findings:
-    found = Findings(set(), {}, set())
+    found = Findings(set(), {}, set(), {})
     named = [not item.is_real and is_named_total(item.name) for item in items]
     totals = {at for at, item in enumerate(items) if named[at] and TOTAL.fullmatch(item.name)}
     step = 1.0 if all(item.mass % 1 == 0 for item in items) else 0.1
@@ -116,12 +161,16 @@ def _search(items: Sequence[Item], least: Proof) -> Findings:
     _recaps(items, named, found)
     _unproved(items, named, found)
     found.doubts.difference_update(found.summaries)
-    # Two equal weights at one place are common, and are doubtful only where groups have rows of their own.
+    # Two small equal weights at one place are common, and are doubtful only where groups have rows of their own.
+    small = 0.02 * math.fsum(item.mass for item in items)
     has_groups = any(not named[at] for at in found.summaries)
     twins = {
         at for at in found.doubts for i in (at - 1, at + 1) if 0 <= i < len(items) and items[i][1:] == items[at][1:]
     }
-    found.doubts.difference_update(() if has_groups else twins)
+    found.doubts.difference_update(() if has_groups else {at for at in twins if items[at].mass < small})
+    large = sorted(twins & found.doubts)
+    for at in (at for at in large if (has_groups or large[3:]) and _GROUP.fullmatch(items[at].name)):
+        found.grave[at] = "has the mass and the centre of the row beside it, as a group of one row would"
     return found
 
 
@@ -134,7 +183,7 @@ def _proof(item: Item, is_named: bool, sums: _Sums, step: float) -> int:
         is_centred, several = sums.has_centre(item, start, end), end - start > 1
         run = sums.items[max(start, end - _MOST_TRIED) : end]
         if is_exact and (
-            (is_named and (several or is_centred))
+            (is_named and (several or (is_centred and not _are_of_a_series(item, run[0]))))
             or (is_bare and (several or run[0].is_real or run[0].centre[0] is not None))
         ):
             return Proof.NAMED
@@ -146,10 +195,23 @@ def _proof(item: Item, is_named: bool, sums: _Sums, step: float) -> int:
             continue
         is_spread = not all(sums.has_centre(item, at, at + 1) for at in range(end - len(run), end))
         is_group = all(_are_of_a_series(run[0], one) for one in run) and not _LIGHTSHIP.search(item.name)
-        if several and (is_spread or (is_exact and is_group)) and not (len(run) == 2 and _AMIDST.search(item.name)):
+        # Ships are symmetrical: equal weights lie either side of a third, which is often twice as large.
+        is_even = len({one.mass for one in run}) == 1 or (len(run) == 2 and _AMIDST.search(item.name))
+        if (
+            several
+            and (is_spread or (is_exact and is_group))
+            and (not is_even or _GROUP.fullmatch(item.name) or not item.name)
+        ):
             best = Proof.NUMBERS
         elif is_exact:
             best = max(best, Proof.CHANCE)
+    # A group's total may be a little out of date.
+    for start in (
+        () if best or is_bare or _LIGHTSHIP.search(item.name) else sums.starts(item.mass, end, 0.03 * item.mass)
+    ):
+        is_apart = not any(_are_of_a_series(item, one) for one in sums.items[max(start, end - _MOST_TRIED) : end])
+        if end - start > 1 and is_apart and not is_named and sums.has_centre(item, start, end, 0.5):
+            return Proof.CHANCE
     return best
 
 
@@ -212,7 +274,9 @@ def _unproved(items: Sequence[Item], named: list[bool], found: Findings) -> None
     total, group, count, first = 0.0, 0.0, 0, 0.0
     for at, item in enumerate(items):
         if named[at] and at not in found.summaries:
-            sums = [total, group, rest] if TOTAL.fullmatch(item.name) else [total, group, total - first, rest]
+            sums = (
+                [total, group, rest] if TOTAL.fullmatch(item.name) or count < 3 else [total, group, total - first, rest]
+            )
             nearest = min(sums, key=lambda one: abs(one - item.mass))
             is_near = abs(nearest - item.mass) <= _STALE * item.mass and count > 1
             is_whole = _WHOLE.fullmatch(item.name) and (count > 1 or abs(rest - item.mass) <= _STALE * item.mass)

@@ -15,7 +15,7 @@ from sheerleg._input.tables.headings import Meaning, Vocabulary, squashed
 from sheerleg._input.tables.keys import Source
 from sheerleg._input.tables.measures import settle_units
 from sheerleg._input.tables.sheet import Numbers, Sheet
-from sheerleg._input.tables.spelling import FEET_AND_INCHES, GALLONS, TONS, is_unit, is_vague, spelled
+from sheerleg._input.tables.spelling import FEET_AND_INCHES, GALLONS, TONS, is_unit, is_vague, measures, spelled
 from sheerleg._input.text import keep, note
 from sheerleg._sweep.units import convert
 
@@ -59,6 +59,7 @@ class Table:
         self.used = set(columns.fold_in(self.header, self.rows, layout, self.places))
         self._sides = self._split_sides()
         self.units, self.datums, self.tons = dict[str, str](), dict[str, str](), "tons"
+        self.unsigned = set[str]()  # positions whose sign nothing states
         settle_units(self)
         for key, meaning in self.meanings.items():
             if meaning.doubt == 2:
@@ -230,6 +231,12 @@ class Table:
             self.places[other], self.meanings[other] = self.places[key], self.meanings[key]
             self.units[other], self.quantities[other] = self.units[key], self.layout.columns[other].unit
         self.drop(key)
+
+    def sort_out_inertia(self) -> None:
+        """A column that is headed FSM and is in m⁴ holds the inertia, and the other way round."""
+        for key, other, symbol in (("fsm", "inertia", "m^4"), ("inertia", "fsm", "t m")):
+            if key in self.places and measures(self.units[key], symbol):
+                self.move(key, other)
 
     def finish(self, entries: Sequence[dict[str, Any]], totals: str = "") -> None:
         """Raise any problems; or else give the warnings, and keep the account."""

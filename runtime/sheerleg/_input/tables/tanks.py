@@ -2,9 +2,11 @@
 
 import contextlib
 import math
+import re
 from pathlib import Path
 from typing import Any
 
+from sheerleg._errors import InputError
 from sheerleg._input.tables import lists
 from sheerleg._input.tables.cells import Row
 from sheerleg._input.tables.header import Layout
@@ -56,6 +58,17 @@ def tanks(source: Source, ship: Ship) -> list[dict[str, Any]]:
     if "soundings" in table.places and not any(names_table(table.text(row, "soundings")) for row in table.rows):
         table.move("soundings", "sounding")
         table.find_decimal_mark()
+    fills = [text for row in table.rows if (text := table.text(row, "fill")).strip("0.,")]
+    if (
+        fills
+        and table.units["fill"]
+        and not source.units
+        and all(re.fullmatch(r"0?[.,]\d+|1([.,]0*)?", one) for one in fills)
+    ):
+        problem = 'is never over 1, and may be a share; set units = { fill = "%" } if it is not, or head it Fill'
+        if any(not one.startswith("1") for one in fills):
+            raise InputError(f"{table.title('fill')} {problem}")
+        table.guess(f"{{}} {problem}", table.title("fill"))
     _guess_unit(table, "fill", "%", 1)
     _guess_unit(table, "density", "kg/m^3", 400)
     shapes = [any(table.text(row, key) for key in (*_BOX, "file", "soundings")) for row in table.rows]

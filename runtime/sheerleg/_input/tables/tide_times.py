@@ -40,6 +40,11 @@ def read_times(table: Table, source: TideSource, rows: list[Row], dates: list[st
     if not rows:
         raise InputError("no row has a level")
     texts = _with_companions(table, rows)
+    if all(re.fullmatch(r"(?i)\d{6}z", text) for text in texts) and not any(dates):
+        dates, texts = [text[:2] for text in texts], [text[2:] for text in texts]
+    if not any(dates) and all(re.fullmatch(r"(?i)[\d:.,h]+ ?[a-z.]*", times.without_weekday(one)) for one in texts):
+        dates = _days_of_the_week(table, rows)
+        texts = [*map(times.without_weekday, texts)] if any(dates) else texts
     dates = _counted_days(table, dates)
     clocks: list[float | None] = [None] * len(rows)
     if all(re.fullmatch(r"\d{1,4}", text) for text in texts) and _are_packed(texts, any(dates), table.units["time"]):
@@ -54,7 +59,7 @@ def read_times(table: Table, source: TideSource, rows: list[Row], dates: list[st
         if hours and not any(dates):
             return times.Reading(hours, "", None, None, [])
         clocks = list(hours or clocks)
-        texts = ["0:00" if hours else text.replace(",", ".") for text in texts]
+        texts = ["0:00" if hours else re.sub(r"(?<=\.\d)$", "0", text.replace(",", ".")) for text in texts]
     stamps = [
         times.Stamp(row.line, f"{on} {text}".strip(), clock)
         for row, on, text, clock in zip(rows, dates, texts, clocks, strict=True)
@@ -83,6 +88,17 @@ def _with_companions(table: Table, rows: list[Row]) -> list[str]:
     return texts
 
 
+def _days_of_the_week(table: Table, rows: list[Row]) -> list[str]:
+    """A count of days, from weekdays in the rows or on lines of their own."""
+    counts, count, last = {}, 0, None
+    for row in sorted([*table.captions, *rows], key=lambda one: one.line):
+        day = next((one for cell in row.cells if (one := times.weekday(as_text(cell))) is not None), None)
+        if day is not None:
+            count, last = count + (0 if last is None else (day - last) % 7), day
+        counts[row.line] = count
+    return [str(counts[row.line]) if counts[rows[0].line] < counts[rows[-1].line] else "" for row in rows]
+
+
 def _counted_days(table: Table, dates: list[str]) -> list[str]:
     """Days of the month, or of the job, as dates. The count may start again with a new month."""
     if not all(re.fullmatch(r"\d{0,3}", date) for date in dates):
@@ -107,6 +123,8 @@ def _are_packed(texts: list[str], is_dated: bool, unit: str) -> bool:
         return False
     is_marked = squashed(unit) == "hhmm" or any(re.fullmatch(r"0\d{2,3}", text) for text in texts)
     runs_on = unit.lower() == "hrs" or any(b <= a - 600 for a, b in pairwise(numbers))
+    # As hours, these would be over four days apart.
+    runs_on |= not unit and max(numbers) >= 1000 and min((b - a for a, b in pairwise(numbers)), default=0) >= 100
     return is_marked or (max(numbers) >= 100 and (is_dated or runs_on)) or (is_dated and max(numbers) > 24 and not unit)
 
 
@@ -127,6 +145,8 @@ def _plain_hours(table: Table, rows: list[Row], is_dated: bool) -> list[float] |
     if is_dated and 0 < max(numbers) < 1:
         table.guess("{} is taken for a share of a day, as a spreadsheet counts time", table.title("time"))
         return [round(24 * number, 6) for number in numbers]
+    if 0 < max(numbers) < 1:
+        table.guess("{} is taken for hours; if it is a share of a day, show it as 14:30", table.title("time"))
     hundredths = [round(100 * number % 100, 6) for number in numbers]
     may_be_minutes = any(hundredths) and max(numbers) <= 24 and all(one < 60 and one % 1 == 0 for one in hundredths)
     is_padded = all(re.fullmatch(r"[0-2]?\d[.,][0-5]\d", text) for text in texts)

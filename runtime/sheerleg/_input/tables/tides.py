@@ -16,7 +16,6 @@ from sheerleg._input.tables.headings import Column, squashed
 from sheerleg._input.tables.keys import Source, TideSource
 from sheerleg._input.tables.positions import Ship
 from sheerleg._input.tables.table import Table
-from sheerleg._input.tables.tide_rows import one_tide_a_row
 from sheerleg._input.tables.tide_times import date_in, date_of, read_times
 from sheerleg._input.tables.vocabulary import LENGTH
 from sheerleg._input.units import Unit
@@ -48,13 +47,13 @@ _TIDES = Layout(
         ),
     },
     ["time date", "level"],
-    "the columns time, level",
+    "the columns time, level, with one time in each cell",
     most_rows=600_000,
     is_series=True,
-    prepare=one_tide_a_row,
 )
 # The greatest tides on earth have a range of 16 m.
 _GREATEST_RANGE, _LONGEST_GAP = 20, 26
+_SUMMER = re.compile(r"(?i)\b(ldt|dst|daylight|summer)\b")
 
 
 def tides(source: Source, ship: Ship) -> dict[str, Any]:
@@ -87,7 +86,9 @@ def tides(source: Source, ship: Ship) -> dict[str, Any]:
     if reading.first and (days := min(reading.hours) // 24) < 0:
         first = reading.first + datetime.timedelta(days)
         reading = reading._replace(hours=[hour - 24 * days for hour in reading.hours], first=first)
-    order = _in_order(table, rows, reading, any(dates))
+    if table.is_stacked and not reading.first:
+        raise InputError("times in blocks side by side have no order without dates; add a column Date")
+    order = _in_order(table, rows, reading)
     hours, levels = [reading.hours[at] for at in order], [levels[at] for at in order]
     _check_levels(table, levels)
     survey = source.survey_level
@@ -103,10 +104,10 @@ def tides(source: Source, ship: Ship) -> dict[str, Any]:
     return found if survey is None else found | {"survey_level": 0.0}
 
 
-def _in_order(table: Table, rows: list[Row], reading: times.Reading, is_dated: bool) -> list[int]:
+def _in_order(table: Table, rows: list[Row], reading: times.Reading) -> list[int]:
     hours, order = reading.hours, list(range(len(rows)))
     # High and low waters may have columns of their own, and a gauge may list its newest reading first.
-    if (table.is_stacked and is_dated) or (reading.first and all(b < a for a, b in pairwise(hours))):
+    if table.is_stacked or (reading.first and all(b < a for a, b in pairwise(hours))):
         order.sort(key=hours.__getitem__)
     steps = [round(hours[b] - hours[a], 4) for a, b in pairwise(order)]
     usual, count = Counter(steps).most_common(1)[0] if steps else (0, 0)
@@ -121,6 +122,10 @@ def _in_order(table: Table, rows: list[Row], reading: times.Reading, is_dated: b
             )
         elif is_night and reading.first and count > 1 and count >= len(steps) - 2 and abs(step - usual - 1) < 1e-3:
             table.guess("an hour is missing before {}; if the clocks went forward, set `zone`", table.where(rows[at]))
+    if reading.first and reading.offset is None and _SUMMER.search(" ".join([table.title("time"), *table.notes[:200]])):
+        days = (reading.first + datetime.timedelta(day) for day in range(min(int(max(hours) // 24) + 1, 400)))
+        if any(day.weekday() == 6 and day.month in (3, 4, 9, 10, 11) for day in days):
+            table.guess("{} keeps summer time, and is read as one clock; if that changes, set `zone`", "the table")
     return order
 
 
@@ -130,6 +135,9 @@ def _check_levels(table: Table, levels: list[float]) -> None:
             f"{table.title('level')} runs from {min(levels):g} to {max(levels):g} m, which no tide does; delete any "
             'mark for a missing level, or give the unit, as in units = { level = "cm" }'
         )
+    for mark in {-9.0, -9.9, -9.99, -9.999, 9.99, 9.999} & set(levels):
+        if all(one == mark or abs(one - mark) > 2 for one in levels):
+            table.guess("a level of {} is used; if it marks a missing one, delete it", f"{mark:g}")
     if not table.units["level"] and squashed(table.title("level")) in ("prediction", "pred"):
         table.guess(
             "{} has no unit, and is read in metres; NOAA's tables are often in feet, which `units` settles",

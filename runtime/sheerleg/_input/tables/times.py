@@ -41,7 +41,9 @@ _CLOCK = re.compile(
     r"(?i)(?P<hour>\d{1,2})(?:[:h.]?(?P<minute>\d\d)|h)?(?::(?P<second>\d\d(?:\.\d+)?))? ?(?:hrs?\b|h\b)? ?"
     r"(?:(?P<half>[ap])(?:\.?m)?\b\.?)? ?\(?(?P<zone>[a-z]{1,5})? ?(?:(?P<ahead>[+-]\d\d?):?(?P<part>\d\d)?)?\)?"
 )
-_NOT_HOURS = re.compile(r"(?i)\d[:h]\d|\d[-/]\d|\d\.\d+\.|^0\d{3}$|^\d{8}|\d ?[ap]\.?m|[년월시]")
+_NOT_HOURS = re.compile(
+    r"(?i)\d[:h]\d|\d[-/]\d|\d\.\d+\.|^0\d{3}$|^\d{4} ?(z|utc|gmt|lt)$|^\d{8}|\d ?[ap]\.?m|[년월시]"
+)
 # Hours ahead of UTC. Only the differences within one table matter.
 ZONES = {
     name: hours
@@ -101,6 +103,12 @@ class _Moment(NamedTuple):
 def is_clock(text: str) -> bool:
     """Whether a cell is a date or a time of day, and not a number of hours."""
     return bool(_MONTH.search(text) or _NOT_HOURS.search(text))
+
+
+def weekday(text: str) -> int | None:
+    """Of a text that starts with one, from 0 for Monday."""
+    name = re.match(r"(?i)\(?(?:(tu|mar|화)|(w|mer|수)|(th|jeu|목)|(f|ven|금)|(sa|토)|(su|dim|일))?", text)
+    return name.lastindex or 0 if name and _WEEKDAY.match(text) else None
 
 
 def without_weekday(text: str) -> str:
@@ -227,6 +235,8 @@ def _parse(text: str, order: str) -> _Moment:
     text = re.sub(r"(오전|오후) ?(\S+)", lambda match: f"{match[2]} {'AM' if match[1] == '오전' else 'PM'}", text)
     text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)[T ]?(?=\d|$)", r"\1-\2-\3 ", text)
     text = re.sub(r"(?i)(?<=\d)(st|nd|rd|th|er)\b|\b(at|of|de|à)\b", "", text)
+    # With a date, midnight could be either end of that day.
+    text = "0:00" if text.casefold() == "midnight" else text
     date, text = _split_date(" ".join(text.upper().replace("NOON", "12:00").split()), order)
     match = _CLOCK.fullmatch(text or "0")
     if not match or int(match["hour"]) > (12 if match["half"] else 24) or int(match["minute"] or 0) > 59:

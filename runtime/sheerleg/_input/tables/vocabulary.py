@@ -1,8 +1,6 @@
 """The columns that several kinds of table share."""
 
 from sheerleg._input.tables.headings import Column
-from sheerleg._input.tables.spelling import measures
-from sheerleg._input.tables.table import Table
 from sheerleg._input.units import Unit
 
 LENGTH = Unit("m")
@@ -46,10 +44,3 @@ def _centre(axis: str, letter: str, words: str, more: str) -> Column:
 LCG = _centre("x", "l", "longitudinal long longl", "| midg")
 TCG = _centre("y", "t", "transverse trans transv", "offcentre offcenter")
 VCG = _centre("z", "v", "vertical vert", "kg")
-
-
-def sort_out_inertia(table: Table) -> None:
-    """A column that is headed FSM and is in m⁴ holds the inertia, and the other way round."""
-    for key, other, symbol in (("fsm", "inertia", "m^4"), ("inertia", "fsm", "t m")):
-        if key in table.places and measures(table.units[key], symbol):
-            table.move(key, other)

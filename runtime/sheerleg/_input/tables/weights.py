@@ -3,11 +3,12 @@
 import contextlib
 import math
 import re
+from itertools import accumulate, islice
 from typing import Any
 
 from sheerleg._errors import InputError
 from sheerleg._input.tables import lists
-from sheerleg._input.tables.cells import Row
+from sheerleg._input.tables.cells import Row, words_of
 from sheerleg._input.tables.header import Layout
 from sheerleg._input.tables.headings import Column
 from sheerleg._input.tables.keys import Source
@@ -15,7 +16,7 @@ from sheerleg._input.tables.positions import Ship, positions
 from sheerleg._input.tables.spelling import is_ours
 from sheerleg._input.tables.summaries import Item, is_named_total
 from sheerleg._input.tables.table import Table
-from sheerleg._input.tables.vocabulary import DENSITY, FSM, INERTIA, LCG, MASS, NAMES, TCG, VCG, sort_out_inertia
+from sheerleg._input.tables.vocabulary import DENSITY, FSM, INERTIA, LCG, MASS, NAMES, TCG, VCG
 from sheerleg._input.tables.workbook import UNCALCULATED
 from sheerleg._input.units import Unit
 
@@ -24,6 +25,8 @@ _YES, _NO = ("yes", "y", "true", "x", "1", "1.0", "예"), ("no", "n", "false", "
 _RESULT = re.compile(
     r"(?i)\b(g[go]?'?m|k[gmb]|[ltv]c[gbf]|mct|mtc|tpc|fs[cem]|dra(f|ugh)t|trim|heel|list|density|free surf)"
 )
+_DEDUCTION = re.compile(r"(?i)\b(deduct\w*|less|remov(e|ed|als?)|discharged|landed|(off|un)loaded|jettisoned|ashore)\b")
+_NO_DEDUCTIONS = "a sheet cannot deduct, so take the weight off the row that holds it, and correct that row's centre"
 
 
 def _moment(axis: str, words: str) -> Column:
@@ -80,11 +83,15 @@ def weights(source: Source, ship: Ship) -> list[dict[str, Any]]:
     counted, last_summary = lists.without_summaries(table, rows, sound)
     somewhere = next((item.centre for item in items if None not in item.centre[::2]), (0.0, 0.0, 0.0))
     found, kept = [], []
+    moments = {rows[at].line: fsm for at in counted if items[at].mass and (fsm := _free_surface(table, rows[at]))}
     for at in counted:
         row, (_, mass, (x, y, z), _) = rows[at], items[at]
         fsm = _free_surface(table, row)
         if x is None and z is None and at > last_summary and mass and _RESULT.search(items[at].name):
             table.leave_out(row, "under the total, with no centre")
+            continue
+        if mass == 0 and fsm and (reason := _why_not_slack(table, row, items[at], moments)):
+            table.leave_out(row, reason)
             continue
         if (x is None or z is None) and mass == 0:
             if not fsm:
@@ -102,6 +109,7 @@ def weights(source: Source, ship: Ship) -> list[dict[str, Any]]:
         found.append(entry)
         kept.append(at)
     table.done()
+    _check_deductions(table, [rows[at] for at in kept])
     if not found:
         raise InputError("no row has a weight that counts")
     named = lists.names(table, [rows[at] for at in kept], [items[at].name for at in kept])
@@ -122,8 +130,12 @@ def totals(found: list[dict[str, Any]]) -> str:
 
 
 def _choose_columns(table: Table) -> None:
-    sort_out_inertia(table)
+    table.sort_out_inertia()
     if "mass" in table.places:
+        if "each" not in table.places and any(table.text(row, "quantity") not in ("", "1") for row in table.rows):
+            table.guess(
+                "{} is taken for the whole row; if it is for one piece, head it Unit weight", table.title("mass")
+            )
         table.drop("each")
         table.drop("quantity")
     if "fsm" in table.places:
@@ -149,6 +161,9 @@ def _choose_columns(table: Table) -> None:
 
 
 def _mass(table: Table, row: Row) -> float:
+    if re.match(r"[-\u2212(] ?[\d.,]*[1-9]", text := table.text(row, "mass")):
+        table.complain(row, "mass", f"expected at least 0 (found {text!r:.70}); {_NO_DEDUCTIONS}")
+        return math.nan
     if "mass" in table.places:
         return table.value(row, "mass") or 0.0
     count = table.value(row, "quantity", required=bool(table.text(row, "each"))) if "quantity" in table.places else 1.0
@@ -159,6 +174,35 @@ def _free_surface(table: Table, row: Row) -> float:
     if inertia := table.value(row, "inertia"):
         return inertia * (table.value(row, "density", required=True) or 0.0)
     return table.value(row, "fsm") or 0.0
+
+
+def _why_not_slack(table: Table, row: Row, item: Item, moments: dict[int, float]) -> str:
+    """Of a row with a free surface and no mass. `moments` are those of the rows with a mass, by line."""
+    fsm, is_placed = _free_surface(table, row), item.centre[0] is not None
+    if is_placed and re.search("(?i)max", table.title("fsm" if "fsm" in table.places else "inertia")):
+        return "empty, so it has no free surface"
+    above = islice((one for line, one in reversed(moments.items()) if line < row.line), 1000)
+    if not is_placed and any(
+        abs(one - fsm) <= 0.005 * fsm + 0.5 for one in [*accumulate(above), sum(moments.values())] if one
+    ):
+        return "the sum of other rows' free surface"
+    if moments and not is_placed and (not item.name or _RESULT.search(item.name)):
+        table.complain(
+            row, "fsm", "this may be a total, but other rows do not add up to it; delete it, or name its tank"
+        )
+    table.guess("a free surface with no mass is counted: {}", table.where(row))
+    return ""
+
+
+def _check_deductions(table: Table, rows: list[Row]) -> None:
+    """A heading or a remark may say that a weight comes off, though it has no minus sign."""
+    for row in [*(one for one in table.captions if table.rows[0].line < one.line < table.rows[-1].line), *rows]:
+        if word := _DEDUCTION.search(words_of(row)):
+            if re.search(r"(?i)\bdeduct|^less\b", words_of(row)):
+                raise InputError(f"{table.where(row)} says {word[0]!r}; {_NO_DEDUCTIONS}")
+            table.guess(
+                "every weight is added, though {}; delete any that is off", f"{table.where(row)} says {word[0]!r}"
+            )
 
 
 def _arms(table: Table, axis: str, rows: list[Row], items: list[Item], ship: Ship) -> list[float | None]:

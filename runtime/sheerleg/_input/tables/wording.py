@@ -18,16 +18,35 @@ _POINTS = {
 _WAYS = {axis: "|".join(word for word, (on, sign) in SIDES.items() if on == axis and sign) for axis in "xy"}
 # A bare hyphen only separates words, unless it stands at a bracket.
 _SIGN = (
-    r"(\+ ?ve\b|\+|\bpos(?:itive)?\b|\bplus\b)"
+    r"(\+ ?ve\b|\+|\bpos(?:itive)?\b|\bplus\b|\baxis (?:points|runs)\b)"
     r"|(-ve\b|(?<=[(\[])[-\u2212]|[-\u2212](?=[)\]])|\bneg(?:ative)?\b|\bminus\b)"
 )
-_LINK = r"(?:[\s()\[\]=:'\"§]|\b(?:is|are|to|of|from|the|when|if|for|side|values?|sign|means|indicates|towards?)\b)*"
-_FROM = r"\b(?:from|frm|fr|of|above|abv|ab|over|about|off|wrt|rel(?:ative)?|ref(?:erence)?|to|the|measured|at)\b\.?"
+_LINK = (
+    r"(?:[\s()\[\]=:'\"§]|\b(?:is|are|to|of|from|the|when|if|for|side|[xy]|[lt]c[gbf]"
+    r"|(?:value|number|figure|sign|mean|indicate|denote|show|toward))s?\b)*"
+)
+_FROM = (
+    r"\b(?:from|frm|fr(?=\.? ?[\w§])|of|above|abv|ab|over|about|off|wrt|rel(?:ative)?|ref(?:erence)?"
+    r"|to|the|measured|at)\b\.?"
+)
 _SUBJECTS = {
-    "x": r"lc[gbf]s?|long\w*|x|origin|datum|positions?|cent(?:re|er)s|distances?|levers?|arms?|measured|referen\w+",
+    "x": r"lc[gbf]s?|long\w*|x|origin|datum|positions?|cent(?:re|er)s|distances?|levers?|arms?|measured|referen\w+"
+    r"|zero|signs?|minus|positive|negative",
     "z": r"vc[gb]s?|kg|vert\w*|z|heights",
 }
-_ATTITUDE = re.compile(r"(?i)\b(?:trim|heel|list)\b.*?(?=[;|]|\. |\b(?:[ltv]c[gbf]|long|trans)|$)")
+_ATTITUDE = re.compile(
+    r"(?i)\b(?:trim|heel|(?<!ing )list|dra(?:f|ugh)ts? (?=(?:at )?\w+\W+\d))\b"
+    r".*?(?=[;|]|\. |\b(?:[ltv]c[gbf]|long|trans)|$)"
+)
+# The datums and the sides that a line of text may name, in whatever words it puts them.
+_NAMED = {
+    "x": (
+        r"a?mid[ -]?ships?|(?-i:[AF]\.?P)|perp(endicular)?|(from|of) (the )?(bow|stem|stern|transom|frame)|⊗",
+        "forward|fwd|fore|aft|abaft",
+    ),
+    "y": (r"(from|of) (the )?\w+ (side|shell)", r"port(?! of|\W*:)|starboard|stbd|[좌우]현"),
+    "z": (r"(above|below|from) (the )?(\w+ )?(deck|water ?line|tank ?top)", "down(wards?)?"),
+}
 
 
 class Datum(NamedTuple):
@@ -68,13 +87,27 @@ def in_heading(text: str, axis: str) -> tuple[Datum, str]:
     return Datum(origin, sign), re.sub(rf"(?i){_FROM}|§|\b(?:is|up|upwards?)\b|[+=]", " ", text)
 
 
-def in_note(text: str, axis: str, name: str) -> Datum:
+def about(text: str, name: str) -> str:
+    """The clauses of a line that may speak of a column. It may give LCG one datum, and LCF another."""
+    parts = re.split(r"(?i)(?<=[;,.])(?<!lc[gbf],) ?(?=[ltv]c[gbf])", _ATTITUDE.sub(" ", text[:500]))
+    clauses = [(one, set(re.findall(r"lc[gbf]", one.casefold()))) for one in parts]
+    wanted = {name} if name in ("lcb", "lcf") else {"lcg"}
+    if "lcg" not in wanted and not any(name in subjects for _, subjects in clauses):
+        wanted = {"lcb", "lcf", "lcg"}
+    return " ".join(clause for clause, subjects in clauses if not subjects or subjects & wanted)
+
+
+def unread(text: str, axis: str) -> tuple[bool, bool, bool]:
+    """Whether a line names a datum, a side, and a side with a sign, that `in_note` makes nothing of."""
+    found = in_note(text, axis)
+    point, side = (bool(re.search(rf"(?i)(?<![a-z])({one})(?![a-z])", text)) for one in _NAMED[axis])
+    side = side and not found.sign and not (found.origin in ("aft", "forward") and "perp" in text.casefold())
+    return point and not found.origin, side, side and bool(re.search(r"(?i)positive|negative|minus|[-+]ve\b", text))
+
+
+def in_note(text: str, axis: str) -> Datum:
     """What a line of text says. It must speak of positions, since a title may name a perpendicular in passing."""
-    text, origin = _ATTITUDE.sub(" ", text[:500]), ""
-    # A note may give LCB one datum, and LCF another.
-    clauses = re.split(r"(?i)(?:[;,.]) ?(?=lc[bf]\b)", text)
-    if len(own := [one for one in clauses if name in one.casefold() and _point(one, axis)[0]]) == 1:
-        text = own[0]
+    origin = ""
     if axis in _SUBJECTS and re.search(rf"(?i)\b(?:{_SUBJECTS[axis]})\b", text):
         lead = r"(?:\b(?:from|of|about|above|abaft|to|origin|datum|ref\w*|point|0 at)\b|[:=])[ :=,]*(?:is |at |the )*"
         origin, text = _point(text, axis, lead)
@@ -85,4 +118,5 @@ def in_note(text: str, axis: str, name: str) -> Datum:
         return Datum(origin)
     sign = _sign(_point(text, axis)[1], axis)
     ways = {SIDES[word.casefold()][1] for word in re.findall(rf"(?i)\b({_WAYS[axis]})\b(?<!\b\w)", text)}
-    return Datum(origin, sign or (ways.pop() if origin and len(ways) == 1 else 0))
+    is_plain = origin and len(ways) == 1 and not re.search(f"(?i){_SIGN}", text)
+    return Datum(origin, sign or (ways.pop() if is_plain else 0))

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from sheerleg._errors import InputError, suggest
-from sheerleg._input.tables.cells import Cell, Grid, Row, tidy, with_suffix
+from sheerleg._input.tables.cells import MERGED, Cell, Grid, Row, tidy, with_suffix
 from sheerleg._input.tables.spelling import SIDES, is_unit
 
 UNCALCULATED = "=?"
@@ -62,18 +62,32 @@ def _sheets(data: bytes, wanted: str | None, wants_calculating: bool) -> list[Gr
         # The size that a sheet claims is often wrong.
         for one in pair:
             one.reset_dimensions()
+        merged = _merged(data, pair[0]._worksheet_path)
         for line, (row, typed) in enumerate(zip(pair[0].rows, pair[1].rows, strict=True), 1):
             if (count := count + 1 + len(row)) > _MOST_CELLS:
                 raise InputError(f"it has more than {_MOST_CELLS:,} cells, the limit for a workbook")
             cells = [_cell(*both) for both in zip(row, typed, strict=True)]
             worked += [(cells, at, row[at].value) for at, one in enumerate(typed) if one.data_type == "f"]
             if any(cell != "" for cell in cells):
+                for at in merged.get(line, ()):
+                    cells += [""] * (at + 1 - len(cells))
+                    cells[at] = MERGED if cells[at] == "" else cells[at]
                 rows.append(Row(line, cells))
         found.append(Grid(name, rows, ""))
     # A program that cannot calculate saves 0 for each formula, and asks the spreadsheet to put that right.
     if wants_calculating and not any(value for _, _, value in worked):
         for cells, at, value in worked:
             cells[at] = UNCALCULATED if value == 0 else cells[at]
+    return found
+
+
+def _merged(data: bytes, sheet: str) -> dict[int, set[int]]:
+    """By line, the columns that are merged with the cell above. openpyxl does not give them when it streams."""
+    found: dict[int, set[int]] = {}
+    ranges = re.findall(rb'mergeCell ref="([A-Z])(\d{1,7}):\1(\d{1,7})"', zipfile.ZipFile(io.BytesIO(data)).read(sheet))
+    for column, top, bottom in ranges:
+        for line in range(int(top) + 1, int(bottom) + 1)[: _MOST_CELLS // 10 // len(ranges)]:
+            found.setdefault(line, set()).add(ord(column) - ord("A"))
     return found
 
 
@@ -92,8 +106,10 @@ def _cell(cell: Any, typed: Any) -> Cell:
         return f"{value:04.0f}"
     if re.fullmatch(r'0?0(\\:|":"|:)00', cell.number_format) and value % 1 == 0:
         return f"{value // 100:.0f}:{value % 100:02.0f}"
+    if cell.number_format == "00.00" and round(value, 2) == value:
+        return f"{value:05.2f}"
     suffix, scale = _shown(cell.number_format, value < 0)
-    return with_suffix(value * scale, suffix) if suffix else float(value)
+    return with_suffix(value * scale, suffix) if suffix else float(value * scale)
 
 
 @lru_cache(maxsize=256)
@@ -107,7 +123,6 @@ def _shown(number_format: str, is_negative: bool) -> tuple[str, float]:
         return "%", 100.0
     text = "".join("".join(parts) for parts in _LITERAL.findall(section)).strip(" ()-+")
     text = {"'": "ft", "\u2032": "ft"}.get(text, text)
-    if not (is_unit(text) or (text.casefold() in SIDES and sections[1:])):
-        return "", 1.0
+    text = text if is_unit(text) or (text.casefold() in SIDES and sections[1:]) else ""
     # Each comma after the digits divides by a thousand.
     return text, 1000.0 ** -len(re.findall(r",(?=,*\s*$)", bare))
