@@ -307,6 +307,9 @@ def test_readings_of_ropes_that_are_named_like_units_with_a_row_of_totals(tmp_pa
         ("LCG: minus sign denotes forward of midships", "100,10,-2,3", "positive aft"),
         ("Sign convention: aft of midships (+) forward (-); starboard (+) port (-)", "100,10,2,3", "positive aft"),
         ("LCG from AP; LCF from midships positive aft", "100,20,-2,3", ""),
+        ("A minus sign denotes forward of midships", "100,10,-2,3", "positive aft"),
+        ("KG above baseline", "100,20,-2,3", ""),
+        ("Origin at stern", "100,20,-2,3", "names a side or a datum"),
         ("Units: kg/cm", "100000,2000,-200,300", "gives the unit"),
         ("Containers are 40 ft; lashing weights in kg are on sheet 2", "100,20,-2,3", "names a unit"),
         ("Levers as per midship section", "100,20,-2,3", "names a side or a datum"),
@@ -331,7 +334,9 @@ def test_a_line_of_text_is_used_or_told(line, cells, told, read):
         (f"{HEAD}{SHIP}Crane,-50,10,0,9\n", "cannot deduct"),
         (f"{HEAD}{SHIP}Weights to deduct\nCrane,50,10,0,9\n", "cannot deduct"),
         (f"{HEAD}{SHIP}Gear (weights in kg)\nPump,800,10,0,9\n", "a unit for some rows"),
-        (f"Units: English\n{HEAD}{SHIP}", "does not say which"),
+        (f"Cargo weights in kg\n{HEAD}{SHIP}", "does not settle it"),
+        (f"{HEAD}{SHIP}Cargo (LCG from midships)\n{CARGO}", "some rows alone"),
+        (f"Units: English\n{HEAD}{SHIP}", "does not settle it"),
         (f"Starboard levers carry a positive sign\n{HEAD}{FUEL}", "set `y_positive`"),
         (HEAD.replace("LCG", "LCG (+ aft)") + SHIP, "set `x_from`"),
         (HEAD.replace("LCG", "LCG (Fr.)") + SHIP, "unknown unit 'Fr'"),
@@ -392,12 +397,13 @@ def test_a_fill_or_a_capacity_of_doubtful_unit_is_refused(read):
 @pytest.mark.parametrize(
     "text",
     [
-        "No,A,B,Heel\nZero,0.1,0.2,0\n1,80,20,-2\nAverage,80,20,-2\n",
-        "A,B,Unit,Heel (+ port)\n784.532,196.133,kN,2\n",
-        "A,B,Heel\n80,20,2 P\n",
-        "Heel is positive to port\nA,B,Heel\n80,20,2\n",
+        "No,Trim,A,B,Heel\nZero,0,0.1,0.2,0\n1,0,80,20,-2\nAverage,0,80,20,-2\n",
+        "Trim,A,B,Unit,Heel (+ port)\n0,784.532,196.133,kN,2\n",
+        "Trim,A,B,Heel\n0,80,20,2 P\n",
+        "Heel is positive to port\nTrim,A,B,Heel\n0,80,20,2\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*not a reading")
 def test_one_reading_in_many_forms(text, tmp_path):
     (path := tmp_path / "cells.csv").write_text(text)
     (reading,) = sheerleg.LoadCells(error=2, reading=str(path)).reading

@@ -26,7 +26,13 @@ _FOREIGN = re.compile(
 )
 _IMPERIAL = re.compile(r"(?i)\b(imperial|english|british|u\.?s\.?) units|\bunits\W+(imperial|english|british|u\.?s\b)")
 # "Lashing weights in kg" speaks of some weights alone.
-_SOME = re.compile(r"(?i)\b(?!all|the|and|note|unit)[a-z]+ (weights?|masses|loads)\s*(are\s*)?$")
+_SOME = re.compile(
+    r"(?i)\b(?!all|the|and|note|nb|unit|item|condition|list|sheet)[a-z]+ (weights?|masses|loads)\s*(are\s*)?$"
+)
+_UNSURE = re.compile(
+    rf"{_IMPERIAL.pattern}|\b(weights?|masses) (are )?(in (kgs?|lbs?|pounds|kips|kn|lt|(long|short) tons)\W*$"
+    r"|in thousands|x ?10)"
+)
 
 
 def settle_units(table: "Table") -> None:
@@ -76,7 +82,6 @@ def settle_units(table: "Table") -> None:
 
 def _check_unread(table: "Table", symbols: dict[str, str], given: set[str]) -> None:
     """Units that the notes or the other headings name, and that a column is not read in."""
-    above = {words_of(row) for row in table.captions if row.line < table.rows[0].line}
     forces = [title for at, title in enumerate(table.header.titles) if at != table.places.get("ea")]
     for key, symbol in symbols.items():
         if key in given or symbol in ("1", "deg") or not _has_bare_numbers(table, key):
@@ -87,16 +92,16 @@ def _check_unread(table: "Table", symbols: dict[str, str], given: set[str]) -> N
             for other in (one for one in forces if re.search(r"(?i)(?<![a-z])(kn|kips?|lb[sf]?|kgf?)\b", one)):
                 raise InputError(f"{title} has no unit, beside {other!r:.50}; {remedy}")
         for row in table.captions[:400]:
-            text = words_of(row)[:300]
+            text = words_of(row, ", ")[:300]
             named = [one[0] for one in _FOREIGN.finditer(text) if measures(one[0], symbol)]
-            if named and text not in above and table.rows[0].line < row.line < table.rows[-1].line:
+            if named and text in table.midway:
                 if _spelling(table.meanings[key].unit, symbol) != _spelling(named[0], symbol):
                     raise InputError(
                         f"{table.where(row)}: {text!r:.60} names a unit for some rows; write it in their cells, as in "
                         f"800 {named[0]}, and take it out of that line"
                     )
-            elif not unit and symbol == "t" and _IMPERIAL.search(text) and table.layout.kind != "booklet":
-                raise InputError(f"{title} has no unit, and {text!r:.60} does not say which; {remedy}")
+            elif not unit and symbol == "t" and _UNSURE.search(text) and table.layout.kind != "booklet":
+                raise InputError(f"{title} has no unit, and {text!r:.60} does not settle it; {remedy}")
             elif named and not unit:
                 table.guess("{} names a unit, and is not used; if it applies, set `units`", f"{text!r:.80}")
 
@@ -127,12 +132,14 @@ def _statements(text: str) -> Iterator[tuple[str, str]]:
     subject, is_open = "", False
     # "Units: LT/ft" names two, and "Feet above MLLW" one.
     text = re.sub(r"(?i)(\bunits\W+\w+) ?[-/] ?(?=(ft|feet|in|[cm]?m)\b)", r"\1, ", text[:300])
-    for clause in re.split(r"[,;&]|\band\b|\. ", re.sub(r"(?i)^\W*(?=[a-z]+ (above|relative)\b)", "in ", text)):
+    for clause in re.split(
+        r"[,;&]|\band\b|\. ", re.sub(r"(?i)^\W*(?=(feet|ft|inches|cm|\w*met(re|er)s) (above|relative)\b)", "in ", text)
+    ):
         head, *tail = _STATEMENT.split(clause, maxsplit=1)
         if tail:
             subject, is_open = f"{'' if is_open else subject} {head}", True
         words = re.sub(r"(?i)^[\s:=]*(?:are |in )*", "", tail[0] if tail else head).strip(" .)]").split()
-        unit = next((one for end in (3, 2, 1) if is_unit(one := " ".join(words[:end]).strip(")]"))), "")
+        unit = next((one for end in (3, 2, 1) if is_unit(one := " ".join(words[:end]).strip("[()]"))), "")
         if unit and is_open:
             if not _SOME.search(subject) and not {"is", "are", "see"} & set(words):
                 yield subject, unit

@@ -93,6 +93,9 @@ def _stated(table: Table, key: str, axis: str) -> tuple[str | float, int]:
     keys = {"x": "`x_from` and `x_positive`", "y": "`y_positive`", "z": "`z_from`"}[axis]
     for line, text in notes.items() if not word or (axis == "x" and given is None) else ():
         point, side, signed = unread(text, axis)
+        said = in_note(text, axis) if line in table.midway and given is None else own
+        if said.origin not in ("", "aft", "baseline", own.origin) or said.sign < min(own.sign, 0):
+            raise InputError(f"{line!r:.80} may hold for some rows alone; give those their own file, or set {keys}")
         if signed and not found and (axis != "z" or given is None):
             raise InputError(f"cannot tell what {line!r:.80} says of the sign of {table.title(key)}; set {keys}")
         if (point and given is None and not own.origin) or (side and not found and given is None):

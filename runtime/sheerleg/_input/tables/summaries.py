@@ -29,8 +29,8 @@ _GROUP = re.compile(
     r"(?i)(all )?(cargo(es)?|payload|bunkers|consumables|liquids|stores|holds|(fuel|diesel|lub\w*)( oil)?"
     r"|[hm]?[fdl]\.?o\.?|(water )?ballast( water)?|fresh ?water|.*tanks|화물|연료)\W*"
 )
-# Tolerances: on a mass, as a share; on a centre, in metres; and on a total that is out of date, as a share.
-_MASS, _CENTRE, _STALE = 5e-4, 0.06, 0.1
+# Tolerances: on a mass, as a share; on a centre, in metres; and on a total that is a little or far out of date, as shares.
+_MASS, _CENTRE, _NEAR, _STALE = 5e-4, 0.06, 0.03, 0.1
 _MOST_TRIED, _MOST_STEPS = 8, 500_000
 
 
@@ -105,20 +105,20 @@ def find_summaries(items: Sequence[Item]) -> Findings:
         return found._replace(doubts=set(), grave={})
     _repeats(items, counted, found)
     # A total that is out of date is about half of all that counts.
-    for at in (at for at in counted if counted[2:] and abs(mass / items[at].mass - 2) < 0.05):
+    for at in (at for at in counted if counted[2:] and abs(mass / items[at].mass - 2) < _STALE):
         item, rest = items[at], _Sums()
         for other in (other for other in counted if other != at):
             rest.add(items[other])
         has_ship, end = any(_LIGHTSHIP.search(one.name) for one in rest.items), len(rest.items)
-        if item.is_real or _LIGHTSHIP.search(item.name) or not (has_ship or (at == counted[-1] and end > 2)):
+        is_weight = item.is_real or _LIGHTSHIP.search(item.name) or _GROUP.fullmatch(item.name)
+        if is_weight or not (has_ship or (at == counted[-1] and end > 2)):
             continue
-        x, _, z = item.centre
-        is_near = math.isclose(mass, 2 * item.mass, rel_tol=_MASS) or rest.has_centre(
-            Item("", 0, (x, None, None)), 0, end, 2
-        )
-        if is_near and rest.has_centre(Item("", 0, (None, None, z)), 0, end, 0.5) and not _GROUP.fullmatch(item.name):
+        off, height = abs(mass / item.mass - 2), item._replace(centre=(None, None, item.centre[2]))
+        is_near = rest.has_centre(item, 0, end, 2) and rest.has_centre(height, 0, end, 0.5)
+        # Its LCG may be from another datum.
+        if (is_near and off < _NEAR) or (off < _MASS and rest.has_centre(height, 0, end, 0.02)):
             found.grave[at] = "has nearly the mass and the centre of all the other rows"
-        elif not _GROUP.fullmatch(item.name):
+        elif is_near or off < _NEAR:
             found.doubts.add(at)
     return found
 
@@ -196,21 +196,17 @@ def _proof(item: Item, is_named: bool, sums: _Sums, step: float) -> int:
         is_spread = not all(sums.has_centre(item, at, at + 1) for at in range(end - len(run), end))
         is_group = all(_are_of_a_series(run[0], one) for one in run) and not _LIGHTSHIP.search(item.name)
         # Ships are symmetrical: equal weights lie either side of a third, which is often twice as large.
-        is_even = len({one.mass for one in run}) == 1 or (len(run) == 2 and _AMIDST.search(item.name))
-        if (
-            several
-            and (is_spread or (is_exact and is_group))
-            and (not is_even or _GROUP.fullmatch(item.name) or not item.name)
-        ):
+        is_even = len(run) == 2 and (run[0].mass == run[1].mass or _AMIDST.search(item.name))
+        is_collective = _GROUP.fullmatch(item.name) or all(item.name.casefold() in one.name.casefold() for one in run)
+        if several and (is_spread or (is_exact and is_group)) and (is_collective or not is_even):
             best = Proof.NUMBERS
         elif is_exact:
             best = max(best, Proof.CHANCE)
     # A group's total may be a little out of date.
-    for start in (
-        () if best or is_bare or _LIGHTSHIP.search(item.name) else sums.starts(item.mass, end, 0.03 * item.mass)
-    ):
+    is_open = not (best or is_bare or is_named or _LIGHTSHIP.search(item.name))
+    for start in sums.starts(item.mass, end, _NEAR * item.mass) if is_open else ():
         is_apart = not any(_are_of_a_series(item, one) for one in sums.items[max(start, end - _MOST_TRIED) : end])
-        if end - start > 1 and is_apart and not is_named and sums.has_centre(item, start, end, 0.5):
+        if end - start > 1 and is_apart and sums.has_centre(item, start, end, 0.5):
             return Proof.CHANCE
     return best
 

@@ -56,6 +56,10 @@ class Table:
         if not self.rows:
             raise InputError(f"there are no rows of numbers under the header in {self.where(header.sheet.header)}")
         self.notes = [words_of(row, ", ") for row in self.captions]
+        # Lines among the rows may speak of some of them alone. A series has one subject, and a title may be repeated.
+        lines = [(row.line, text) for row, text in zip(self.captions, self.notes, strict=True) if not layout.is_series]
+        self.midway = {text for line, text in lines if line < self.rows[-1].line}
+        self.midway -= {text for line, text in lines if line < self.rows[0].line}
         self.used = set(columns.fold_in(self.header, self.rows, layout, self.places))
         self._sides = self._split_sides()
         self.units, self.datums, self.tons = dict[str, str](), dict[str, str](), "tons"

@@ -25,7 +25,9 @@ _YES, _NO = ("yes", "y", "true", "x", "1", "1.0", "예"), ("no", "n", "false", "
 _RESULT = re.compile(
     r"(?i)\b(g[go]?'?m|k[gmb]|[ltv]c[gbf]|mct|mtc|tpc|fs[cem]|dra(f|ugh)t|trim|heel|list|density|free surf)"
 )
-_DEDUCTION = re.compile(r"(?i)\b(deduct\w*|less|remov(e|ed|als?)|discharged|landed|(off|un)loaded|jettisoned|ashore)\b")
+_DEDUCTION = re.compile(
+    r"(?i)\b(deduct\w*|^less|remov(e|ed|als?)|discharged|landed|(off|un)loaded|jettisoned|ashore)\b"
+)
 _NO_DEDUCTIONS = "a sheet cannot deduct, so take the weight off the row that holds it, and correct that row's centre"
 
 

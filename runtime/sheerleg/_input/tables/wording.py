@@ -35,16 +35,21 @@ _SUBJECTS = {
     "z": r"vc[gb]s?|kg|vert\w*|z|heights",
 }
 _ATTITUDE = re.compile(
-    r"(?i)\b(?:trim|heel|(?<!ing )list|dra(?:f|ugh)ts? (?=(?:at )?\w+\W+\d))\b"
+    r"(?i)\b(?:trim|heel|(?<!ing )list|dra(?:f|ugh)ts?(?=\W+(?:at )?\w+\W+\d))\b"
     r".*?(?=[;|]|\. |\b(?:[ltv]c[gbf]|long|trans)|$)"
 )
 # The datums and the sides that a line of text may name, in whatever words it puts them.
 _NAMED = {
     "x": (
-        r"a?mid[ -]?ships?|(?-i:[AF]\.?P)|perp(endicular)?|(from|of) (the )?(bow|stem|stern|transom|frame)|⊗",
+        r"a?mid[ -]?ships?|(?-i:[AF]\.?P)|perp(endicular)?|⊗"
+        r"|(from|of|at|is|:) (the )?(bow|stem|stern|transom|fr(ame|\.) ?\d+)|(datum|origin)\W+(bow|stem|fr)\w*",
         "forward|fwd|fore|aft|abaft",
     ),
-    "y": (r"(from|of) (the )?\w+ (side|shell)", r"port(?! of|\W*:)|starboard|stbd|[좌우]현"),
+    "y": (
+        r"(from|of) (the )?\w+ (side|shell)",
+        r"port(?! of|\W*:| (?!side|tank|wing)(?-i:[A-Z][a-z]))|starboard|stbd|[좌우]현"
+        r"|(steuer|back|tri|b[aâ])bord|to (the )?(right|left)",
+    ),
     "z": (r"(above|below|from) (the )?(\w+ )?(deck|water ?line|tank ?top)", "down(wards?)?"),
 }
 
@@ -89,7 +94,9 @@ def in_heading(text: str, axis: str) -> tuple[Datum, str]:
 
 def about(text: str, name: str) -> str:
     """The clauses of a line that may speak of a column. It may give LCG one datum, and LCF another."""
-    parts = re.split(r"(?i)(?<=[;,.])(?<!lc[gbf],) ?(?=[ltv]c[gbf])", _ATTITUDE.sub(" ", text[:500]))
+    # The A of "a minus sign" is not aft.
+    text = re.sub(r"(?i)\ba (?=[a-z]{4})", "", _ATTITUDE.sub(" ", text[:500]))
+    parts = re.split(r"(?i)(?<=[;,.])(?<!lc[gbf],) ?(?=[ltv]c[gbf])", text)
     clauses = [(one, set(re.findall(r"lc[gbf]", one.casefold()))) for one in parts]
     wanted = {name} if name in ("lcb", "lcf") else {"lcg"}
     if "lcg" not in wanted and not any(name in subjects for _, subjects in clauses):
@@ -102,7 +109,11 @@ def unread(text: str, axis: str) -> tuple[bool, bool, bool]:
     found = in_note(text, axis)
     point, side = (bool(re.search(rf"(?i)(?<![a-z])({one})(?![a-z])", text)) for one in _NAMED[axis])
     side = side and not found.sign and not (found.origin in ("aft", "forward") and "perp" in text.casefold())
-    return point and not found.origin, side, side and bool(re.search(r"(?i)positive|negative|minus|[-+]ve\b", text))
+    return (
+        point and not found.origin,
+        side,
+        side and bool(re.search(r"(?i)positi[vf]|n[eé]gati[vf]|minus|[-+]ve\b", text)),
+    )
 
 
 def in_note(text: str, axis: str) -> Datum:
