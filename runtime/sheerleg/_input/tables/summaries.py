@@ -29,7 +29,7 @@ _GROUP = re.compile(
     r"(?i)(all )?(cargo(es)?|payload|bunkers|consumables|liquids|stores|holds|(fuel|diesel|lub\w*)( oil)?"
     r"|[hm]?[fdl]\.?o\.?|(water )?ballast( water)?|fresh ?water|.*tanks|화물|연료)\W*"
 )
-# Tolerances: on a mass, as a share; on a centre, in metres; and on a total that is a little or far out of date, as shares.
+# Tolerances: on a mass, as a share; on a centre, in metres; and on a total that is out of date, as two shares.
 _MASS, _CENTRE, _NEAR, _STALE = 5e-4, 0.06, 0.03, 0.1
 _MOST_TRIED, _MOST_STEPS = 8, 500_000
 

@@ -106,9 +106,9 @@ def is_clock(text: str) -> bool:
 
 
 def weekday(text: str) -> int | None:
-    """Of a text that starts with one, from 0 for Monday."""
+    """Of a text that starts with one, from 0 for Monday. A small m is the unit."""
     name = re.match(r"(?i)\(?(?:(tu|mar|화)|(w|mer|수)|(th|jeu|목)|(f|ven|금)|(sa|토)|(su|dim|일))?", text)
-    return name.lastindex or 0 if name and _WEEKDAY.match(text) else None
+    return name.lastindex or 0 if name and text != "m" and _WEEKDAY.match(text) else None
 
 
 def without_weekday(text: str) -> str:
