@@ -26,6 +26,7 @@ def test_every_example_is_listed_and_runs_as_printed(name, cli, tmp_path):
     # The mooring paper's wave is not a free one, and the turning paper's tanks do not fit its stand-in hull.
     expected = ["free wave"] * ("not a free wave" in case)
     expected += [f"tank {tank} reaches outside" for tank in ("1P", "1S", "3P", "3S") if name == "chemical-tanker"]
+    expected += ["fitted to the booklet", "unstable_tide is only an estimate"] if "hull.booklet" in case else []
     assert len(printed["warnings"]) == len(expected)
     assert all(words in note for words, note in zip(expected, printed["warnings"], strict=True))
     assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")

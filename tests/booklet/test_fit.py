@@ -215,4 +215,14 @@ def test_a_gm_that_is_small_beside_the_gaps_between_rows_is_in_doubt():
         weight = [{"name": "ship", "mass": 57796, "cog": [110.76, 0, 14.7]}]
         return meaning(quietly(sheerleg.Hydrostatics(hull=hull(rows), weight=weight)))
 
-    assert (status(KCS), status(KCS[::10])) == ("ok", "booklet_doubtful")
+    assert (status(KCS), status(KCS[::6])) == ("ok", "booklet_doubtful")
+
+
+def test_far_from_a_row_nothing_is_ok():
+    def status(rows, draft, kg):
+        row = KCS[KCS[:, 0] == draft][0]
+        weight = [{"name": "ship", "mass": row[1], "cog": [row[2], 0, kg]}]
+        return meaning(quietly(sheerleg.Hydrostatics(hull=hull(rows), weight=weight)))
+
+    assert (status(KCS[[0, -1]], 9, 12), status(KCS[[0, -1]], 13.5, 12)) == ("booklet_draft", "ok")
+    assert (status(KCS[13:14], 10, 14.7), status(KCS[13:14], 10, 14)) == ("booklet_doubtful", "ok")

@@ -140,10 +140,23 @@ def test_a_ship_that_just_touches_is_accepted(draft):
     assert (meaning(known), known["reaction"].values[1]) == ("ok", pytest.approx(2050 * (5.5 - draft)))
 
 
-@pytest.mark.parametrize("aground", [{"draft": 5.05}, {"draft": 5, "trim": 1}])
-def test_but_not_one_whose_drafts_are_not_those_of_her_weights(aground):
-    with pytest.raises(NoEquilibriumError, match="the weights and drafts disagree"):
-        quietly(barge(aground))
+def test_but_drafts_that_are_not_those_of_her_weights_are_told():
+    with pytest.raises(NoEquilibriumError, match=r"she displaces more than she weighs, by 102\.5 t"):
+        quietly(barge({"draft": 5.05}))
+    result = quietly(barge({"draft": 5, "trim": 1}))
+    # GML is 163.2 m.
+    assert (meaning(result), "or 2.8" in result.attrs["warnings"]) == ("imbalance", True)
+
+
+def test_pairs_of_marks_keep_their_heel_beside_one_that_hardly_shows_a_hog():
+    slope = np.tan(np.radians(0.3))
+    places = [(5, 7), (5, -7), (95, 7), (95, -7), (88, 10)]
+    result = barge({"marks": [[x, y, 4.5 - slope * y] for x, y in places]}).run().isel(step=0)
+    assert (result["heel"], result["reaction"]) == pytest.approx((0.3, 1025))
+
+
+def test_marks_nearly_in_line_ask_for_the_heel():
+    assert meaning(quietly(barge({"marks": [[0, 10, 4.5], [0, 9.5, 4.51], [100, 10, 4.5]]}))) == "heel_unknown"
 
 
 def test_a_weight_at_the_neutral_point_leaves_the_reaction_alone():

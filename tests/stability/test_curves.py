@@ -182,7 +182,7 @@ def test_an_overloaded_ship_is_refused():
         ({"tank": [TANK | {"mass": 330}]}, "tank.cargo: given 330 t, but it holds 324 t"),
         ({"tank": [TANK | {"sounding": 3.1}]}, "3 m deep"),
         ({"tank": [TANK | {"fill": 60}]}, "fill: expected at most 1"),
-        ({"tank": [TANK]}, "exactly one of fill, sounding, mass"),
+        ({"tank": [TANK]}, "exactly one of fill, sounding, ullage, mass"),
         ({"heel": "0:200:10"}, "-180 to 180"),
         ({"vary": {"free_surface": "exakt"}}, "expected some of exact"),
     ],

@@ -86,7 +86,7 @@ def booklet_hull(booklet: Booklet) -> Mesh:
         raise InputError(f"no single hull of this size fits the booklet: {poor}. {_ADVICE}")
     notes += [f"it fits the booklet poorly: {poor}. {_ADVICE}"] if poor else []
     if (gap := np.diff(drafts).max(initial=0)) > _WIDE * booklet.depth:
-        notes.append(f"the booklet's rows are up to {gap:.3g} m apart, and KM between them is an estimate")
+        notes.append(f"the booklet's rows are up to {gap:.3g} m apart, and her shape between them is assumed")
     off = np.nan_to_num(abs(found - table))
     fit = _fit_note(drafts, table, off, np.nan_to_num(off / scale), guessed)
     # Only several rows show how she flares.
@@ -97,10 +97,11 @@ def booklet_hull(booklet: Booklet) -> Mesh:
 
 def _coverage(booklet: Booklet, stack: Stack, drafts: Floats) -> Coverage:
     margin = _MARGIN if len(drafts) > 1 else _MARGIN_OF_ONE
-    at = np.r_[drafts[0] * (1 - margin), min(drafts[-1] * (1 + margin), booklet.depth), drafts]
+    middles = (drafts.repeat(2)[:-1] + drafts.repeat(2)[1:]) / 2
+    at = np.r_[drafts[0] * (1 - margin), middles, min(drafts[-1] * (1 + margin), booklet.depth)]
     found = table_of(stack, at, Size(booklet.length, booklet.breadth, booklet.density))[:, DISPLACEMENT]
-    least, most, *volumes = on_arrays(liquid_volume)(booklet.density, found)
-    return Coverage(*booklet._perpendiculars(), 0.0, least, most, np.column_stack([volumes, drafts / booklet.depth]))
+    off_row = abs(at - np.r_[drafts[0], drafts.repeat(2)]) / booklet.depth
+    return Coverage(*booklet._perpendiculars(), 0.0, on_arrays(liquid_volume)(booklet.density, found), off_row)
 
 
 def _levels(drafts: Floats, depth: float) -> tuple[Floats, Indices]:

@@ -20,16 +20,16 @@ MOST_TRIANGLES = 10_000_000
 class Coverage(NamedTuple):
     """What a booklet says of the hull that was fitted to it, in the ship frame.
 
-    `aft` and `fore` are her perpendiculars. It holds for displaced volumes in a range, and up to a trim in degrees.
-    `rows` has the volume of each row, and its draft as a share of her depth. `guessed` names the columns that it lacks.
+    `aft` and `fore` are her perpendiculars. It covers displaced `volumes`, at its rows, half way between them and a
+    little past each end. `off_row` is how far each is from a row, as a share of her depth. `most_trim` is in degrees,
+    and `guessed` names the columns that it lacks.
     """
 
     aft: float
     fore: float
     baseline: float
-    least_volume: float
-    most_volume: float
-    rows: Floats
+    volumes: Floats
+    off_row: Floats
     most_trim: float = 0.0
     guessed: tuple[str, ...] = ()
     fits_poorly: bool = False

@@ -8,12 +8,13 @@ import numpy as np
 from sheerleg._case.faults import Faults, Flags
 from sheerleg._geometry.mesh import Mesh
 from sheerleg._sweep.jit import on_arrays
-from sheerleg._sweep.memory import Floats
 from sheerleg_kernels.afloat import liquid_volume
 
 MOST_HEEL = 10.0
 # The error in KM, in breadths: for each degree of trim, for each depth from the nearest row, and with no KM at all.
 _KM_PER_TRIM, _KM_OFF_ROW, _KM_GUESSED = 0.01, 0.15, 0.08
+# The share of her depth by which her draft may be from the nearest row.
+_MOST_OFF_ROW = 0.1
 # With no KM, a list of more degrees than this is a guess.
 _SMALL_HEEL = 0.5
 
@@ -28,12 +29,14 @@ class BookletFaults(NamedTuple):
         booklet = hull.booklet
         assert booklet
         volume = on_arrays(liquid_volume)(density, displacement)
-        outside = (volume < booklet.least_volume) | (volume > booklet.most_volume)
+        # Past the ends of the table, KM goes on by a slope that is assumed, and its error grows twice as fast.
+        off_row = np.interp(volume, booklet.volumes, booklet.off_row)
+        past = (volume < booklet.volumes[1]) | (volume > booklet.volumes[-2])
+        outside = (volume < booklet.volumes[0]) | (volume > booklet.volumes[-1]) | (off_row > _MOST_OFF_ROW)
         tilted = (abs(heel) > MOST_HEEL) | (abs(trim) > booklet.most_trim)
         no_km = "KM" in booklet.guessed
-        volumes, drafts = booklet.rows.T
-        off_row = np.interp(volume, _with_middles(volumes), abs(_with_middles(drafts) - drafts.repeat(2)[:-1]))
-        error = np.ptp(hull.bounds[:, 1]) * (_KM_PER_TRIM * abs(trim) + _KM_OFF_ROW * off_row + _KM_GUESSED * no_km)
+        shares = _KM_PER_TRIM * abs(trim) + _KM_OFF_ROW * off_row * (1 + past) + _KM_GUESSED * no_km
+        error = np.ptp(hull.bounds[:, 1]) * shares
         doubtful = (abs(gm) < error) | (no_km & np.isfinite(gm) & (abs(heel) > _SMALL_HEEL)) | booklet.fits_poorly
         return np.asarray(self.draft * outside | self.angle * tilted | self.doubtful * doubtful)
 
@@ -51,21 +54,17 @@ class BookletFaults(NamedTuple):
         )
         cause = f"the answer rests on {', '.join(lacking)}, which the booklet does not give" if lacking else cause
         return {
-            self.draft: f"she displaces less than {booklet.least_volume:,.0f} m³ or more than "
-            f"{booklet.most_volume:,.0f} m³, which is outside the booklet's drafts, where the hull's shape is assumed",
+            self.draft: f"a draft is outside the booklet's drafts, which cover {booklet.volumes[0]:,.0f} to "
+            f"{booklet.volumes[-1]:,.0f} m³, or is far from any row; the hull's shape there is assumed",
             self.angle: f"a result is for over {MOST_HEEL:g} degrees of heel or {booklet.most_trim:g} of trim, where "
             "it depends on a shape that the booklet does not give",
             self.doubtful: "the hull fits the booklet poorly" if booklet.fits_poorly else cause,
         }
 
 
-def _with_middles(values: Floats) -> Floats:
-    return (values.repeat(2)[:-1] + values.repeat(2)[1:]) / 2
-
-
 def add_booklet_faults(faults: Faults) -> BookletFaults:
     return BookletFaults(
-        faults.add("booklet_draft", "a draft is outside the booklet's table, where the hull's shape is assumed"),
+        faults.add("booklet_draft", "a draft is outside the booklet's table, or far from any of its rows"),
         faults.add("booklet_angle", "a result is for a heel or a trim that is too large for a booklet's table"),
         faults.add(
             "booklet_doubtful",

@@ -1,4 +1,4 @@
-"""What the survey and the booklet leave in doubt. Every limit here is assumed."""
+"""What the survey and the booklet leave in doubt."""
 
 from collections.abc import Iterator
 
@@ -6,21 +6,15 @@ import numpy as np
 
 from sheerleg._case.faults import Flags
 from sheerleg._case.grid import Grid
-from sheerleg._case.points import Chunk
 from sheerleg._geometry.build import build
 from sheerleg._geometry.mesh import Mesh
-from sheerleg._statics.vessel import vessel_of
 from sheerleg._sweep.records import Record
 from sheerleg.grounding._case import Grounding
-from sheerleg.grounding._drafts import FIELDS, read_drafts
 from sheerleg.grounding._explain import Details, needed_columns
 from sheerleg.grounding._flags import BOOKLET, CONTACT_UNKNOWN
 from sheerleg.grounding._records import Inputs, Outputs
 from sheerleg.grounding._survey import READING_ERROR
-from sheerleg.grounding._survey_keys import Drafts, Tide
-
-# Degrees of heel that a centimetre in one draft reading may be worth.
-_MOST_SWING = 0.3
+from sheerleg.grounding._survey_keys import Tide
 
 
 def sets_lcg(case: Grounding, hull: Mesh) -> bool:
@@ -65,10 +59,6 @@ def doubts(case: Grounding, grid: Grid, single: Details | None) -> Iterator[str]
             "low water is above the survey's tide, so no ebb below that is checked. Tides are measured from the "
             "survey's and not from chart datum, and a fall is negative"
         )
-    for key, table in case._drafts().items():
-        if table.marks and (swing := _swing(case, key, table)) > _MOST_SWING:
-            marks = "the marks" if key == "aground" else f"{key}.marks"
-            yield f"{marks} are nearly in one line, so 1 cm in one reading changes the heel by {swing:.2g} degrees"
     if sets_lcg(case, hull := build(case.hull)):
         yield "the booklet has no LCB, so G is moved along her until the survey balances on the given contact"
     if single and single.inputs.state["just_touches"][0]:
@@ -79,14 +69,6 @@ def doubts(case: Grounding, grid: Grid, single: Details | None) -> Iterator[str]
         left, angles = np.nan_to_num(out.lying["mass"] - out.unstable["unstable_reaction"]), out.at_unstable
         if BOOKLET.of(hull, density, left, angles["most_heel"], angles["most_trim"]).any():
             yield "unstable_tide is only an estimate: by then she is past the drafts or angles that the booklet covers"
-
-
-def _swing(case: Grounding, key: str, table: Drafts) -> float:
-    """For the case's own marks, whatever is varied."""
-    chunk = Chunk.single(Grid(case, {}))
-    drafts = chunk.record(Drafts, f"{key}.", FIELDS)
-    drafts["draft_x"] = 0
-    return read_drafts(table, key, chunk, vessel_of(case).ship, drafts).swing
 
 
 def _off_datum(tide: Tide) -> str:

@@ -25,14 +25,15 @@ _MOST_HOG = 1 / 500
 _MOST_GAIN = 10.0
 # The share of her breadth within which a mark is on the centreline.
 _ON_CENTRELINE = 0.02
+# Marks are nearly in line if they are within this share of her breadth of one, and 1 cm is worth so many degrees.
+_IN_LINE, _MOST_SWING = 0.1, 0.3
 
 
 class Reading(NamedTuple):
-    """The flags of each point; fuller words for those of the first; and degrees of heel for 1 cm in one mark."""
+    """The flags of each point, and fuller words for those of the first."""
 
     flags: Flags
     messages: dict[int, str]
-    swing: float
 
 
 def marks_of(table: Drafts, key: str, chunk: Chunk) -> Floats:
@@ -54,7 +55,7 @@ def read_drafts(table: Drafts, key: str, chunk: Chunk, ship: Ship, drafts: Recor
             drafts[name][np.isnan(drafts[name])] = 0
         drafts["bent"] = np.nan_to_num(drafts["hog"])
         drafts["mean_draft"] = drafts["draft"] + rise(drafts["bent"], drafts["draft_x"])
-        return Reading(np.zeros(len(drafts), np.int64), {}, 0.0)
+        return Reading(np.zeros(len(drafts), np.int64), {})
 
     x, y, read = np.moveaxis(marks_of(table, key, chunk), -1, 0)
     terms = np.stack([np.ones_like(x), x - drafts["draft_x"][:, None], y, -rise(1.0, x)], axis=2)
@@ -71,7 +72,10 @@ def read_drafts(table: Drafts, key: str, chunk: Chunk, ship: Ship, drafts: Recor
     never = np.zeros(len(x), bool)
     heel = (np.linalg.matrix_rank(terms[..., :3]) == 3) & (table.heel is None)
     hog = _shows_hog(terms[..., :2], terms[..., 3]) & (table._bends() and table.hog is None)
-    either = heel & hog & ~_shows_hog(terms[..., :3], terms[..., 3])
+    lever, either = _left(terms[..., :2], y), heel & hog & ~_shows_hog(terms[..., :3], terms[..., 3])
+    # Marks in pairs show the heel whatever the hog, and then it is only the hog that is in doubt.
+    paired = (_left(terms[..., [0, 1, 3]], y) ** 2).sum(axis=1) > (lever**2).sum(axis=1) / 4
+    hog, either = hog & ~(either & paired), either & ~paired
     one_side = ~heel & (table.heel is None) & (abs(y - ship.origin[1]) > _ON_CENTRELINE * 2 * ship.half_breadth).any(1)
     most, messages = _MOST_HOG * 2 * ship.half_length, {}
     if either.any():
@@ -108,13 +112,23 @@ def read_drafts(table: Drafts, key: str, chunk: Chunk, ship: Ship, drafts: Recor
             f"{key}.marks show {_bend(found[0, 3])}, which is over 1/{1 / _MOST_HOG:.0f} of her length: her back may "
             "be broken, or a mark is misread"
         )
-    swing = on_arrays(grounding.attitude_of_plane)(0.0, 0.01 * abs(gains[0, 2]).max())[0]
-    return Reading(MARKS_DISAGREE * (misread | broken) | HEEL_UNKNOWN * (either | one_side), messages, abs(swing))
+    swing = np.degrees(0.01 * abs(gains[:, 2]).max(axis=1))
+    in_line = heel & (swing > _MOST_SWING) & (abs(lever).max(axis=1) < _IN_LINE * 2 * ship.half_breadth)
+    if in_line[0]:
+        messages[HEEL_UNKNOWN] = (
+            f"{key}.marks are nearly in one line, so 1 cm in one reading changes the heel by {swing[0]:.2g} degrees; "
+            f"give `{key}.heel` from an inclinometer, or a mark on her other side"
+        )
+    return Reading(MARKS_DISAGREE * (misread | broken) | HEEL_UNKNOWN * (either | one_side | in_line), messages)
+
+
+def _left(others: Floats, term: Floats) -> Floats:
+    """What is left of a term at the marks, once the others have taken what they can."""
+    return np.asarray(term - (others @ np.linalg.pinv(others) @ term[..., None])[..., 0])
 
 
 def _shows_hog(others: Floats, shape: Floats) -> NDArray[np.bool_]:
-    """Whether enough of the bent shape is left at the marks, once the other terms have taken what they can."""
-    left = shape - (others @ np.linalg.pinv(others) @ shape[..., None])[..., 0]
+    left = _left(others, shape)
     return np.asarray(abs(left).sum(axis=1) + 1e-9 < _MOST_GAIN * (left**2).sum(axis=1))
 
 

@@ -29,9 +29,7 @@ DECK_UNDER = FAULTS.add(
     "the deck edge goes under water, as she lies or on the way to floating or to low water, so the answer holds only "
     "if she is watertight",
 )
-IMBALANCE = FAULTS.add(
-    "imbalance", "the survey does not balance on the given contact; later steps find their own balance"
-)
+IMBALANCE = FAULTS.add("imbalance", "the survey does not balance on her contacts; later steps find their own balance")
 MARKS_DISAGREE = FAULTS.add(
     "marks_disagree",
     "a draft reading is over 5 cm off the waterline through them all, or they show a very large hog or sag",

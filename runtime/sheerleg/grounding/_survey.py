@@ -102,14 +102,14 @@ def surveyed(site: Site, aground: Record, loaded: Loaded, centres: Record, unbal
         put(system.contacts[0].at, (0.0, 0.0, 0.0))
     measure(system)
     assemble(system)
-    reaction, X, Y, trimming, heeling = grounding.reaction_line(0.0, _gradient(system))
+    reaction, X, Y, _, _ = grounding.reaction_line(0.0, _gradient(system))
     N, nearest = moments(ship, loaded, heel, trim, FIRST_TANK, False)[0], math.inf
     for one in contacts:
         nearest = min(nearest, one.gap)
     touches = site.state.just_touches = abs(reaction) <= READING_ERROR * system.freedoms[SINKAGE].stiffness[SINKAGE]
     contact, on_hull = ((math.nan, math.nan, math.nan), True) if known else _on_bottom(site, R, level, X, Y)
     fault = NOT_AGROUND if reaction <= 0 else NO_CONTACT if nearest > 0 else 0 if on_hull else MISSES_HULL
-    if fault and touches and (known or _within_reading(site, trimming, heeling)):
+    if fault and touches:
         contact, on_hull = _on_bottom(site, R, level, N[0] / loaded.mass, N[1] / loaded.mass)
         fault, reaction = 0 if known or on_hull else fault, 0.0 if nearest > 0 else max(reaction, 0.0)
     cog = afloat.ship_point(R, loaded.mass, N[:3], ship.origin)

@@ -74,8 +74,9 @@ def from_drafts_before(case: Grounding, chunk: Chunk, ship: Ship, inputs: Inputs
         tanks["fill"][:, index], tanks["sounding"][:, index], tanks["mass"][:, index] = 0, np.nan, np.nan
     _find_unlisted(ship, inputs.bending, drafts, weights, tanks, solids := np.empty((len(drafts), 4)))
     mass, allowed = solids[:, 0], _MOST_UNLISTED * drafts["displacement"]
-    # Her upperworks may stand well above the hull.
-    reach = np.multiply(corners_of(ship)[1], [1, 1, 3]) * (abs(mass) + allowed)[:, None]
+    # Her upperworks and deck cargo may stand well above the hull.
+    arms = np.array([ship.half_length, ship.half_breadth, 2 * (ship.half_depth + ship.half_breadth)])
+    reach = arms * (abs(mass) + allowed)[:, None]
     amiss = (-mass if before.kg is not None else abs(mass)) > allowed
     outside = (abs(solids[:, 1:]) > reach).any(axis=1)
     reading.flags[amiss | outside] |= UNLISTED
