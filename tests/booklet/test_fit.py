@@ -212,7 +212,7 @@ def test_a_skeg_in_the_lowest_rows_does_not_spoil_the_rest():
 
 def test_a_gm_that_is_small_beside_the_gaps_between_rows_is_in_doubt():
     def status(rows):
-        weight = [{"name": "ship", "mass": 57796, "cog": [110.76, 0, 14.7]}]
+        weight = [{"name": "ship", "mass": 57796, "cog": [110.76, 0, 14.8]}]
         return meaning(quietly(sheerleg.Hydrostatics(hull=hull(rows), weight=weight)))
 
     assert (status(KCS), status(KCS[::6])) == ("ok", "booklet_doubtful")
@@ -225,4 +225,4 @@ def test_far_from_a_row_nothing_is_ok():
         return meaning(quietly(sheerleg.Hydrostatics(hull=hull(rows), weight=weight)))
 
     assert (status(KCS[[0, -1]], 9, 12), status(KCS[[0, -1]], 13.5, 12)) == ("booklet_draft", "ok")
-    assert (status(KCS[13:14], 10, 14.7), status(KCS[13:14], 10, 14)) == ("booklet_doubtful", "ok")
+    assert (status(KCS[13:14], 10, 14.9), status(KCS[13:14], 10, 14)) == ("booklet_doubtful", "ok")

@@ -97,7 +97,10 @@ def checkout(tmp_path):
     return tmp_path
 
 
-def test_check_shows_edited_missing_and_orphan_files_and_derive_mends_them(checkout, python, monkeypatch):
+def test_check_shows_edited_missing_and_orphan_files_and_derive_changes_only_what_it_must(
+    checkout, python, monkeypatch
+):
+    """One test, since each run of `derive` takes a minute."""
     generated = checkout / "generated"
     kernel = generated / "sheerleg_kernels/safe_lifting.py"
     kernel.write_text(kernel.read_text().replace("T2 = W - T1 - T3", "T2 = W + T1 - T3"))
@@ -113,12 +116,24 @@ def test_check_shows_edited_missing_and_orphan_files_and_derive_mends_them(check
     assert check.out.count("\n+++ ") == 3
 
     monkeypatch.setenv("PYTHONHASHSEED", "4242")
-    assert python("-m", "sheerleg", "derive", cwd=checkout).code == 0
-
-    def contents(folder):
-        return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*.*") if p.suffix in (".py", ".md")}
-
-    assert contents(generated) == contents(ROOT / "generated")
+    paper = checkout / "derive/sheerleg_derive/papers/refloating.py"
+    paper.write_text(paper.read_text().replace("Freeing(factor * mu * FR)", 'Freeing(-factor * let("grip", mu * FR))'))
+    # A new formula gets no further until its check agrees.
+    check = checkout / "derive/sheerleg_derive/_proofs/refloating.py"
+    check.write_text(check.read_text().replace("(mu * FR) - factor", "(mu * FR) + factor"))
+    done = python("-m", "sheerleg", "derive", cwd=checkout)
+    told = dict(re.findall(r"(?m)^(\w+\.\w+): (.*);", done.err))
+    assert {name: said for name, said in told.items() if "safe_lifting" not in name} == {
+        "refloating.freeing_force": "NUMBERS CHANGED"
+    }
+    assert (generated / "values/lift.md").exists() and not (generated / "equations/old.md").exists()
+    changed = []
+    for path in (checkout / "generated").rglob("*.*"):
+        if path.suffix != ".pyc":
+            texts = (one.read_text() for one in (ROOT / path.relative_to(checkout), path))
+            sections = zip(*(re.split(r"\n(?:## |# From \S+\.)", text) for text in texts), strict=True)
+            changed += [(path.stem, new.split()[0]) for old, new in sections if old != new]
+    assert changed == [("refloating", "freeing_force")] * 3
 
 
 def test_a_wrong_sign_in_a_derivation_fails_its_proof(checkout, python):
@@ -127,20 +142,3 @@ def test_a_wrong_sign_in_a_derivation_fails_its_proof(checkout, python):
     check = python("-m", "sheerleg", "derive", "--check", cwd=checkout)
     assert check.code == 1
     assert "not proved: all forces and moments balance" in check.err
-
-
-def test_changing_one_derivation_changes_only_that_kernels_lines(checkout, python):
-    paper = checkout / "derive/sheerleg_derive/papers/refloating.py"
-    paper.write_text(paper.read_text().replace("Freeing(factor * mu * FR)", 'Freeing(-factor * let("grip", mu * FR))'))
-    # A new formula gets no further until its check agrees.
-    check = checkout / "derive/sheerleg_derive/_proofs/refloating.py"
-    check.write_text(check.read_text().replace("(mu * FR) - factor", "(mu * FR) + factor"))
-    done = python("-m", "sheerleg", "derive", cwd=checkout)
-    assert re.findall(r"(?m)^(\w+\.\w+): (.*);", done.err) == [("refloating.freeing_force", "NUMBERS CHANGED")]
-    changed = []
-    for path in (checkout / "generated").rglob("*.*"):
-        if path.suffix != ".pyc":
-            texts = (one.read_text() for one in (ROOT / path.relative_to(checkout), path))
-            sections = zip(*(re.split(r"\n(?:## |# From \S+\.)", text) for text in texts), strict=True)
-            changed += [(path.stem, new.split()[0]) for old, new in sections if old != new]
-    assert changed == [("refloating", "freeing_force")] * 3

@@ -96,7 +96,8 @@ def test_marks_that_no_sound_ship_could_show_are_flagged(aground, words):
 
 
 def test_marks_close_together_are_not_taken_for_a_hog():
-    result = barge({"marks": [[4, 0, 4.51], [6, 0, 4.49], [94, 0, 4.49], [96, 0, 4.51]]}).run()
+    result = quietly(barge({"marks": [[4, 0, 4.51], [6, 0, 4.49], [94, 0, 4.49], [96, 0, 4.51]]}))
+    assert "do not show her hog" in result.attrs["warnings"]
     assert (np.isnan(result["hog"]), result["reaction"].item()) == (True, pytest.approx(1025))
 
 
@@ -151,7 +152,7 @@ def test_but_drafts_that_are_not_those_of_her_weights_are_told():
 def test_pairs_of_marks_keep_their_heel_beside_one_that_hardly_shows_a_hog():
     slope = np.tan(np.radians(0.3))
     places = [(5, 7), (5, -7), (95, 7), (95, -7), (88, 10)]
-    result = barge({"marks": [[x, y, 4.5 - slope * y] for x, y in places]}).run().isel(step=0)
+    result = quietly(barge({"marks": [[x, y, 4.5 - slope * y] for x, y in places]})).isel(step=0)
     assert (result["heel"], result["reaction"]) == pytest.approx((0.3, 1025))
 
 

@@ -52,5 +52,6 @@ def unchecked(case: Grounding, result: xr.Dataset) -> str:
         "whether the pull frees her after the plan, which has a target of its own": (
             target and case.aground.pull is not None
         ),
+        "her hog or sag, since no mark is amidships": bool(case.aground.marks) and not case.aground._bends(),
     }
     return "; ".join(text for text, holds in found.items() if holds)

@@ -59,6 +59,13 @@ def doubts(case: Grounding, grid: Grid, single: Details | None) -> Iterator[str]
             "low water is above the survey's tide, so no ebb below that is checked. Tides are measured from the "
             "survey's and not from chart datum, and a fall is negative"
         )
+    if (
+        single
+        and case.aground._bends()
+        and np.isnan(single.inputs.aground["hog"][0])
+        and not single.readings[0].flags[0]
+    ):
+        yield "the marks do not show her hog or sag, so she is taken to be straight; read one amidships, or give `hog`"
     if sets_lcg(case, hull := build(case.hull)):
         yield "the booklet has no LCB, so G is moved along her until the survey balances on the given contact"
     if single and single.inputs.state["just_touches"][0]:
