@@ -32,7 +32,7 @@ notebooks: .venv/notebooks
 	JUPYTER_CONFIG_DIR=$(CURDIR)/.venv/jupyter $(BIN)/jupyter lab notebooks
 
 bench: .venv/bench
-	for name in kernels solvers large_models lift hanging hydrostatics stability grounding booklet mooring sweeps scaling start_up; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in kernels solvers large_models lift hanging loading hydrostatics stability grounding booklet mooring sweeps scaling start_up; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 clean:
 	rm -rf .venv build

@@ -212,7 +212,7 @@ def test_a_skeg_in_the_lowest_rows_does_not_spoil_the_rest():
 
 def test_a_gm_that_is_small_beside_the_gaps_between_rows_is_in_doubt():
     def status(rows):
-        weight = [{"name": "ship", "mass": 57796, "cog": [110.76, 0, 14.8]}]
+        weight = [{"name": "ship", "mass": 57796, "cog": [110.76, 0, 14.9]}]
         return meaning(quietly(sheerleg.Hydrostatics(hull=hull(rows), weight=weight)))
 
     assert (status(KCS), status(KCS[::6])) == ("ok", "booklet_doubtful")

@@ -128,9 +128,9 @@ def _targets(z: Floats, drafts: Floats, table: Floats, within: Floats) -> tuple[
             wanted[:, column] = np.interp(z, rows, values, np.nan, np.nan)
             steps = np.r_[np.nan, abs(np.diff(values)), np.nan][np.searchsorted(rows, z)]
             tolerance[:, column] = 2 * np.interp(z, rows, within[known, column]) + steps / 20
-    row, column = np.nonzero(np.isfinite(table))
-    cells = np.searchsorted(z, drafts)[row], column
-    wanted[cells], tolerance[cells] = table[row, column], within[row, column]
+    given = np.nonzero(np.isfinite(table))
+    cells = np.searchsorted(z, drafts)[given[0]], given[1]
+    wanted[cells], tolerance[cells] = table[given], within[given]
     return wanted, tolerance
 
 
