@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sheerleg._geometry.mesh import Mesh, MeshError, bounds_of, figure, place
+from sheerleg._geometry.mesh import Mesh, MeshError, bounds_of, figure, normals, place, unit
 from sheerleg._geometry.rays import SHIFT, grid_hits
 from sheerleg._sweep.memory import Floats
 
@@ -36,7 +36,10 @@ def audit(raw: Floats, mesh: Mesh, tolerance: float) -> Iterator[str]:
     lost, gained = shut_in & ~inside, inside & (np.sum(stopped, axis=0) < 3)
     total = int(np.count_nonzero(inside | shut_in)) or 1
     for wrong, text in (
-        (lost, "the file's faces surround about {} m³ that does not count as hull, since the sea has a way in, at {}"),
+        (
+            lost,
+            "the file's faces surround about {} m³ or more that does not count as hull, as the sea gets in, at {}",
+        ),
         (gained, "about {} m³ counts as hull that the file's faces do not surround, at {}"),
     ):
         if (share := np.count_nonzero(wrong) / total) > _WARNED:
@@ -44,6 +47,28 @@ def audit(raw: Floats, mesh: Mesh, tolerance: float) -> Iterator[str]:
             if share > _REFUSED:
                 raise MeshError(f"{message}. That is {share:.0%} of it", raw)
             yield message
+
+
+def slits(skin: Floats, widest: float) -> tuple[Floats, Floats, Floats]:
+    """Where rays cross a narrow gap between parallel faces: its width, the area that each stands for, and the point."""
+    box, found = bounds_of(skin), []
+    step = np.ptp(box, axis=0) / _POINTS
+    first = box[0] + step * SHIFT
+    for axis in range(3):
+        order = [(axis + 1) % 3, (axis + 2) % 3, axis]
+        across, beside = _POINTS[order[:2]].tolist()
+        hits = grid_hits(skin, first[order[:2]], step[order[:2]], (across, beside), order)
+        line, at, entering, face = hits[:, np.lexsort((hits[1], hits[0]))]
+        normal = unit(normals(skin[face.astype(np.intp)]))
+        gap = np.diff(at) * abs(normal[:-1, axis])
+        is_slit = (np.diff(line) == 0) & (entering[:-1] < 0) & (gap < widest)
+        k = np.flatnonzero(is_slit & ((normal[:-1] * normal[1:]).sum(axis=1) < -0.999))
+        # The three directions together see each face once.
+        area = 2 * step[order[:2]].prod() * abs(normal[k, axis])
+        points = np.column_stack([first[order[:2]] + step[order[:2]] * np.transpose(np.divmod(line[k], beside)), at[k]])
+        found.append(np.column_stack([gap[k], area, points[:, np.argsort(order)]]))
+    every = np.concatenate(found)
+    return every[:, 0], every[:, 1], every[:, 2:]
 
 
 def _hits_each_way(triangles: Floats, first: Floats, step: Floats, axis: int, signed: bool) -> tuple[Floats, Floats]:

@@ -31,10 +31,13 @@ class Resolved(NamedTuple):
     turned: int | None = None
 
 
-def resolve(vertices: Floats, faces: Indices, kinds: Indices, edges: Edges) -> Resolved:
-    """Closed shells that are apart need nothing, and those that overlap are united. All else is cut exactly."""
+def resolve(vertices: Floats, faces: Indices, kinds: Indices, edges: Edges, slit: float = 0.0) -> Resolved:
+    """Closed shells that are apart need nothing, and those that overlap are united. All else is cut exactly.
+
+    The sea is kept out from between faces that are less than `slit` apart.
+    """
     summed = None
-    if edges.closed:
+    if edges.closed and not slit:
         flood = Flood(vertices, faces, edges)
         shell = edges.patch
         if (flood.wall[:, 0] != flood.wall[:, 1]).all() and _unfolded(flood, shell):
@@ -44,7 +47,7 @@ def resolve(vertices: Floats, faces: Indices, kinds: Indices, edges: Edges) -> R
                 summed = float(flood.volumes.clip(0).sum())
                 if united := _united(flood, shell, kinds, summed):
                     return united
-    width = TOUCHING * float(np.ptp(vertices, axis=0).max())
+    width = max(slit, TOUCHING * float(np.ptp(vertices, axis=0).max()))
     given = vertices[faces[kinds == GIVEN]]
     if len(faces) <= MOST_FACES and len(
         walls := gaskets(given[_beside_slits(given, edges.patch[kinds == GIVEN], width)], width)

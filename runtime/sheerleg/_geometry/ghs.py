@@ -18,12 +18,12 @@ from sheerleg._errors import InputError, suggest
 from sheerleg._geometry.loft import MOST_POINTS, Station, loft_halves, loft_outlines
 from sheerleg._geometry.mesh import Mesh, mirrored
 from sheerleg._geometry.polygon import signed_area
+from sheerleg._geometry.sides import HAIR, SLIP, check_loft, tell_of_slip
+from sheerleg._input.text import recording
 from sheerleg._sweep.memory import Floats
 
 _TO_SHIP, _FOOT = np.array([-1.0, -1.0, 1.0]), 0.3048
 _DISPLACER, _CONTAINER = 1, 4
-# A point this share of the half-breadth past the centreline was meant to be on it.
-_HAIR = 0.01
 _MOST_COMPONENTS, _NAMED = 200, 8
 
 
@@ -113,7 +113,9 @@ def read_ghs_part(text: str, name: str) -> tuple[Mesh, float]:
         raise InputError(f"it has no tank or compartment {name!r}; {others}")
     to_ship = _units(text)[0]
     mesh = _solid(part.components, to_ship)
-    volumes = np.array([Mesh(_placed(one, to_ship)).volume for one in part.components])
+    # `_solid` has given their warnings.
+    with recording():
+        volumes = np.array([Mesh(_placed(one, to_ship)).volume for one in part.components])
     effects = np.array([one.effect for one in part.components])
     permeability = float(volumes @ effects / (volumes @ np.sign(effects) or np.inf))
     if not 0 < permeability <= 1 + 1e-9:
@@ -183,16 +185,22 @@ def _placed(component: _Component, to_ship: Floats) -> Floats:
 def _solid(components: list[_Component], to_ship: Floats) -> Mesh:
     if len(components) > _MOST_COMPONENTS:
         raise InputError(f"it has {len(components):,} components to unite, and the limit is {_MOST_COMPONENTS:,}")
-    pieces = [(one.effect, Mesh(placed)) for one in components if len(placed := _placed(one, to_ship))]
+    pieces, notes = [], list[str]()
+    for one in components:
+        with recording() as read:
+            placed = _placed(one, to_ship)
+        pieces += [(one.effect, Mesh(placed))] if len(placed) else []
+        notes += [f"component {one.name!r}: {note}" for note in read.notes]
     added, deducted = ([mesh for effect, mesh in pieces if sign * effect > 0 and mesh.volume > 0] for sign in (1, -1))
     if not added:
         raise InputError("it encloses no volume")
     if len(added) == 1 and not deducted:
-        return added[0]
+        return replace(added[0], notes=tuple(notes))
 
     from sheerleg._geometry.bodies import combine, deduct
 
-    return deduct(added, deducted) if deducted else combine(added)
+    mesh = deduct(added, deducted) if deducted else combine(added)
+    return replace(mesh, notes=(*notes, *mesh.notes))
 
 
 def _records(text: str) -> Iterator[_Record]:
@@ -212,16 +220,25 @@ def _records(text: str) -> Iterator[_Record]:
 def _lofted(stations: list[Station], side: float) -> Floats:
     """Side 1 is the shape as it stands, -1 is its mirror image, and 0 is both."""
     if side:
-        body = loft_outlines(stations)
+        body = _checked(stations, halves=False)
         return mirrored(body) if side < 0 else body
-    hair = _HAIR * max(abs(points[:, 0]).max() for _, points in stations)
-    if all(points[:, 0].max() <= hair for _, points in stations):
+    size = max(abs(points[:, 0]).max() for _, points in stations)
+    if all(points[:, 0].max() <= SLIP * size for _, points in stations):
         stations = [(x, points * [-1, 1]) for x, points in stations]
-    whole = [points[:, 0].min() < -hair for _, points in stations]
+    hair, past = HAIR * size, -min(points[:, 0].min() for _, points in stations)
+    # A narrow section that is symmetric is whole, however little it passes the centreline.
+    reach = [(-points[:, 0].min(), points[:, 0].max()) for _, points in stations]
+    whole = [port > SLIP * size or (port > hair and abs(port - starboard) <= hair) for port, starboard in reach]
+    tell_of_slip(max((port for (port, _), one in zip(reach, whole, strict=True) if not one), default=0), size)
     if all(
         is_whole or np.ptp(points[:, 0]) <= hair for is_whole, (_, points) in zip(whole, stations, strict=True)
     ) and any(whole):
-        return loft_outlines(stations)
+        if min(past, max(starboard for _, starboard in reach)) < 0.5 * size:
+            raise InputError(
+                f"a shape on the centreline runs from y = {-past:g} to {max(one for _, one in reach):g}, so its "
+                "sections are neither halves nor symmetric wholes; if they are whole, give its component side 1"
+            )
+        return _checked(stations, halves=False)
     halves = [
         (x, _half(x, points, hair) if is_whole else np.column_stack([points[:, 0].clip(0), points[:, 1]]))
         for is_whole, (x, points) in zip(whole, stations, strict=True)
@@ -229,9 +246,15 @@ def _lofted(stations: list[Station], side: float) -> Floats:
     # Twin hulls and skegs are loops that keep off the centreline. Their ends may be lines or points.
     loops = [(points[0] == points[-1]).all() for _, points in halves if signed_area(points)]
     if any(loops) and all(loops) and all(points[:, 0].min() > 0 or not signed_area(points) for _, points in halves):
-        body = loft_outlines(halves)
+        body = _checked(halves, halves=False)
         return np.concatenate([body, mirrored(body)])
-    return loft_halves([(x, _opened(points)) for x, points in halves])
+    return _checked([(x, _opened(points)) for x, points in halves], halves=True)
+
+
+def _checked(stations: list[Station], halves: bool) -> Floats:
+    body = loft_halves(stations) if halves else loft_outlines(stations)
+    check_loft(stations, body, halves)
+    return body
 
 
 def _opened(points: Floats) -> Floats:

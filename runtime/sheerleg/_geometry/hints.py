@@ -73,4 +73,5 @@ def _is_upside_down(plan: _View) -> bool:
         is_sloping = counts[counts < 0.06 * len(gaps)].sum() > 0.06 * len(gaps)
         return float(np.quantile(gaps, 0.97) - np.median(gaps)) if is_sloping else 0.0
 
-    return falls_away(plan.high) > max(0.25, 3 * falls_away(plan.low))
+    # A deckhouse that hangs below her is no part of her depth.
+    return falls_away(plan.high) > max(0.25 * (1 - float(np.median(plan.low))), 3 * falls_away(plan.low))

@@ -15,7 +15,7 @@ _IN_EIGHTHS = r"(?:ft|feet)\W*in(?:ch(?:es)?)?(?:\W*(?:eighths?|8ths?|1/8))?"
 _STATION, _WATERLINE = r"stations?|stn|sta|st|sections?|sec|ordinates?|ord|frames?|fr", r"waterlines?|w/?l"
 _NUMBERED = r"(?:no|nr|number|index|id)?"
 _NAMES = {
-    "x": rf"(?:{_STATION})?(?:x(?:pos(?:ition)?)?|position|distance|longitudinal)(?:fromap)?",
+    "x": rf"(?:{_STATION})?(?:x(?:pos(?:ition)?)?|position|dist(?:ance)?|longitudinal)(?:fromap)?",
     "y": r"y|y?half(?:breadth|beam|width)s?y?",
     "z": rf"(?:{_WATERLINE})?(?:z|heights?z?|draft|draught|vertical)(?:abovebase(?:line)?)?",
     "station": rf"(?:{_STATION}){_NUMBERED}",
@@ -76,12 +76,16 @@ def in_eighths(cell: Cell) -> bool:
 
 
 class Lengths:
-    """Reads cells as metres. In a table with feet, inches and eighths, a bare number is in feet."""
+    """Reads cells as metres. In a table with feet, inches and eighths, a bare number is in feet.
 
-    def __init__(self, sheet: Sheet, columns: Iterable[int], decimal: str | None) -> None:
+    Otherwise it is in `bare_unit`, and `took_bare` says whether there was one.
+    """
+
+    def __init__(self, sheet: Sheet, columns: Iterable[int], decimal: str | None, bare_unit: str) -> None:
         columns = list(columns)
         self._numbers = Numbers(sheet, columns, decimal)
-        self.unit = "ft" if any(in_eighths(row.at(index)) for row in sheet.rows for index in columns) else ""
+        self._in_eighths = any(in_eighths(row.at(index)) for row in sheet.rows for index in columns)
+        self.unit, self.took_bare = "ft" if self._in_eighths else bare_unit, False
 
     def read(self, cell: Cell, line: int, index: int, unit: str | None) -> float:
         """A `unit` of None reads a plain number."""
@@ -95,5 +99,7 @@ class Lengths:
             number = _OFFSET.read(self._numbers.text(Row(line, [cell]), 0, "" if unit is None else unit or self.unit))
         except ValueError as error:
             raise InputError(f"line {line}, column {index + 1}: {error} (found {cell!r:.70})") from None
+        if number and unit == "" and not (self.took_bare or self._in_eighths):
+            self.took_bare = not re.search(r"[^\d\s.,eE+\u2212-]", str(cell))
         # A spreadsheet leaves such rounding error where a formula should give 0.
         return number if abs(number) > 1e-12 else 0.0

@@ -61,7 +61,7 @@ def _corner(cell: Cell) -> list[str]:
     return [whole] if whole else [name for part in re.split(r"[\\/|]", str(cell)) if (name := column(part.strip())[0])]
 
 
-def read_grid(sheet: Sheet, hull: Hull) -> list[Station]:
+def read_grid(sheet: Sheet, hull: Hull, bare_unit: str) -> tuple[list[Station], Lengths]:
     header, first = sheet.header, first_label(sheet.header.cells) or 1
     side, rows = _side_column(sheet, first), list(sheet.rows)
     names, unit = _corner(header.at(side)), column(header.at(side))[1]
@@ -92,7 +92,7 @@ def read_grid(sheet: Sheet, hull: Hull) -> list[Station]:
         if one
     ]
     bare += [Row(row.line, [*[""] * side, one.number]) for row in rows if (one := label(row.at(side)))]
-    lengths = Lengths(sheet._replace(rows=[*rows, *bare]), [side, *wide], hull.decimal)
+    lengths = Lengths(sheet._replace(rows=[*rows, *bare]), [side, *wide], hull.decimal, bare_unit)
     unit = units.get(side, unit)
     down = Scale(
         [(row.at(side), row.line, side) for row in rows], names[0] if len(names) == 1 else "", unit, header.at(side)
@@ -121,7 +121,20 @@ def read_grid(sheet: Sheet, hull: Hull) -> list[Station]:
             raise InputError(f"line {line}: the station {cell!r:.20} has no half-breadth")
         given = given[np.argsort(z[given])]
         stations.append((float(along), np.column_stack([row_of_breadths[given], z[given]])))
-    return stations
+    _tell_of_short_stations(stations, z)
+    return stations, lengths
+
+
+def _tell_of_short_stations(stations: list[Station], z: Floats) -> None:
+    """A blank may mean "as before", which would cut a notch in her side. Sheer seldom does that by two waterlines."""
+    along, tops = np.array(sorted((x, points[-1, 1]) for x, points in stations)).T
+    beside = np.minimum(np.maximum.accumulate(tops), np.maximum.accumulate(tops[::-1])[::-1])
+    missing = ((z > tops[:, None]) & (z <= beside[:, None])).sum(axis=1)
+    if len(short := np.flatnonzero((missing > 1) | (beside - tops > 0.2 * np.ptp(z)))):
+        note(
+            f"from x = {along[short[0]]:g} to {along[short[-1]]:g} its half-breadths stop as low as z = "
+            f"{tops[short].min():g}, which is taken for her deck there; if a blank means the same as before, fill it in"
+        )
 
 
 def _is_second_heading(row: Row, top: Scale, side: int, first: int) -> bool:
@@ -230,7 +243,9 @@ def positions(scale: Scale, kind: str, spacing: float | None, lengths: Lengths, 
         written_whole = all(one and not re.search(r"[.,]\d", str(one.number)) for one in scale.labels)
         shown = f"its {kind}s run from {numbers[0]:g} to {numbers[-1]:g}"
         if is_frames or (counts and (kind == "station" or written_whole)):
-            raise InputError(f"{shown}, which may be numbers and not lengths; set {key}, to 1 if they are metres")
+            own = unit or lengths.unit or "m"
+            plain = "1 if they are metres" if own == "m" else f'"1 {own}" if they are lengths'
+            raise InputError(f"{shown}, which may be numbers and not lengths; set {key}, to {plain}")
         if written_whole or kind == "station":
             note(f"{shown}, which are read as lengths; if they are numbers, set {key}")
     return _numbers(scale, lengths, scale.unit or unit)

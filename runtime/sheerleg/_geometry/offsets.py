@@ -12,7 +12,8 @@ from sheerleg._geometry.keys import Hull
 from sheerleg._geometry.loft import MOST_POINTS, Station, loft_halves, loft_outlines
 from sheerleg._geometry.offset_cells import Lengths, column
 from sheerleg._geometry.offset_grid import BLANKS, Scale, first_label, is_marked, positions, read_grid, units_of
-from sheerleg._geometry.polygon import crossing
+from sheerleg._geometry.offset_units import check_halves, stated_units, title_of
+from sheerleg._geometry.sides import check_loft, of_one_kind
 from sheerleg._input.tables.sheet import Cell, Sheet, read_sheet
 from sheerleg._input.text import note
 from sheerleg._sweep.memory import Floats
@@ -25,7 +26,8 @@ _WOBBLE = 2e-3
 
 def read_offsets(path: Path, hull: Hull) -> Floats:
     sheet = _sheet(path, hull)
-    stations = _from_points(sheet, hull) if _lists_points(sheet.header.cells) else read_grid(sheet, hull)
+    stated = stated_units(title := title_of(path, sheet, hull), sheet, hull)
+    stations, lengths = (_from_points if _lists_points(sheet.header.cells) else read_grid)(sheet, hull, stated.unit)
     along = [float(np.mean(x)) for x, _ in stations]
     if len(set(along)) < 2:
         raise InputError("a table of offsets needs stations at two or more values of x")
@@ -33,24 +35,24 @@ def read_offsets(path: Path, hull: Hull) -> Floats:
         raise InputError(f"it has {len(along):,} stations, and the limit is {_MOST_STATIONS:,}")
     # A step is two stations at one x, whose order must follow the table's own direction.
     stations = sorted(stations if along[0] <= along[-1] else stations[::-1], key=lambda one: _middle(one[0]))
-    low, high = (extreme(extreme(points[:, 0]) for _, points in stations) for extreme in (min, max))
-    # A keel point may be a hair past the centreline.
-    whole = min(-low, high) > 1e-3 * (high - low)
-    side = 1 if high > -low else -1
-    if not whole:
-        stations = [(x, np.column_stack([(side * points[:, 0]).clip(0), points[:, 1]])) for x, points in stations]
     for x, points in stations:
         if len(points) > MOST_POINTS:
             raise InputError(f"the station at x = {np.mean(x):g} has more than {MOST_POINTS:,} points")
-        if whole and points[:, 0].max() > 0.2 * high and points[:, 0].min() >= 0 and low > -0.5 * high:
-            raise InputError(f"a half-breadth of {low:g} is negative, and the station at x = {np.mean(x):g} is a half")
-        outline = points if whole else np.array([[0, points[0, 1]], *points, [0, points[-1, 1]]])
-        if (near := crossing(outline)) is not None:
+    stations, whole = of_one_kind(stations)
+    if not whole:
+        check_halves(f"{title} {sheet.header.at(0)}".casefold())
+    if lengths.took_bare:
+        stated.tell()
+        y, z = np.concatenate([points for _, points in stations]).T
+        length, breadth, depth = np.ptp(along), np.ptp(y) if whole else 2 * y.max(), np.ptp(z)
+        if stated.named - {"m"} and (breadth > 5 * length or max(length, breadth) > 300 * min(breadth, depth) > 0):
             raise InputError(
-                f"the station at x = {np.mean(x):g} crosses itself after y = {near[0]:g}, z = {near[1]:g}; list its "
-                "points in order from keel to deck, and tell two stations at one x apart with a `station` column"
+                f"only some of its lengths have a unit, and as read they span {length:g} m in x, {breadth:g} m in y "
+                f"and {depth:g} m in z; give each column its unit, in its heading or in a row under it"
             )
-    return loft_outlines(stations) if whole else loft_halves(stations)
+    triangles = loft_outlines(stations) if whole else loft_halves(stations)
+    check_loft(stations, triangles, halves=not whole)
+    return triangles
 
 
 def _middle(x: float | Floats) -> float:
@@ -87,7 +89,7 @@ def _lists_points(cells: list[Cell]) -> bool:
     return "y" in names and bool(names & {"x", "station"}) and bool(names & {"z", "waterline"})
 
 
-def _from_points(sheet: Sheet, hull: Hull) -> list[Station]:
+def _from_points(sheet: Sheet, hull: Hull, bare_unit: str) -> tuple[list[Station], Lengths]:
     named = [(name, index, unit) for index, (name, unit) in enumerate(map(column, sheet.header.cells)) if name]
     columns = {name: index for name, index, _ in named}
     if len(columns) < len(named):
@@ -97,7 +99,7 @@ def _from_points(sheet: Sheet, hull: Hull) -> list[Station]:
     x, y, z = (
         columns.get(name, columns.get(other, 0)) for name, other in (("x", "station"), ("y", ""), ("z", "waterline"))
     )
-    lengths = Lengths(sheet, [x, y, z], hull.decimal)
+    lengths = Lengths(sheet, [x, y, z], hull.decimal, bare_unit)
     # A station's name may stand on its first row alone.
     names = list(accumulate((row.at(columns["station"]) if "station" in columns else "" for row in rows), _or_above))
     given = [(row, name) for row, name in zip(rows, names, strict=True) if row.at(y) not in BLANKS[1:]]
@@ -120,7 +122,8 @@ def _from_points(sheet: Sheet, hull: Hull) -> list[Station]:
     breadths = [lengths.read(row.at(y), row.line, y, units[y]) for row, _ in given]
     points = np.column_stack([places[0], breadths, places[1]])
     groups = _stations(points, [name for _, name in given])
-    return [(points[one, 0] if np.ptp(points[one, 0]) else points[one[0], 0], points[one, 1:]) for one in groups]
+    along = [points[one, 0] if np.ptp(points[one, 0]) else points[one[0], 0] for one in groups]
+    return [(x, points[one, 1:]) for x, one in zip(along, groups, strict=True)], lengths
 
 
 def _or_above(above: Cell, cell: Cell) -> Cell:

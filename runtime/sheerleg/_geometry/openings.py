@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheerleg._geometry.envelope import Resolved
+from sheerleg._geometry.envelope import GIVEN, Resolved
 from sheerleg._geometry.flood import Flood
-from sheerleg._geometry.mesh import Indices, Mask, areas, bounds_of, normals
-from sheerleg._geometry.topology import Edges
+from sheerleg._geometry.mesh import Indices, Mask, areas, bounds_of, dot, normals, unit
+from sheerleg._geometry.rays import point_hits
+from sheerleg._geometry.topology import Edges, components
 from sheerleg._sweep.memory import Floats
 
 # Holes together may leave this share of the volume in doubt.
@@ -15,6 +16,11 @@ LEAK_LIMIT = 1e-4
 # Shares, all assumed: of the depth under it, the least height of an open deck; of her plan, the least that is a hatch
 # and not a crack; and of her volume, the least space that is a part of the hull and not a fitting.
 _HIGH, _WIDE, MATERIAL = 0.3, 1e-3, 0.01
+# A closed hull with this share of the volume or depth has a well on its deck, and not a double bottom under a hold.
+DECKED = 0.7
+# The least mean width of a cut in the deck that is an opening, in metres.
+_NARROWEST = 0.02
+_MOST_WELLS = 8
 
 
 class Caps(NamedTuple):
@@ -92,6 +98,52 @@ def choose_caps(resolved: Resolved, caps: Caps, barred: Mask | None = None) -> C
         gaping, removed = gaping if removed.any() else wrong, removed | wrong
 
 
+def wells(resolved: Resolved, caps: Caps, capped: Capped, undecked: tuple[Flood, Indices]) -> Mask:
+    """Which open decks only span a bulwark, with the true deck under them. `undecked` is the flood without them all."""
+    found, decks = np.zeros(len(capped.decks), bool), np.flatnonzero(capped.decks)
+    was_wet = np.zeros(len(resolved.kinds), int)
+    was_wet[capped.kept] = capped.flood.wet.sum(axis=1)
+    for cap in sorted(decks, key=lambda cap: -areas(caps.triangles[cap]).sum())[:_MOST_WELLS]:
+        lid, alone = caps.triangles[cap], np.arange(len(found)) == cap
+        flood, kept = undecked if len(decks) == 1 else flood_without(resolved, capped.removed | alone)
+        given, before, after = resolved.kinds[kept] == GIVEN, was_wet[kept], flood.wet.sum(axis=1)
+        floor = abs(normals(flood.triangles[given & (before == 0) & (after == 1)])[:, 2]).sum() / 2
+        # Walls are judged by their height, since a hold in the deck may have any share of her volume.
+        sides = np.stack([lid, np.roll(lid, 1, axis=1)], axis=2).reshape(-1, 2, 3)
+        _, once, counts = np.unique(sides.sum(axis=1), axis=0, return_index=True, return_counts=True)
+        girth = np.linalg.norm(np.diff(sides[once[counts == 1]], axis=1), axis=2).sum()
+        walls = flood.areas[given & (before == 1) & (after == 2)].sum()
+        is_low = walls < (1 - DECKED) * girth * (mean_height(lid) - flood.bounds[0, 2])
+        found[cap] = floor > 0.01 * areas(lid).sum() and (is_low or flood.volume > DECKED * capped.flood.volume)
+    return found
+
+
+def small_hatches(vertices: Floats, rim: Indices, made: Indices, skin: Floats, above: float) -> Floats:
+    """Those of the faces `made` to close the free edges `rim` that cover a small hatch or a slot in her deck.
+
+    A cut has a blunt outline of its own. A crack runs out to a point or lies between two outlines, and a lost face has
+    three corners.
+    """
+    loop = components(count := len(vertices), *rim.T)
+    along = vertices[rim[:, 1]] - vertices[rim[:, 0]]
+    bends = np.zeros((count, 3))
+    np.add.at(bends, rim, unit(along)[:, None] * [[1], [-1]])
+    barred = np.zeros(count, bool)
+    barred[loop[(dot(bends, bends) > 3.7) | (np.bincount(rim.ravel(), minlength=count) != 2)]] = True
+    barred[loop[made[np.ptp(loop[made], axis=1) > 0]]] = True
+    made = made[~barred[loop[made[:, 0]]]]
+    triangles, own = vertices[made], loop[made[:, 0]]
+    normal, centres, on_skin = normals(triangles), triangles.mean(axis=1), np.zeros(len(made), bool)
+    if not (high := (abs(normal[:, 2]) > 1.4 * areas(triangles)) & (centres[:, 2] > above)).any():
+        return triangles[:0]
+    point, face, z = point_hits(skin, centres)
+    on_skin[point[(abs(z - centres[point, 2]) < 0.1 * _NARROWEST) & (normals(skin[face])[:, 2] > 0)]] = True
+    girth = np.bincount(loop[rim[:, 0]], np.linalg.norm(along, axis=1), count)
+    is_wide = 2 * np.bincount(own, areas(triangles) * (high & on_skin), count) > _NARROWEST * girth
+    kept = (is_wide & (np.bincount(loop, minlength=count) > 3))[own] & on_skin
+    return np.asarray(np.where(normal[:, 2:, None] > 0, triangles, triangles[:, ::-1])[kept])
+
+
 def is_level(cap: Floats) -> bool:
     normal = normals(cap)
     total = normal.sum(axis=0)
@@ -111,7 +163,9 @@ def hint(hole: Floats, rim: Floats, triangles: Floats) -> str:
         flush = rim[(abs(rim[..., 1] - side) < 0.005 * size[1]).all(axis=1)]
         if len(flush) > 1 and (np.ptp(flush, axis=(0, 1)) > 0.5 * size)[[0, 2]].all():
             move = "" if abs(side) < 0.005 * size[1] else f", and move it by {-side:.6g} in y with `offset`"
-            return f"It looks like half a hull, open along y = {side:z.3g}: set `mirror = true`{move}"
+            half = f"It looks like half a hull, open along y = {side:z.3g}: set `mirror = true`{move}"
+            is_centred = abs(low[2] + high[2]) < 0.02 * size[2]
+            return f"{half}. But if that is its deck and the file has y up, set `axes`" if is_centred else half
     if not len(hole):
         return ""
     facing, (start, stop) = abs(normals(hole).sum(axis=0)) / 2, bounds_of(hole)

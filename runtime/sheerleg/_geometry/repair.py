@@ -8,18 +8,43 @@
 A clean, closed mesh passes through each stage after one quick test.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import compress
 from typing import NoReturn
 
 import numpy as np
 
-from sheerleg._geometry.audit import audit
+from sheerleg._errors import InputError
+from sheerleg._geometry.audit import audit, slits
 from sheerleg._geometry.envelope import FILLER, GIVEN, STRIP, TOUCHING, Resolved, resolve
 from sheerleg._geometry.flood import Flood
 from sheerleg._geometry.holds import lidded
-from sheerleg._geometry.mesh import Indices, Mesh, MeshError, areas, bounds_of, cones, counted, figure, normals, place
-from sheerleg._geometry.openings import LEAK_LIMIT, MATERIAL, Capped, Caps, choose_caps, flood_without, hint
+from sheerleg._geometry.mesh import (
+    Indices,
+    Mask,
+    Mesh,
+    MeshError,
+    areas,
+    bounds_of,
+    cones,
+    counted,
+    figure,
+    normals,
+    place,
+)
+from sheerleg._geometry.openings import (
+    DECKED,
+    LEAK_LIMIT,
+    MATERIAL,
+    Capped,
+    Caps,
+    choose_caps,
+    flood_without,
+    hint,
+    small_hatches,
+    wells,
+)
 from sheerleg._geometry.rays import SHIFT, point_hits
 from sheerleg._geometry.rims import cap_of, rims
 from sheerleg._geometry.seams import Border, stitch
@@ -33,8 +58,8 @@ _SEAM, _WELD = 2e-3, 3e-5
 # A hollow that is shallower than this share of her size is only an uneven deck.
 _SHALLOWEST = 1e-3
 _MOST_FREE_EDGES, _MOST_RIMS = 200_000, 20_000
-# A closed hull with this share of the volume has a well on its deck, and not a double bottom under an open hold.
-_DECKED = 0.7
+# Shares of her size: the widest gap between bodies that is shut unless `seam` is given, and that is warned of.
+_SLIT, _NARROW = 1e-4, 5e-4
 _FLOODED = 'If the sea has a way in, as by freeing ports, set `holds = "flooded"`'
 
 
@@ -69,6 +94,8 @@ class _Repair:
         self.vertices, self.faces = indexed(triangles)
         self.size = float(np.ptp(bounds_of(self.vertices), axis=0).max())
         self.seam = _SEAM * self.size if seam is None else seam
+        self.slit = _SLIT * self.size if seam is None else seam
+        self.rim = np.empty((0, 2), np.intp)
         self.notes: list[str] = []
         self.findings: list[str] = []
         self.leak, self.free = 0.0, np.empty((0, 2, 3))
@@ -85,6 +112,9 @@ class _Repair:
             self._weld()
         if len(self.edges.free):
             given, patch = self.faces, self.edges.patch
+            # The open end of a pipe or a mast is no way into her.
+            sizes = np.bincount(patch, areas(self.vertices[given]))
+            self.rim = self.edges.ends(self.edges.free[sizes[patch[self.edges.free // 3]] > MATERIAL * sizes.sum()])
             if (border := self._stitch()).free.any():
                 self._cap(border, self.vertices[given], patch)
 
@@ -147,24 +177,54 @@ class _Repair:
         if gap > TOUCHING * self.size:
             self.notes.append(f"carried free edges on to the next face, across gaps of up to {_mm(gap)}")
 
-    def envelope(self, dry_holds: bool) -> Mesh:
+    def _resolve(self) -> Resolved:
+        """Bodies that are a hair apart were meant to touch, and the faces between them are not wetted."""
         resolved = resolve(self.vertices, self.faces, self.kinds, self.edges)
+        if not self.edges.patch.any() or not len(skin := resolved.flood.skin()):
+            return resolved
+        widest, least = _NARROW * self.size, 1e-3 * areas(skin).sum()
+        gaps, area, points = slits(skin, widest)
+        if (wetted := area[gaps <= self.slit].sum()) > least:
+            gap, volume = float(gaps[gaps <= self.slit].max()), resolved.flood.volume
+            with suppress(InputError):
+                shut = resolve(self.vertices, self.faces, self.kinds, self.edges, 1.5 * gap)
+                added, fewer = shut.flood.volume - volume, areas(skin).sum() - areas(shut.flood.skin()).sum()
+                if fewer > 0.5 * wetted and abs(added) < 2 * gap * wetted + 1e-9 * volume:
+                    self.notes.append(f"shut gaps of up to {_mm(gap)} between bodies, which adds {figure(added)} m³")
+                    resolved, (gaps, area, points) = shut, slits(shut.flood.skin(), widest)
+        if area.sum() > least:
+            self.findings.append(
+                f"about {figure(area.sum())} m² of her skin faces a gap of up to {_mm(gaps.max())}, at "
+                f"{place(points)}, and counts in the wetted area"
+                + ("; if the bodies touch, set `seam` to more than that" if gaps.max() > self.slit else "")
+            )
+        return resolved
+
+    def envelope(self, dry_holds: bool) -> Mesh:
+        resolved = self._resolve()
         capped = choose_caps(resolved, self.caps)
-        undecked = flood_without(resolved, capped.removed | capped.decks)[0] if capped.decks.any() else capped.flood
-        is_well = capped.decks.any() and undecked.volume > _DECKED * capped.flood.volume
-        if is_well and not dry_holds:
-            capped, is_well = choose_caps(resolved, self.caps, barred=capped.decks), False
+        undecked, well = self._undecked(resolved, capped), np.zeros_like(capped.decks)
+        if capped.decks.any():
+            well = wells(resolved, self.caps, capped, undecked)
+        barred, bare = well & (not dry_holds), None
+        if barred.any():
+            capped = choose_caps(resolved, self.caps, barred)
+            undecked = self._undecked(resolved, capped)
+        elif well.any():
+            unlidded, _ = undecked if (well == capped.decks).all() else flood_without(resolved, capped.removed | well)
+            bare = Mesh(unlidded.skin())
         flood, kinds = capped.flood, resolved.kinds[capped.kept]
-        self._tell_of_caps(resolved, capped, flood.volume - undecked.volume, bool(is_well))
+        self._tell_of_caps(resolved, capped, flood.volume - undecked[0].volume, bare is not None, barred)
         self._tell_of_faces(resolved, flood, kinds, resolved.mesh.source[capped.kept])
         skin, sheets = flood.skin(), flood.triangles[flood.wet.all(axis=1) & (kinds == GIVEN)]
         on_deck = np.r_[capped.decks, False][kinds.clip(-1)]
         deck = flood.facing(flood.wet & ~flood.wet[:, ::-1] & on_deck[:, None])
-        bare = Mesh(undecked.skin()) if is_well else None
         least = LEAK_LIMIT * max(flood.volume, 0.1 * np.ptp(flood.bounds, axis=0).prod() * bool(len(sheets)))
         if dry_holds and (found := lidded(flood, least, _SHALLOWEST * self.size)):
             lids, held = np.concatenate([hold.lid for hold in found.holds]), sum(hold.volume for hold in found.holds)
-            is_solid = not len(sheets) or flood.volume > _DECKED * (flood.volume + held)
+            keel, top = flood.bounds[0, 2], skin[..., 2].max(initial=-np.inf)
+            is_solid = not len(sheets) or flood.volume > DECKED * (flood.volume + held)
+            is_solid = is_solid or top - keel > DECKED * (lids[..., 2].max() - keel)
             bare = bare or (Mesh(skin) if is_solid else None)
             skin, deck, sheets = found.skin, np.concatenate([deck, lids]), found.sheets if len(sheets) else sheets
             self.findings.append(
@@ -173,6 +233,12 @@ class _Repair:
             )
         if not len(skin):
             self._refuse_open(sheets)
+        made = self.faces[(self.kinds == STRIP) | np.r_[capped.holes, False][self.kinds.clip(-1)]]
+        if len(made) and len(hatches := small_hatches(self.vertices, self.rim, made, skin, _middle_height(skin))):
+            deck = np.concatenate([deck, hatches])
+            self.findings.append(
+                f"took {figure(areas(hatches).sum())} m² of small holes in her deck to be openings, at {place(hatches)}"
+            )
         mesh = Mesh(np.ascontiguousarray(skin), deck, self.leak, bare=bare)
         self._tell_of_sheets(sheets, mesh)
         if self.leak:
@@ -181,7 +247,12 @@ class _Repair:
             self.findings += audit(self.raw, mesh, max(self.seam, _WELD * self.size))
         return replace(mesh, leak=self.leak, notes=(*self.notes, *self.findings))
 
-    def _tell_of_caps(self, resolved: Resolved, capped: Capped, under_decks: float, is_well: bool) -> None:
+    def _undecked(self, resolved: Resolved, capped: Capped) -> tuple[Flood, Indices]:
+        return flood_without(resolved, capped.removed | capped.decks) if capped.decks.any() else capped[:2]
+
+    def _tell_of_caps(
+        self, resolved: Resolved, capped: Capped, under_decks: float, is_well: bool, barred: Mask
+    ) -> None:
         flood, whole = capped.flood, resolved.flood
         if (lost := whole.volume - flood.volume) > LEAK_LIMIT * whole.volume and capped.removed.any():
             # The spaces that the sea has entered, and the caps that had kept it out.
@@ -189,7 +260,8 @@ class _Repair:
             entered[whole.wall[capped.kept][flood.wet & ~whole.wet[capped.kept]]] = True
             large = entered & (-whole.volumes >= 0.1 * (-whole.volumes[entered]).max(initial=0))
             to_blame = np.intersect1d(
-                resolved.kinds[large[whole.wall].any(axis=1)], np.flatnonzero(capped.gaping & self.caps.is_rim)
+                resolved.kinds[large[whole.wall].any(axis=1)],
+                np.flatnonzero(capped.gaping & self.caps.is_rim & ~barred),
             )
             holes = sorted((self.caps.triangles[cap] for cap in to_blame), key=lambda cap: -areas(cap).sum())
             low = entered & (whole.heights()[0] < _middle_height(whole.skin()))
@@ -207,8 +279,13 @@ class _Repair:
                 )
         if capped.decks.any():
             decks = np.concatenate([self.caps.triangles[cap] for cap in np.flatnonzero(capped.decks)])
+            # Where a second cap lies under the first, the space between them is not all that is kept dry.
+            others = np.r_[self.caps.is_rim & ~capped.removed & ~capped.decks & ~capped.holes, False][
+                resolved.kinds.clip(-1)
+            ].any()
+            amount = f"keeps {'at least ' * bool(others)}{figure(under_decks)} m³ dry and " * (under_decks > 0)
             self.findings.append(
-                f"closed the open deck at {place(decks)}, which keeps {figure(under_decks)} m³ dry and is an opening"
+                f"closed the open deck at {place(decks)}, which {amount}is an opening"
                 + (f". There is a closed deck under it. {_FLOODED}" if is_well else "")
             )
         if capped.holes.any():
