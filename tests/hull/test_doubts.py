@@ -42,11 +42,13 @@ TABLES = {
     "halves and wholes": (points(WHOLE, HALF, PORT, WHOLE), 1, "halves are mirrored"),
     "wholes": (points(*[WHOLE] * 4), 1, ""),
     "wholes off the centre": (points(*[np.add(WHOLE, [2, 0])] * 4), 1, "not symmetric"),
-    "feet in x alone": (points(*[HALF] * 4, head="station,x (ft),y,z"), FOOT, "read in ft"),
-    "feet in the waterlines": (grid("x,WL 0 ft,WL 4 ft"), FOOT, "read in ft"),
-    "feet in a title": (grid("Offsets, in feet and inches\nx,0,4"), FOOT, "read in ft"),
-    "inches in a comment": (points(*[HALF] * 4) + "\n# all in inches", 0.0254, "read in in"),
+    "feet in x alone": (points(*[HALF] * 4, head="station,x (ft),y,z"), FOOT, "read in feet"),
+    "feet in the waterlines": (grid("x,WL 0 ft,WL 4 ft"), FOOT, "read in feet"),
+    "feet in a title": (grid("Offsets, in feet and inches\nx,0,4"), FOOT, "read in feet"),
+    "inches in a comment": (points(*[HALF] * 4) + "\n# all in inches", 0.0254, "read in inches"),
     "feet in her name": (grid("A 200 ft barge\nx,0,4"), 1, "read in metres"),
+    "a unit of something else": (grid("Plate thickness in mm\nx,0,4"), 1, ""),
+    "a line of units": (grid("Units: in\nx,0,4"), 0.0254, "read in inches"),
     "converted": (grid("Converted from feet to metres\nx,0,4"), 1, "read in metres"),
     "metres in a title": (grid("M.V. Tern, 200 ft: half-breadths in metres\nx,0,4"), 1, ""),
     "millimetres beside metres": (grid("x,WL 0 mm,WL 4000 mm"), 1, ""),
@@ -73,6 +75,8 @@ def test_a_title_is_not_applied_on_top_of_scale(tmp_path):
     [
         ("a.csv", points(*[past(1)] * 4), "looks like a half"),
         ("a.csv", points(HALF, past(0.5), HALF), "looks like a half"),
+        ("a.csv", "x,0,2,4\n0,-5,5,5\n60,-5,5,5", "-5 is negative"),
+        ("a.csv", points(HALF, [(5, 0), (-5, 2), (5, 4)], HALF), "half"),
         ("a.gf", gf(past(1)), "neither halves nor"),
         ("a.csv", grid("Full breadths\nx,0,4"), "half-breadths"),
         ("a.csv", grid("x,WL 0 in,WL 48 in"), "no unit"),
@@ -118,6 +122,7 @@ HOLD = np.r_[HATCH, without(box((12, -4, 1), (48, 4, 6)), 2, 6)]
     [
         ([HOLD, RAIL], 5040, 4320 - 1440),
         ([HOLD, tube(0.3, 59.7, -5.7, 5.7, 6, 7)], 4320 + 59.4 * 11.4, 4320 - 1440),
+        ([HOLD, tube(0, 60, -6, 6, 6, 9)], 6480, 4320 - 1440),
         ([HATCH, RAIL], 5040, 4320),
         ([HATCH, RAIL, tube(12, 48, -4, 4, 6, 8)], 5040 + 288, 4320 + 576),
     ],
@@ -127,6 +132,13 @@ def test_a_bulwark_round_a_hold_does_not_raise_the_deck_edge(pieces, dry, floode
         mesh = repair(np.concatenate(pieces), dry_holds=dry_holds)
         assert mesh.volume == pytest.approx(volume)
         assert deck_edge(mesh)[:, 2] == pytest.approx(6)
+
+
+def test_a_double_bottom_under_open_holds_is_no_deck():
+    plates = [box((0, -6, 0), (60, 6, 1)), *(tube(x, x + 10, -6, 6, 1, 6) for x in range(0, 60, 10))]
+    mesh = repair(np.concatenate(plates))
+    assert mesh.volume == pytest.approx(4320)
+    assert deck_edge(mesh)[:, 2] == pytest.approx(6)
 
 
 def test_a_coaming_let_through_a_hatch_has_no_deck_under_it():
@@ -140,6 +152,12 @@ def test_a_small_hatch_is_an_opening(hatch):
     mesh = repair(with_hatch(*hatch))
     assert mesh.volume == pytest.approx(4320)
     assert [mesh.deck[..., 1].max(), mesh.deck[..., 2].min()] == pytest.approx([5, 6])
+
+
+@pytest.mark.parametrize("foot", [6, 5.9, 5.5])
+def test_so_is_the_top_of_its_coaming(foot):
+    mesh = repair(np.r_[with_hatch(30, 30.4, 4.6, 5), tube(30, 30.4, 4.6, 5, foot, 6.5)])
+    assert mesh.deck[..., 2].min() == pytest.approx(6.5)
 
 
 def test_a_crack_or_an_open_mast_is_no_opening():

@@ -19,7 +19,7 @@ from sheerleg._geometry.loft import MOST_POINTS, Station, loft_halves, loft_outl
 from sheerleg._geometry.mesh import Mesh, mirrored
 from sheerleg._geometry.polygon import signed_area
 from sheerleg._geometry.sides import HAIR, SLIP, check_loft, tell_of_slip
-from sheerleg._input.text import recording
+from sheerleg._input.text import note, recording
 from sheerleg._sweep.memory import Floats
 
 _TO_SHIP, _FOOT = np.array([-1.0, -1.0, 1.0]), 0.3048
@@ -127,8 +127,8 @@ def _units(text: str) -> tuple[Floats, list[str]]:
     """The factors from the file's axes to the ship's, and a note if they are not the format's own."""
     head = text.partition("\n*")[0]
     if re.search(r"(?i)free!? ?ship", head) and not re.search(r"(?im)^\s*P:\s*F", head):
-        note = "it is read in metres, as FREE!ship writes them; if it is in the format's own feet, set `scale = 0.3048`"
-        return _TO_SHIP, [note]
+        said = "it is read in metres, as FREE!ship writes them; if it is in the format's own feet, set `scale = 0.3048`"
+        return _TO_SHIP, [said]
     return _TO_SHIP * _FOOT, []
 
 
@@ -190,7 +190,7 @@ def _solid(components: list[_Component], to_ship: Floats) -> Mesh:
         with recording() as read:
             placed = _placed(one, to_ship)
         pieces += [(one.effect, Mesh(placed))] if len(placed) else []
-        notes += [f"component {one.name!r}: {note}" for note in read.notes]
+        notes += [f"component {one.name!r}: {said}" for said in read.notes]
     added, deducted = ([mesh for effect, mesh in pieces if sign * effect > 0 and mesh.volume > 0] for sign in (1, -1))
     if not added:
         raise InputError("it encloses no volume")
@@ -233,11 +233,14 @@ def _lofted(stations: list[Station], side: float) -> Floats:
     if all(
         is_whole or np.ptp(points[:, 0]) <= hair for is_whole, (_, points) in zip(whole, stations, strict=True)
     ) and any(whole):
-        if min(past, max(starboard for _, starboard in reach)) < 0.5 * size:
+        far = max(starboard for _, starboard in reach)
+        if min(past, far) < 0.5 * size:
             raise InputError(
-                f"a shape on the centreline runs from y = {-past:g} to {max(one for _, one in reach):g}, so its "
+                f"a shape on the centreline runs from y = {-past:g} to {far:g}, so its "
                 "sections are neither halves nor symmetric wholes; if they are whole, give its component side 1"
             )
+        if min(past, far) < 0.9 * size:
+            note(f"its sections run from y = {-past:g} to {far:g}, and are read as whole, though not symmetric")
         return _checked(stations, halves=False)
     halves = [
         (x, _half(x, points, hair) if is_whole else np.column_stack([points[:, 0].clip(0), points[:, 1]]))

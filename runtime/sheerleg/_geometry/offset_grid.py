@@ -11,6 +11,7 @@ from sheerleg._errors import InputError
 from sheerleg._geometry.keys import Hull
 from sheerleg._geometry.loft import Station
 from sheerleg._geometry.offset_cells import Label, Lengths, column, in_eighths, label, unit_in
+from sheerleg._geometry.sides import SLIP
 from sheerleg._input.tables.sheet import Cell, Row, Sheet
 from sheerleg._input.text import note
 from sheerleg._sweep.memory import Floats
@@ -116,9 +117,12 @@ def read_grid(sheet: Sheet, hull: Hull, bare_unit: str) -> tuple[list[Station], 
     if len(set(z.tolist())) < len(z):
         raise InputError("two waterlines are at one height; give one table of half-breadths alone")
     stations: list[Station] = []
+    widest = np.nan_to_num(abs(breadths)).max()
     for along, row_of_breadths, (cell, line, _) in zip(x, breadths, down.cells, strict=True):
         if not len(given := np.flatnonzero(~np.isnan(row_of_breadths))):
             raise InputError(f"line {line}: the station {cell!r:.20} has no half-breadth")
+        if min(-(least := row_of_breadths[given].min()), row_of_breadths[given].max()) > SLIP * widest:
+            raise InputError(f"line {line}: at the station {cell!r:.20}, a half-breadth of {least:g} is negative")
         given = given[np.argsort(z[given])]
         stations.append((float(along), np.column_stack([row_of_breadths[given], z[given]])))
     _tell_of_short_stations(stations, z)

@@ -11,13 +11,19 @@ from sheerleg._input.tables.cells import is_comment
 from sheerleg._input.tables.sheet import TITLE_ROWS, Sheet, grids
 from sheerleg._input.text import note, recording
 
+_WORDS = {"ft": "feet", "in": "inches", "mm": "millimetres", "cm": "centimetres", "m": "metres"}
 _SPELLINGS = {
     "ft": r"(?:ft|feet|foot)(?:\W*(?:and )?in(?:ch(?:es)?|s)?\b)?",
-    "in": r"inch(?:es)?|(?<=[\[(])in(?=[\])])",
+    "in": r"inch(?:es)?|(?<=[\[(])in(?=[\])])|(?:(?<=: )|(?<=units ))in(?=\W*$)",
     "mm": r"mm|millimet(?:re|er)s?",
     "cm": r"cm|centimet(?:re|er)s?",
     "m": r"m(?![./]\w)|met(?:re|er)s?",
 }
+# A line that speaks of the table's own numbers, and not of her plating or her home port.
+_OF_THE_TABLE = (
+    r"\b(?:offsets|dimensions|units?|all|lengths|values|measurements|breadths|ordinates|in (?:decimal )?f(?:ee)?t)\b"
+    r"|[\[(]f(?:ee)?t\b|^\W*(?:in )?[a-z]+\W*$"
+)
 
 
 class Stated(NamedTuple):
@@ -29,9 +35,10 @@ class Stated(NamedTuple):
 
     def tell(self) -> None:
         """For a table that has bare numbers."""
-        names, fix = " and ".join(sorted(self.named)), "give each column its unit, in its heading or in a row under it"
+        names = " and ".join(sorted(_WORDS[unit] for unit in self.named))
+        fix = "give each column its unit, in its heading or in a row under it"
         if self.unit:
-            note(f"it names {names}, so its lengths with no unit are read in {self.unit}; if they are not, {fix}")
+            note(f"it names {names}, so its lengths with no unit are read in {names}; if they are not, {fix}")
         elif self.in_doubt:
             raise InputError(f"it names {names}, and some of its lengths have no unit; {fix}")
         elif self.named & {"ft", "in"}:
@@ -55,7 +62,8 @@ def stated_units(title: str, sheet: Sheet, hull: Hull) -> Stated:
             headed |= _units_in(f"({unit})")
     # `scale` is the user's own answer to a title. "A 40 ft launch" does not say what the table is in.
     title = title if hull.scale == 1 else ""
-    titled = _units_in(re.sub(r"\d[ -]?[a-z]+", "", title))
+    lines = re.sub(r"\d[ -]?[a-z]+", "", title).splitlines()
+    titled = {unit for line in lines if re.search(_OF_THE_TABLE, line) for unit in _units_in(line)}
     # Heights in millimetres often stand beside metres, but feet do not.
     said = titled or (headed if headed & {"ft", "in"} else set())
     named = frozenset(headed | _units_in(title))

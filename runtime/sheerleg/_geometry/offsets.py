@@ -45,7 +45,9 @@ def read_offsets(path: Path, hull: Hull) -> Floats:
         stated.tell()
         y, z = np.concatenate([points for _, points in stations]).T
         length, breadth, depth = np.ptp(along), np.ptp(y) if whole else 2 * y.max(), np.ptp(z)
-        if stated.named - {"m"} and (breadth > 5 * length or max(length, breadth) > 300 * min(breadth, depth) > 0):
+        if stated.named - {"m"} and (
+            max(breadth, depth) > 5 * length or max(length, breadth) > 300 * min(breadth, depth) > 0
+        ):
             raise InputError(
                 f"only some of its lengths have a unit, and as read they span {length:g} m in x, {breadth:g} m in y "
                 f"and {depth:g} m in z; give each column its unit, in its heading or in a row under it"

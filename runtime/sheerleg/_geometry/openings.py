@@ -20,7 +20,8 @@ _HIGH, _WIDE, MATERIAL = 0.3, 1e-3, 0.01
 DECKED = 0.7
 # The least mean width of a cut in the deck that is an opening, in metres.
 _NARROWEST = 0.02
-_MOST_WELLS = 8
+# The highest bulwark, as a share of her depth to its top. Too low a guess would overstate her freeboard.
+_BULWARK, _MOST_WELLS = 0.45, 8
 
 
 class Caps(NamedTuple):
@@ -109,13 +110,24 @@ def wells(resolved: Resolved, caps: Caps, capped: Capped, undecked: tuple[Flood,
         given, before, after = resolved.kinds[kept] == GIVEN, was_wet[kept], flood.wet.sum(axis=1)
         floor = abs(normals(flood.triangles[given & (before == 0) & (after == 1)])[:, 2]).sum() / 2
         # Walls are judged by their height, since a hold in the deck may have any share of her volume.
-        sides = np.stack([lid, np.roll(lid, 1, axis=1)], axis=2).reshape(-1, 2, 3)
-        _, once, counts = np.unique(sides.sum(axis=1), axis=0, return_index=True, return_counts=True)
-        girth = np.linalg.norm(np.diff(sides[once[counts == 1]], axis=1), axis=2).sum()
-        walls = flood.areas[given & (before == 1) & (after == 2)].sum()
-        is_low = walls < (1 - DECKED) * girth * (mean_height(lid) - flood.bounds[0, 2])
-        found[cap] = floor > 0.01 * areas(lid).sum() and (is_low or flood.volume > DECKED * capped.flood.volume)
+        walls, top = flood.triangles[given & (before == 1) & (after == 2)], mean_height(lid)
+        is_low = len(walls) > 0 and 2 * (top - mean_height(walls)) < _BULWARK * (top - flood.bounds[0, 2])
+        found[cap] = floor > 0.01 * areas(lid).sum() and (is_low or undecked[0].volume > DECKED * capped.flood.volume)
     return found
+
+
+def ways_in(vertices: Floats, given: Floats, patch: Indices, rim: Indices, own: Indices, seam: float) -> Indices:
+    """The free edges `rim`, of the patches `own`, without the tops of pipes and masts that stand on a closed deck."""
+    sizes, feet = np.bincount(patch, areas(given)), np.full(patch.max() + 1, np.inf)
+    np.minimum.at(feet, patch, given[..., 2].min(axis=1))
+    loop = components(len(vertices), *rim.T)[rim[:, 0]]
+    small = np.flatnonzero(sizes[own] <= MATERIAL * sizes.sum())
+    _, firsts, which, counts = np.unique(loop[small], return_index=True, return_inverse=True, return_counts=True)
+    centres = np.zeros((len(firsts), 3))
+    np.add.at(centres, which, vertices[rim[small]].mean(axis=1) / counts[which, None])
+    point, _, z = point_hits(given, centres)
+    stopped = point[(z <= centres[point, 2] + seam) & (z > feet[own[small[firsts]]][point] - seam)]
+    return np.delete(rim, small[np.isin(which, stopped)], axis=0)
 
 
 def small_hatches(vertices: Floats, rim: Indices, made: Indices, skin: Floats, above: float) -> Floats:

@@ -43,6 +43,7 @@ from sheerleg._geometry.openings import (
     flood_without,
     hint,
     small_hatches,
+    ways_in,
     wells,
 )
 from sheerleg._geometry.rays import SHIFT, point_hits
@@ -112,9 +113,10 @@ class _Repair:
             self._weld()
         if len(self.edges.free):
             given, patch = self.faces, self.edges.patch
-            # The open end of a pipe or a mast is no way into her.
-            sizes = np.bincount(patch, areas(self.vertices[given]))
-            self.rim = self.edges.ends(self.edges.free[sizes[patch[self.edges.free // 3]] > MATERIAL * sizes.sum()])
+            free = self.edges.free
+            self.rim = ways_in(
+                self.vertices, self.vertices[given], patch, self.edges.ends(free), patch[free // 3], self.seam
+            )
             if (border := self._stitch()).free.any():
                 self._cap(border, self.vertices[given], patch)
 

@@ -22,7 +22,7 @@ def of_one_kind(stations: list[Station]) -> tuple[list[Station], bool]:
     """The stations as halves with y from 0 up, or as whole outlines; and whether they are whole."""
     reach = np.array([(-points[:, 0].min(), points[:, 0].max()) for _, points in stations]).clip(0)
     lesser, greater, size = reach.min(axis=1), reach.max(axis=1), reach.max()
-    even = lesser > 0.9 * greater
+    even = (lesser > 0.9 * greater) & (np.abs([_middle(points) for _, points in stations]) <= SLIP * size)
     whole = (lesser > SLIP * size) | (even & (lesser > HAIR * size))
     if whole.any() and not even[whole & (greater > 0.2 * size)].all():
         for (x, points), near, far in zip(stations, lesser, greater, strict=True):
@@ -33,7 +33,7 @@ def of_one_kind(stations: list[Station]) -> tuple[list[Station], bool]:
                     f"{points[:, 0].max():g}, so it looks like a half, but some half-breadths are negative by too much "
                     "for a slip; give halves on one side of y = 0, or whole outlines about her centreline"
                 )
-            if far > 0.2 * size and not near and lesser.max() < 0.5 * size:
+            if far > 0.2 * size and not near and (lesser.max() < 0.5 * size or far > 0.5 * size):
                 half = f"the station at x = {np.mean(x):g} is a half"
                 raise InputError(f"a half-breadth of {-reach[:, 0].max():g} is negative, and {half}")
         note("y has both signs, so each station is read as a whole outline, though they are not symmetric about y = 0")
@@ -64,6 +64,13 @@ def of_one_kind(stations: list[Station]) -> tuple[list[Station], bool]:
             x, points = np.r_[along, along[::-1]], np.r_[points, points[::-1] * [-1, 1]]
         found.append((x, points))
     return found, bool(whole.any())
+
+
+def _middle(outline: Floats) -> float:
+    """The y of the centre of an outline's area."""
+    (y, z), (next_y, next_z) = outline.T, np.roll(outline, -1, axis=0).T
+    twice = y * next_z - next_y * z
+    return float(twice @ (y + next_y) / (3 * twice.sum())) if abs(twice.sum()) > 1e-9 * abs(twice).sum() else 0.0
 
 
 def check_loft(stations: list[Station], triangles: Floats, halves: bool) -> None:
