@@ -61,6 +61,8 @@ _SHALLOWEST = 1e-3
 _MOST_FREE_EDGES, _MOST_RIMS = 200_000, 20_000
 # Shares of her size: the widest gap between bodies that is shut unless `seam` is given, and that is warned of.
 _SLIT, _NARROW = 1e-4, 5e-4
+# Shutting such a gap is slow, so in more triangles than this it waits for `seam`.
+_QUICK = 30_000
 _FLOODED = 'If the sea has a way in, as by freeing ports, set `holds = "flooded"`'
 
 
@@ -95,7 +97,7 @@ class _Repair:
         self.vertices, self.faces = indexed(triangles)
         self.size = float(np.ptp(bounds_of(self.vertices), axis=0).max())
         self.seam = _SEAM * self.size if seam is None else seam
-        self.slit = _SLIT * self.size if seam is None else seam
+        self.slit = _SLIT * self.size * (len(triangles) <= _QUICK) if seam is None else seam
         self.rim = np.empty((0, 2), np.intp)
         self.notes: list[str] = []
         self.findings: list[str] = []
