@@ -122,7 +122,6 @@ HOLD = np.r_[HATCH, without(box((12, -4, 1), (48, 4, 6)), 2, 6)]
     [
         ([HOLD, RAIL], 5040, 4320 - 1440),
         ([HOLD, tube(0.3, 59.7, -5.7, 5.7, 6, 7)], 4320 + 59.4 * 11.4, 4320 - 1440),
-        ([HOLD, tube(0, 60, -6, 6, 6, 9)], 6480, 4320 - 1440),
         ([HATCH, RAIL], 5040, 4320),
         ([HATCH, RAIL, tube(12, 48, -4, 4, 6, 8)], 5040 + 288, 4320 + 576),
     ],
@@ -132,6 +131,11 @@ def test_a_bulwark_round_a_hold_does_not_raise_the_deck_edge(pieces, dry, floode
         mesh = repair(np.concatenate(pieces), dry_holds=dry_holds)
         assert mesh.volume == pytest.approx(volume)
         assert deck_edge(mesh)[:, 2] == pytest.approx(6)
+
+
+def test_a_tween_deck_is_not_her_weather_deck():
+    assert deck_edge(repair(np.r_[HATCH, box((0, -6, 0), (60, 6, 3))]))[:, 2] == pytest.approx(6)
+    assert "z = 6 for a tween deck" in "".join(repair(np.r_[BARGE, tube(0, 60, -6, 6, 6, 9)]).notes)
 
 
 def test_a_double_bottom_under_open_holds_is_no_deck():

@@ -20,8 +20,7 @@ _HIGH, _WIDE, MATERIAL = 0.3, 1e-3, 0.01
 DECKED = 0.7
 # The least mean width of a cut in the deck that is an opening, in metres.
 _NARROWEST = 0.02
-# The highest bulwark, as a share of her depth to its top. Too low a guess would overstate her freeboard.
-_BULWARK, _MOST_WELLS = 0.45, 8
+_MOST_WELLS = 8
 
 
 class Caps(NamedTuple):
@@ -99,8 +98,12 @@ def choose_caps(resolved: Resolved, caps: Caps, barred: Mask | None = None) -> C
         gaping, removed = gaping if removed.any() else wrong, removed | wrong
 
 
-def wells(resolved: Resolved, caps: Caps, capped: Capped, undecked: tuple[Flood, Indices]) -> Mask:
-    """Which open decks only span a bulwark, with the true deck under them. `undecked` is the flood without them all."""
+def wells(resolved: Resolved, caps: Caps, capped: Capped, undecked: tuple[Flood, Indices]) -> tuple[Mask, list[float]]:
+    """Which open decks only span a bulwark, and the z of the decks under those that may.
+
+    `undecked` is the flood without them all.
+    """
+    doubts: list[float] = []
     found, decks = np.zeros(len(capped.decks), bool), np.flatnonzero(capped.decks)
     was_wet = np.zeros(len(resolved.kinds), int)
     was_wet[capped.kept] = capped.flood.wet.sum(axis=1)
@@ -108,12 +111,21 @@ def wells(resolved: Resolved, caps: Caps, capped: Capped, undecked: tuple[Flood,
         lid, alone = caps.triangles[cap], np.arange(len(found)) == cap
         flood, kept = undecked if len(decks) == 1 else flood_without(resolved, capped.removed | alone)
         given, before, after = resolved.kinds[kept] == GIVEN, was_wet[kept], flood.wet.sum(axis=1)
-        floor = abs(normals(flood.triangles[given & (before == 0) & (after == 1)])[:, 2]).sum() / 2
+        floor, walls = (flood.triangles[given & (before == sides) & (after == sides + 1)] for sides in (0, 1))
+        floor, walls = floor[_is_flat(floor)], walls[~_is_flat(walls)]
+        if areas(floor).sum() <= 0.01 * areas(lid).sum():
+            continue
         # Walls are judged by their height, since a hold in the deck may have any share of her volume.
-        walls, top = flood.triangles[given & (before == 1) & (after == 2)], mean_height(lid)
-        is_low = len(walls) > 0 and 2 * (top - mean_height(walls)) < _BULWARK * (top - flood.bounds[0, 2])
-        found[cap] = floor > 0.01 * areas(lid).sum() and (is_low or undecked[0].volume > DECKED * capped.flood.volume)
-    return found
+        depth = (top := mean_height(lid)) - flood.bounds[0, 2]
+        height = 2 * (top - mean_height(walls)) if len(walls) else np.inf
+        found[cap] = height < (1 - DECKED) * depth or undecked[0].volume > DECKED * capped.flood.volume
+        if height < 0.5 * depth and not found[cap] and areas(lid).sum() > 0.5 * areas(floor).sum():
+            doubts.append(top - height)
+    return found, doubts
+
+
+def _is_flat(triangles: Floats) -> Mask:
+    return abs(normals(triangles)[:, 2]) > 1.4 * areas(triangles)
 
 
 def ways_in(vertices: Floats, given: Floats, patch: Indices, rim: Indices, own: Indices, seam: float) -> Indices:
@@ -146,7 +158,7 @@ def small_hatches(vertices: Floats, rim: Indices, made: Indices, skin: Floats, a
     made = made[~barred[loop[made[:, 0]]]]
     triangles, own = vertices[made], loop[made[:, 0]]
     normal, centres, on_skin = normals(triangles), triangles.mean(axis=1), np.zeros(len(made), bool)
-    if not (high := (abs(normal[:, 2]) > 1.4 * areas(triangles)) & (centres[:, 2] > above)).any():
+    if not (high := _is_flat(triangles) & (centres[:, 2] > above)).any():
         return triangles[:0]
     point, face, z = point_hits(skin, centres)
     on_skin[point[(abs(z - centres[point, 2]) < 0.1 * _NARROWEST) & (normals(skin[face])[:, 2] > 0)]] = True

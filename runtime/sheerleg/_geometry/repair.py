@@ -209,7 +209,12 @@ class _Repair:
         capped = choose_caps(resolved, self.caps)
         undecked, well = self._undecked(resolved, capped), np.zeros_like(capped.decks)
         if capped.decks.any():
-            well = wells(resolved, self.caps, capped, undecked)
+            well, doubts = wells(resolved, self.caps, capped, undecked)
+            self.findings += [
+                f"took the deck at about z = {z:z.3g} for a tween deck; if it is her weather deck, inside a high "
+                "bulwark, her freeboard is overstated, so give `deck_edge`"
+                for z in doubts[:1]
+            ]
         barred, bare = well & (not dry_holds), None
         if barred.any():
             capped = choose_caps(resolved, self.caps, barred)
