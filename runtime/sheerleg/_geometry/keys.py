@@ -130,7 +130,7 @@ class Hull(Placed, TableFormat):
     """Whether the shape is one half, to be completed by its reflection in y = 0. This is done after `offset`."""
     seam: Size | None = None
     """The widest gap between the patches of a mesh or CAD `file` that is stitched shut, in metres after `scale`.
-    Without it, 0.1 % of the file's greatest size.
+    Without it, 0.2 % of the file's greatest size.
     """
     holds: Literal["dry", "flooded"] = "dry"
     """What is in a hold or well that is open only from above, in a mesh or CAD `file` or among `body`. A `"dry"` one
