@@ -100,6 +100,8 @@ def test_what_is_not_checked_or_not_attained_is_said_first():
 
 def test_a_limit_that_is_reduced_over_or_uncertain_is_named_as_not_checked():
     case = sheerleg.example("coaster-aground").model_copy(update={"plan": None})
+    assert "Not checked: her hog or sag" in section(page(quietly(case)), "answer")
+    case = case.model_copy(update={"aground": case.aground.model_copy(update={"hog": 0.0})})
     uncertain = case.model_copy(update={"uncertainty": sheerleg.Uncertainty(range={"aground.pull": 5})})
     for result in (quietly(case, {"aground.pull": [1, 1000]}, reduce=Reduce()), quietly(uncertain)):
         text = page(result)

@@ -1,6 +1,7 @@
 """Build a hull from a booklet's hydrostatic table, and say how well it fits. Every allowance here is assumed."""
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from sheerleg._errors import InputError
 from sheerleg._geometry.booklet_keys import Booklet
@@ -70,7 +71,9 @@ def booklet_hull(booklet: Booklet) -> Mesh:
     if np.isnan(table[:, LCB]).all():
         lowest = np.searchsorted(z[1:], drafts[0])
         wanted[lowest, LCB], tolerance[lowest, LCB] = booklet.length / 2, 0.005 * booklet.length
-    stack = fitted(z, wanted, tolerance, size)
+    # The last digits would depend on the number of threads, which differs between a driver and its workers.
+    with threadpool_limits(1, "blas"):
+        stack = fitted(z, wanted, tolerance, size)
     found = table_of(stack, drafts, size)
 
     misses = np.nan_to_num(abs(found - table) / allowed)

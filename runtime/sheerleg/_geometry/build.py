@@ -9,7 +9,6 @@ import numpy as np
 
 from sheerleg._errors import InputError
 from sheerleg._geometry import forms
-from sheerleg._geometry.booklet import booklet_hull
 from sheerleg._geometry.cad import read_cad
 from sheerleg._geometry.formats import kind_of
 from sheerleg._geometry.ghs import read_ghs, read_ghs_part
@@ -63,6 +62,8 @@ def _from_numbers(hull: Hull) -> Mesh:
     if hull.wigley:
         return Mesh(forms.wigley(hull.wigley))
     if hull.booklet:
+        from sheerleg._geometry.booklet import booklet_hull
+
         return booklet_hull(hull.booklet)
     if hull.ship:
         return Mesh(forms.ship(hull.ship))
