@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sheerleg._geometry.clip import clip
 from sheerleg._geometry.hierarchy import Hierarchy
-from sheerleg._geometry.mesh import Mesh, normals
+from sheerleg._geometry.mesh import Mesh
 from sheerleg._sweep.jit import inlined
 from sheerleg._sweep.memory import Floats
 from sheerleg_kernels import _grounding, clipping
@@ -32,18 +33,10 @@ def sliced(hull: Mesh) -> Floats:
     """Its triangles, cut at even stations so that they can follow a curve."""
     done, rest = [], hull.triangles
     for x in np.linspace(hull.bounds[0, 0], hull.bounds[1, 0], SLICES + 1)[1:-1]:
-        aft = rest[..., 0] <= x
-        count = aft.sum(axis=1)
-        whole, ahead, crossed = rest[count == 3], rest[count == 0], (count == 1) | (count == 2)
-        lone_aft = count[crossed] == 1
-        lone = (aft[crossed] == lone_aft[:, None]).argmax(axis=1)
-        a, b, c = (rest[crossed][np.arange(len(lone)), (lone + turn) % 3] for turn in range(3))
-        ab, ac = (a + (end - a) * ((x - a[:, 0]) / (end - a)[:, 0])[:, None] for end in (b, c))
-        ab[:, 0] = ac[:, 0] = x
-        pieces = np.concatenate([np.stack(corners, axis=1) for corners in ((a, ab, ac), (ab, b, c), (ab, c, ac))])
-        is_aft, kept = np.r_[lone_aft, ~lone_aft, ~lone_aft], normals(pieces).any(axis=1)
-        done += [whole, pieces[is_aft & kept]]
-        rest = np.concatenate([ahead, pieces[~is_aft & kept]])
+        reached = (rest[..., 0] <= x).any(axis=1)
+        near = rest[reached]
+        done.append(clip(near, x - near[..., 0], or_on=True)[0])
+        rest = np.concatenate([rest[~reached], clip(near, near[..., 0] - x)[0]])
     return np.concatenate([*done, rest])
 
 

@@ -29,6 +29,7 @@ from sheerleg._geometry.booklet_table import (
     value_text,
 )
 from sheerleg._geometry.mesh import Coverage, Indices, Mesh, mirrored, normals
+from sheerleg._geometry.polygon import about_centres
 from sheerleg._geometry.waterplanes import Size, Stack, fitted, table_of
 from sheerleg._sweep.jit import on_arrays
 from sheerleg._sweep.memory import Floats
@@ -155,8 +156,6 @@ def _skin(stack: Stack) -> Floats:
     points = np.stack([x, y, np.broadcast_to(stack.z[:, None], x.shape)], axis=-1)
     points = np.concatenate([points[:1] * [1, 0, 1], points, points[-1:] * [1, 0, 1]])
     corners = np.array([points[:-1, :-1], points[:-1, 1:], points[1:, 1:], points[1:, :-1]]).reshape(4, -1, 3)
-    # Four triangles about the centre hold the volume of a twisted panel, which two would miss.
-    centre = ((corners[0] + corners[2]) + (corners[1] + corners[3])) / 4
-    half = np.concatenate([np.stack([corners[k], corners[(k + 1) % 4], centre], axis=1) for k in range(4)])
+    half = about_centres(corners)
     half = half[normals(half).any(axis=1) & half[..., 1].any(axis=1)]
     return np.concatenate([half, mirrored(half)])

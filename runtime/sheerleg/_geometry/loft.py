@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from sheerleg._geometry.mesh import mirrored, normals
-from sheerleg._geometry.polygon import fill, signed_area
+from sheerleg._geometry.polygon import about_centres, fill, signed_area
 from sheerleg._sweep.memory import Floats
 
 # A raked station has an x for each point.
@@ -76,9 +76,7 @@ def _skin(stations: Sequence[Station], matched: bool = False, halves: bool = Fal
 def _panels(aft: Floats, fore: Floats) -> Floats:
     corners = np.array([aft[:-1], aft[1:], fore[1:], fore[:-1]])
     corners = corners[:, ((corners[0] != corners[1]) | (corners[2] != corners[3])).any(axis=1)]
-    # Four triangles about the centre hold the volume of a twisted panel, which two would miss.
-    centre = ((corners[0] + corners[2]) + (corners[1] + corners[3])) / 4
-    return np.concatenate([np.stack([corners[k], corners[(k + 1) % 4], centre], axis=1) for k in range(4)])
+    return about_centres(corners)
 
 
 def _distinct(ring: Floats) -> Floats:

@@ -101,21 +101,26 @@ def triangulate(vertices: Floats, corners: Indices, sizes: Indices) -> Floats:
     return np.concatenate(triangles)
 
 
-def split_quads(quads: Floats) -> Floats:
-    """The same surface whichever corner comes first.
+def about_centres(corners: Floats) -> Floats:
+    """Four triangles about the centre of each quad. They hold the volume of a twisted one, which two would miss.
 
-    A twisted quad becomes four triangles about its centre, which hold the volume of the bilinear patch.
+    The first axis runs over the four corners.
     """
+    centre = ((corners[0] + corners[2]) + (corners[1] + corners[3])) / 4
+    return np.concatenate([np.stack([corners[k], corners[(k + 1) % 4], centre], axis=1) for k in range(4)])
+
+
+def split_quads(quads: Floats) -> Floats:
+    """The same surface whichever corner comes first."""
     a, b, c, d = quads.swapaxes(0, 1)
     normal = np.cross(c - a, d - b)
     turns = dot(np.cross(quads - np.roll(quads, 1, axis=1), np.roll(quads, -1, axis=1) - quads), normal[:, None])
     convex = turns.min(axis=1) > 0
     twisted = convex & (abs(dot((a + c) - (b + d), normal)) > 1e-12 * dot(normal, normal) ** 0.75)
-    centre = ((a + c) + (b + d))[twisted] / 4
-    fans = [np.stack([quads[twisted, k - 1], quads[twisted, k], centre], axis=1) for k in range(4)]
+    fans = about_centres(np.array([d, a, b, c])[:, twisted])
     # A dart is cut from its inner corner. A flat quad is cut the same way as its own back would be.
     first = np.where(convex, (quads @ np.sqrt([1, 2, 3])).argmin(axis=1), turns.argmin(axis=1))
     flat = np.take_along_axis(quads, ((first[:, None] + np.arange(4)) % 4)[..., None], axis=1)[~twisted]
     halves = np.concatenate([flat[:, [0, 1, 2]], flat[:, [0, 2, 3]]])
     # A panel file writes a triangle as a quad with one corner twice.
-    return np.concatenate([halves[(halves != np.roll(halves, 1, axis=1)).any(axis=2).all(axis=1)], *fans])
+    return np.concatenate([halves[(halves != np.roll(halves, 1, axis=1)).any(axis=2).all(axis=1)], fans])
